@@ -1,0 +1,76 @@
+"""Schedule trucks across a network of multi-door cross-docks.
+
+Only the names in `__all__` are public. Each loads on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .bounds.bound import bound
+    from .formats.instances import convert, read_instance, write_instance
+    from .formats.schedules import read_schedule, write_schedule
+    from .pictures.plot import plot
+    from .pictures.report import report
+    from .problem.errors import InputError
+    from .problem.generate import generate
+    from .problem.instance import Dock, Instance, Truck
+    from .problem.rules import check
+    from .problem.schedule import Schedule, Visit
+    from .results.query import query
+    from .results.result import Result
+    from .runner.batch import batch
+    from .runner.solve import solve
+
+__version__ = "0.1.0"
+
+_MODULES = {
+    "bounds.bound": ["bound"],
+    "formats.instances": ["convert", "read_instance", "write_instance"],
+    "formats.schedules": ["read_schedule", "write_schedule"],
+    "pictures.plot": ["plot"],
+    "pictures.report": ["report"],
+    "problem.errors": ["InputError"],
+    "problem.generate": ["generate"],
+    "problem.instance": ["Dock", "Instance", "Truck"],
+    "problem.rules": ["check"],
+    "problem.schedule": ["Schedule", "Visit"],
+    "results.query": ["query"],
+    "results.result": ["Result"],
+    "runner.batch": ["batch"],
+    "runner.solve": ["solve"],
+}
+
+__all__ = [
+    "Dock",
+    "InputError",
+    "Instance",
+    "Result",
+    "Schedule",
+    "Truck",
+    "Visit",
+    "batch",
+    "bound",
+    "check",
+    "convert",
+    "generate",
+    "plot",
+    "query",
+    "read_instance",
+    "read_schedule",
+    "report",
+    "solve",
+    "write_instance",
+    "write_schedule",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

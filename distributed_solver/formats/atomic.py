@@ -1,0 +1,41 @@
+"""Writing a file so that a reader sees the old one or the new one, never a part."""
+
+import os
+import secrets
+from pathlib import Path
+
+from ..problem.errors import InputError
+
+
+def write_atomically(path: str | Path, content: bytes) -> None:
+    target = Path(path)
+    scratch = _scratch_beside(target)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with scratch.open("wb") as file:
+            file.write(content)
+            os.fsync(file.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror}") from error
+    finally:
+        if os.path.lexists(scratch):
+            scratch.unlink()
+
+
+def require_writable(path: str | Path) -> None:
+    """Fail now, before the work whose result would have nowhere to go."""
+    target = Path(path)
+    try:
+        if target.is_dir():
+            raise InputError(f"{target}: cannot be written: it is a folder")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = _scratch_beside(target)
+        scratch.touch()
+        scratch.unlink()
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror}") from error
+
+
+def _scratch_beside(target: Path) -> Path:
+    return target.parent / f".{secrets.token_hex(8)}.tmp"

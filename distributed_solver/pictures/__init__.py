@@ -1,0 +1,1 @@
+"""Charts of one schedule and reports on a batch."""

@@ -1,0 +1,1 @@
+"""Islands, workers and batches: the only package that uses Ray."""

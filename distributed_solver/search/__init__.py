@@ -1,0 +1,1 @@
+"""One chain of the search, on integer arrays."""

@@ -1,0 +1,45 @@
+"""What the runner knows of a chain, whichever algorithm drives it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..problem.day import Plan
+
+
+class Epoch(NamedTuple):
+    """A slice of a run: `moves` moves that take it from `begin` to `end`, both shares of the whole budget."""
+
+    moves: int
+    begin: float
+    end: float
+    bound: int = 0  # a schedule this short ends the epoch
+
+
+class Improvement(NamedTuple):
+    evaluations: int
+    makespan: int
+
+
+@dataclass(frozen=True)
+class Chain:
+    """An island between two epochs. It is plain data, so any worker can run its next epoch, or run it again."""
+
+    algorithm: str
+    parameters: Mapping[str, float]
+    seed: int
+    island: int
+    best: Plan | None = None
+    evaluations: int = 0
+    improvements: tuple[Improvement, ...] = ()  # those of the last epoch
+    least_overflow: int | None = None  # units over capacity in the nearest miss, while there is no `best`
+    migrants_received: int = 0
+    migrants_adopted: int = 0
+    state: Any = None  # the algorithm's own, None before the first epoch
+
+
+class Parameter(NamedTuple):
+    default: float
+    least: float
+    most: float
+    meaning: str
