@@ -8,12 +8,17 @@ from ..problem.day import Plan
 
 
 class Epoch(NamedTuple):
-    """A slice of a run: `moves` moves that take it from `begin` to `end`, both shares of the whole budget."""
+    """A slice of a run: `moves` moves that take it from `begin` to `end`, both shares of the whole budget.
+
+    Under a time limit, `seconds` is how long the epoch should last. A chain that can watch the clock then does, and
+    takes `moves` only as an estimate. Without `seconds`, an epoch always gives the same result.
+    """
 
     moves: int
     begin: float
     end: float
     bound: int = 0  # a schedule this short ends the epoch
+    seconds: float | None = None
 
 
 class Improvement(NamedTuple):

@@ -1,0 +1,57 @@
+"""The two decorators that compile the search.
+
+    class Tally(NamedTuple):
+        count: Column  # see bundle.py
+
+    @kernel
+    def add(s: Tally, index: int) -> None:
+        s.count[index] += 1
+
+    @entry
+    def run(s: Tally, moves: int) -> None: ...
+
+    run(by_reference(Tally(np.zeros(8, np.int64))), 100)
+
+Compiled code never allocates, so it counts no references: Python makes every array beforehand.
+"""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+from .bundle import Column, Row, by_reference
+from .cache import cache_folder
+
+__all__ = ["Column", "Row", "by_reference", "entry", "kernel"]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """A function that only compiled code may call. Calling it from Python crashes the process."""
+    dispatcher: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    resolve = dispatcher.get_call_template
+    # Otherwise Numba compiles one copy for each integer width and for each literal argument.
+    dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(_widened, args)), keywords)
+    return dispatcher
+
+
+def entry(function: Function) -> Function:
+    """A function that Python calls. It releases the GIL, and is cached on disk with all the kernels it uses."""
+    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder(Path(inspect.getfile(function)).parent))
+    try:
+        dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = usual
+    return dispatcher
+
+
+def _widened(argument: Any) -> Any:
+    plain = numba.types.unliteral(argument)
+    return numba.int64 if isinstance(plain, numba.types.Integer) and plain.bitwidth < 64 else plain
