@@ -16,15 +16,13 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-_SHARED_SOURCES = [Path(__file__).with_name(name) for name in ("bundle.py", "chance.py", "compiled.py")]
-
 
 @cache
-def cache_folder(package: Path) -> Path:
-    """A writable folder for the kernels of the modules in `package`."""
+def cache_folder() -> Path:
+    """A writable folder for the kernels as they are now."""
     compiler = (sys.version, version("numba"), os.environ.get("NUMBA_BOUNDSCHECK"), _processor())
     key = hashlib.sha256(repr(compiler).encode())
-    for source in sorted({*package.glob("*.py"), *_SHARED_SOURCES}):
+    for source in sorted(p for p in Path(__file__).parent.rglob("*.py") if b"@kernel" in p.read_bytes() or p.name in ("workspace.py","walk.py")):
         # Numba also compiles again when a file's path or date changes, and we want to know when it will.
         key.update(f"{source} {source.stat().st_mtime_ns}".encode() + source.read_bytes())
     root = Path(os.environ.get("DISTRIBUTED_SOLVER_CACHE") or user_cache_path("distributed-solver"))

@@ -15,9 +15,7 @@
 Compiled code never allocates, so it counts no references: Python makes every array beforehand.
 """
 
-import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -44,7 +42,7 @@ def kernel(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached on disk with all the kernels it uses."""
     dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder(Path(inspect.getfile(function)).parent))
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
         dispatcher.enable_caching()
     finally:

@@ -1,0 +1,67 @@
+"""A chain's decisions in a form that is small enough to send, and the way in and out of a workspace."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem.day import Day, Integers, Plan
+from .workspace import Workspace
+
+
+class Draft(NamedTuple):
+    """A schedule in the making: a record for each visit, and a row for each portion."""
+
+    visit: Integers
+    door: Integers
+    turn: np.ndarray
+    hold: Integers
+    portion: Integers  # line * dock_count + dock
+    units: Integers
+
+
+def save_draft(s: Workspace) -> Draft:
+    ids = _members(s.truck["docks"], np.arange(s.truck_count), s.dock_count)
+    portions = _members(s.peer["docks"], s.peer["line"], s.dock_count)
+    visits = s.visit[ids]
+    return Draft(ids, visits["door"].copy(), visits["turn"].copy(), visits["hold"].copy(), portions, s.portion[portions])
+
+
+def load_draft(s: Workspace, draft: Draft) -> None:
+    s.visit["units"][_members(s.truck["docks"], np.arange(s.truck_count), s.dock_count)] = 0
+    s.portion[_members(s.peer["docks"], s.peer["line"], s.dock_count)] = 0
+    s.truck["docks"] = s.peer["docks"] = 0
+
+    line, dock = np.divmod(draft.portion, s.dock_count)
+    truck = s.line["truck"][line].astype(np.int64)
+    s.portion[draft.portion] = draft.units
+    np.add.at(s.visit["units"], truck * s.dock_count + dock, draft.units.astype(np.int64))
+    np.bitwise_or.at(s.truck["docks"], truck, 1 << dock)
+    np.bitwise_or.at(s.peer["docks"], s.line["peer"][line], 1 << dock)
+
+    truck, dock = np.divmod(draft.visit, s.dock_count)
+    fields = {"id": draft.visit, "truck": truck, "dock": dock, "side": truck >= s.inbound_count}
+    for name, values in (fields | {"door": draft.door, "turn": draft.turn, "hold": draft.hold}).items():
+        s.visit[name][draft.visit] = values
+
+
+def draft_of_plan(day: Day, plan: Plan) -> Draft:
+    docks, truck = len(day.capacity), day.line_truck[plan.line]
+    ids, row, visit_of_row = np.unique(truck * docks + plan.dock, return_index=True, return_inverse=True)
+    inbound = truck[row] < day.inbound_count
+    length = day.handling * np.bincount(visit_of_row, plan.units)
+    doors = day.doors.T.flatten()
+    first_door = (np.cumsum(doors) - doors)[2 * plan.dock[row] + ~inbound]
+    moment = plan.start[row] + inbound * (length + day.transfer)
+    return Draft(ids, first_door + plan.door[row], moment, np.zeros_like(ids), plan.line * docks + plan.dock, plan.units)
+
+
+def best_plan(s: Workspace) -> Plan:
+    rows = s.best[: s.now["best_rows"]]
+    return Plan(int(s.now["best_makespan"]), *(rows[name].copy() for name in Plan._fields[1:]))
+
+
+def _members(masks: Integers, owners: Integers, dock_count: int) -> Integers:
+    """`owner * dock_count + dock` for each dock in each owner's mask."""
+    bits = np.unpackbits(masks.astype("<i8").view(np.uint8).reshape(-1, 8), axis=1, count=dock_count, bitorder="little")
+    index, dock = np.nonzero(bits)
+    return owners[index].astype(np.int64) * dock_count + dock

@@ -1,0 +1,139 @@
+"""Moves that change when, and at which door, visits take place. Each says whether it changed anything."""
+
+from ..chance import below, uniform
+from ..compiled import Row, kernel
+from ..edits import edit
+from ..evaluation.packed import depth_of
+from ..masks import any_of, lowest, rest
+from ..visits import direction, lane_of
+from ..workspace import NOBODY, Workspace
+
+
+@kernel
+def relocate(s: Workspace, visit: Row) -> bool:
+    edit(s, visit.id)
+    visit.turn, visit.hold = visit.turn + time_step(s), 0
+    if below(s, 2):
+        visit.door = any_door(s, visit)
+    return True
+
+
+@kernel
+def swap(s: Workspace, visit: Row) -> bool:
+    other = _visit_near(s, any_door(s, visit), visit.turn + time_step(s), visit.id)
+    if other == NOBODY:
+        return False
+    _trade_places(s, visit, s.visit[other])
+    return True
+
+
+@kernel
+def swap_tails(s: Workspace, visit: Row) -> bool:
+    """Two doors trade everything from about this visit on."""
+    one, other = visit.door, any_door(s, visit)
+    if one == other:
+        return False
+    cut = _visit_near(s, other, visit.turn + (uniform(s) - 0.5) * s.visit_length, visit.id)
+    _send_tail(s, visit.id, other)
+    _send_tail(s, cut, one)
+    return True
+
+
+@kernel
+def swap_pair(s: Workspace, visit: Row) -> bool:
+    """This visit and the next at its door trade places with one visit, which evens out doors by smaller amounts."""
+    other = _visit_near(s, any_door(s, visit), visit.turn + time_step(s), visit.id)
+    if other == NOBODY or visit.next == NOBODY or other == visit.next:
+        return False
+    _trade_places(s, visit, s.visit[other])
+    follower = edit(s, visit.next)
+    follower.door, follower.turn, follower.hold = visit.door, visit.turn + 0.25 * direction(visit.side), 0
+    return True
+
+
+@kernel
+def reorder_route(s: Workspace, visit: Row) -> bool:
+    others = s.truck[visit.truck].docks & s.now.docks & ~(1 << visit.dock)
+    if not others:
+        return False
+    other = edit(s, visit.truck * s.dock_count + any_of(s, others))
+    edit(s, visit.id)
+    visit.turn, other.turn, visit.hold, other.hold = other.turn, visit.turn, 0, 0
+    return True
+
+
+@kernel
+def swap_trucks(s: Workspace, visit: Row) -> bool:
+    """Two trucks trade places wherever both call, and their other visits follow in time."""
+    found = _visit_near(s, any_door(s, visit), visit.turn + time_step(s), visit.id)
+    if found == NOBODY:
+        return False
+    one, other, apart = visit.truck, s.visit[found].truck, s.visit[found].turn - visit.turn
+    docks = (s.truck[one].docks | s.truck[other].docks) & s.now.docks
+    while docks:
+        mine, theirs = s.visit[one * s.dock_count + lowest(docks)], s.visit[other * s.dock_count + lowest(docks)]
+        if mine.units and theirs.units:
+            _trade_places(s, mine, theirs)
+        elif mine.units:
+            edit(s, mine.id).turn += apart
+            mine.hold = 0
+        else:
+            edit(s, theirs.id).turn -= apart
+            theirs.hold = 0
+        docks = rest(docks)
+    return True
+
+
+@kernel
+def change_hold(s: Workspace, visit: Row) -> bool:
+    """Make the door stand idle before this visit, for longer, for less long, or not at all."""
+    step = 1 + int(s.visit_length * uniform(s) ** 3)
+    depth = depth_of(s, visit, visit.moment)
+    edit(s, visit.id)
+    if not visit.hold or not below(s, 3):
+        visit.hold = depth + step
+    else:
+        visit.hold = below(s, 2) * max(0, depth - step)
+    return True
+
+
+@kernel
+def any_door(s: Workspace, visit: Row) -> int:
+    lane = lane_of(s, visit)
+    return lane.first_door + below(s, lane.doors)
+
+
+@kernel
+def time_step(s: Workspace) -> float:
+    """Mostly a few visits forward or back, and now and then across the day."""
+    reach = s.dial.reach * s.visit_length if below(s, 8) else 0.5 * s.now.target
+    return (2 * uniform(s) - 1) * reach
+
+
+@kernel
+def _visit_near(s: Workspace, door: int, turn: float, excluded: int) -> int:
+    nearest, distance, v = NOBODY, 1e300, s.door[door].first
+    while v != NOBODY:
+        visit = s.visit[v]
+        if v != excluded and visit.units:
+            if abs(visit.turn - turn) > distance:
+                break
+            nearest, distance = v, abs(visit.turn - turn)
+        v = visit.next
+    return nearest
+
+
+@kernel
+def _trade_places(s: Workspace, one: Row, other: Row) -> None:
+    edit(s, one.id)
+    edit(s, other.id)
+    one.door, other.door = other.door, one.door
+    one.turn, other.turn = other.turn, one.turn
+    one.hold, other.hold = other.hold, one.hold
+
+
+@kernel
+def _send_tail(s: Workspace, v: int, door: int) -> None:
+    while v != NOBODY:
+        edit(s, v).door = door
+        v = s.visit[v].next

@@ -1,0 +1,53 @@
+"""Finding the visits that make the day late, so that moves can be aimed at them."""
+
+from ..chance import below
+from ..compiled import Row, kernel
+from ..evaluation.floor import probe_at
+from ..evaluation.shortage import step_at
+from ..masks import has
+from ..visits import direction, queue_of
+from ..workspace import EXACT, FLOOR_PROBES, INBOUND, NOBODY, OUTBOUND, PACKED, Workspace
+
+
+@kernel
+def find_trouble(s: Workspace) -> None:
+    s.now.troubled = 0
+    if s.now.stage == EXACT:
+        for index in range(max(0, s.now.visits - s.door_count), s.now.visits):
+            _note(s, s.order[index].visit)
+    elif s.now.stage == PACKED:
+        for door in range(s.door_count):
+            if has(s.now.docks, s.door[door].lane // 2):
+                _note_door(s, s.door[door])
+
+
+@kernel
+def _note(s: Workspace, v: int) -> None:
+    s.troubled[s.now.troubled] = v
+    s.now.troubled += 1
+
+
+@kernel
+def _note_door(s: Workspace, door: Row) -> None:
+    """A visit that breaks a rule is in trouble, and so is one of those that push it there."""
+    v, passed = door.first, 0
+    while v != NOBODY:
+        visit = s.visit[v]
+        s.lineup[passed].visit = v
+        if _breaks_rule(s, visit):
+            _note(s, v)
+            _note(s, s.lineup[below(s, passed + 1)].visit)
+        v, passed = visit.next, passed + 1
+
+
+@kernel
+def _breaks_rule(s: Workspace, visit: Row) -> bool:
+    truck = s.truck[visit.truck]
+    if truck.overlap or (visit.side == OUTBOUND and visit.moment < truck.release):
+        return True
+    for line in range(truck.first_line, truck.end_line):
+        queue = s.queue[queue_of(s, line, visit.dock)]
+        if queue.shortage > 1e-6 and s.portion[line * s.dock_count + visit.dock]:
+            if s.step[step_at(s, queue, queue.begin, visit.moment - (visit.side == INBOUND))].level < 0:
+                return True
+    return False
