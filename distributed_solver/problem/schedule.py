@@ -1,11 +1,20 @@
-"""An answer: which truck stands at which door, when, and what it moves."""
+"""An answer: which truck stands at which door, when, and what it moves.
+
+These classes refuse only what has no meaning. What merely breaks a rule, such as door 0 or half a unit, is kept for
+the checker to name.
+"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
+from typing import Literal, get_args
 
-from .instance import Side
+from .errors import InputError
+from .instance import SIDES, Normaliser, Side, normalise, optional
+from .limits import LARGEST_CAPACITY
+from .text import quoted
 from .times import Time
+from .values import FrozenDict, as_mapping, as_name, as_number, as_signed_time, as_tuple, described
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -22,16 +31,60 @@ class Visit:
     end: Time
     load: Mapping[str, int]
 
+    def __post_init__(self) -> None:
+        normalise(self, VISIT_FIELDS, lambda: f"truck {quoted(self.truck)}, ")
+
 
 @dataclass(frozen=True)
 class Schedule:
-    """The visits of a day. An `infeasible` or `unknown` schedule has none."""
+    """The visits of a day. An `infeasible` or `unknown` schedule has none.
+
+    `stated_makespan` is what a file claimed, kept so that `check` can compare it with the visits.
+    """
 
     visits: Sequence[Visit]
     _: KW_ONLY
     status: Status = "feasible"
     lower_bound: Time | None = None
+    stated_makespan: Time | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        normalise(self, _SCHEDULE_FIELDS)
 
     @property
     def makespan(self) -> Time | None:
         return max((visit.end for visit in self.visits), default=None)
+
+
+def _one_of(choices: tuple[str, ...], value: object) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"must be {' or '.join(choices)}, not {described(value)}")
+    return str(value)
+
+
+def as_amount(value: object) -> int | float:
+    number = as_number(value)
+    if abs(number) > LARGEST_CAPACITY:
+        raise InputError(f"{described(value)} is too large")
+    return int(number) if number.denominator == 1 else float(number)
+
+
+def _as_load(value: object) -> FrozenDict:
+    return FrozenDict({as_name(name): as_amount(n) for name, n in as_mapping(value, "products to units").items()})
+
+
+VISIT_FIELDS: dict[str, Normaliser] = {
+    "side": partial(_one_of, SIDES),
+    "truck": as_name,
+    "dock": as_name,
+    "door": as_amount,
+    "start": as_signed_time,
+    "end": as_signed_time,
+    "load": _as_load,
+}
+_SCHEDULE_FIELDS: dict[str, Normaliser] = {
+    "visits": partial(as_tuple, kind=Visit),
+    "status": partial(_one_of, get_args(Status)),
+    "lower_bound": optional(as_signed_time),
+    "stated_makespan": optional(as_signed_time),
+}

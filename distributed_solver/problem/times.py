@@ -7,6 +7,7 @@ float identifies the decimal, so nothing is lost. Arithmetic is done on whole th
 Time = int | float
 
 LATEST = 10**12
+MINUTES_A_DAY = 24 * 60
 
 
 def thousandths(time: Time) -> int:

@@ -1,0 +1,32 @@
+"""Times as a planner reads them."""
+
+from datetime import date, timedelta
+
+from .instance import Instance
+from .times import MINUTES_A_DAY, Time, thousandths
+
+MILLISECONDS_A_THOUSANDTH = 60  # of a minute
+
+
+def show_time(instance: Instance, time: Time) -> str:
+    """`480.5`; on a day with clock times `08:00:30`, `01:15 +1d` or, if its date is known, `2026-03-31 08:00:30`."""
+    if not instance.clock:
+        return str(time)
+    days, rest = divmod(thousandths(time), MINUTES_A_DAY * 1000)
+    clock = _time_of_day(rest)
+    if instance.first_day and 1 <= instance.first_day.toordinal() + days <= date.max.toordinal():
+        return f"{instance.first_day + timedelta(days)} {clock}"
+    return f"{clock} {days:+}d" if days else clock
+
+
+def show_duration(instance: Instance, duration: Time) -> str:
+    return f"{duration} min" if instance.clock else str(duration)
+
+
+def _time_of_day(count: int) -> str:
+    minutes, rest = divmod(count, 1000)
+    seconds, milliseconds = divmod(rest * MILLISECONDS_A_THOUSANDTH, 1000)
+    text = f"{minutes // 60:02}:{minutes % 60:02}"
+    if milliseconds:
+        return f"{text}:{seconds:02}.{milliseconds:03}".rstrip("0")
+    return f"{text}:{seconds:02}" if seconds else text
