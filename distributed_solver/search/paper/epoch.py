@@ -1,0 +1,116 @@
+"""One epoch of any of the paper's three algorithms."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...problem.day import Day, Integers, Plan
+from ..chain import Chain, Epoch, Improvement
+from ..chance import seeded
+from ..compiled import Column, by_reference, entry
+from . import PARAMETERS
+from .annealing import annealing_move
+from .assignment import DEADLOCK, assign
+from .start import order_greedily
+from .state import State, adopt
+from .tabu import tabu_move
+from .walk import Walk, make_walk
+from .yard import Yard, make_yard, read_plan
+
+__all__ = ["adopt", "run_epoch"]
+
+
+def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
+    """The chain after `epoch.moves` more evaluations. The first epoch also makes the start."""
+    deadline = None if epoch.seconds is None else time.monotonic() + epoch.seconds
+    parameters = {name: parameter.default for name, parameter in PARAMETERS[chain.algorithm].items()}
+    parameters.update(chain.parameters)
+    yard = by_reference(make_yard(day, lookahead=int(parameters["lookahead"]), requeue=parameters["requeue"] >= 0.5))
+    state = _start(day, yard, chain, parameters) if chain.state is None else chain.state.copy()
+    found = [Improvement(chain.evaluations, state.best_cost)]
+
+    walk = by_reference(make_walk(state, parameters, sigmoid=chain.algorithm == "paper-sa-sigmoid", bound=epoch.bound))
+    share = epoch.end - epoch.begin
+    budget = epoch.moves * (1 - epoch.begin) / share if share > 0 else math.inf
+    for until in _checkpoints(epoch.moves, deadline):
+        _search(yard, walk, until, budget)
+    listed = walk.improvements[: walk.tally["improvements"]].tolist()
+    found += [Improvement(chain.evaluations + evaluations, makespan) for evaluations, makespan in listed]
+
+    to_beat = DEADLOCK if chain.best is None else chain.best.makespan
+    improvements = tuple(improvement for improvement in found if improvement.makespan < to_beat)
+    return replace(
+        chain,
+        best=decode(yard, state.best) if improvements else chain.best,
+        evaluations=chain.evaluations + int(walk.tally["evaluations"]),
+        improvements=improvements,
+        state=state,
+    )
+
+
+def decode(yard: Yard, solution: Integers) -> Plan | None:
+    """The schedule of Fig. 2, or None on a deadlock."""
+    return read_plan(yard) if _cost(yard, solution) < DEADLOCK else None
+
+
+def _start(day: Day, yard: Yard, chain: Chain, parameters: Mapping[str, float]) -> State:
+    """The best of both readings of Fig. 1, the order of release, and the order of a schedule that we were given."""
+    by_release = _in_order_of(day, day.release)
+    candidates = [by_release.copy(), by_release.copy(), by_release]
+    _order_greedily(yard, candidates[0], True)
+    _order_greedily(yard, candidates[1], False)
+    if chain.best is not None:
+        first_start = np.full(len(day.release), chain.best.makespan)
+        np.minimum.at(first_start, day.line_truck[chain.best.line], chain.best.start)
+        candidates.append(_in_order_of(day, first_start))
+    costs = [_cost(yard, solution) for solution in candidates]
+    return State.at(
+        candidates[costs.index(min(costs))],
+        min(costs),
+        tabu_size=int(parameters.get("max_tabu_size", 0)),
+        temperature=parameters.get("temperature", 0),
+        random=seeded(chain.seed, chain.island),
+    )
+
+
+def _in_order_of(day: Day, times: Integers) -> Integers:
+    is_outbound = np.arange(len(times)) >= day.inbound_count
+    return np.concatenate([np.lexsort((times, is_outbound)), np.arange(len(day.capacity))]).astype(np.int64)
+
+
+def _checkpoints(moves: int, deadline: float | None) -> Iterator[int]:
+    """Counts of moves after which to look at the clock. One move on a large day takes a good part of a second."""
+    if deadline is None:
+        yield moves
+        return
+    done, step = 0, 1
+    while done < moves:
+        began, done = time.monotonic(), min(done + step, moves)
+        yield done
+        now = time.monotonic()
+        if now >= deadline:
+            return
+        step = max(1, min(4 * step, int(step * (deadline - now) / max(now - began, 1e-9))))
+
+
+@entry
+def _cost(y: Yard, solution: Column) -> int:
+    return assign(y, solution)
+
+
+@entry
+def _order_greedily(y: Yard, solution: Column, gap_first: bool) -> None:
+    order_greedily(y, solution, gap_first)
+
+
+@entry
+def _search(y: Yard, w: Walk, until: int, budget: float) -> None:
+    """Move until the epoch has made `until` evaluations, of the `budget` that the chain had left when it began."""
+    while w.tally.evaluations < until and w.progress.best_cost > w.bound:
+        if w.tabu_size > 0:
+            tabu_move(y, w)
+        else:
+            annealing_move(y, w, budget - w.tally.evaluations)
