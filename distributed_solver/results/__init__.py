@@ -1,1 +1,1 @@
-"""What a run gives back, and the Parquet store that keeps it."""
+"""What a run gives, the Parquet store that keeps it, and SQL over that store."""

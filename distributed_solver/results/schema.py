@@ -1,0 +1,76 @@
+"""The five tables. A release may add columns at the end of one; any other change needs a new `FORMAT_VERSION`."""
+
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+VERSION_KEY = b"distributed_solver.format"
+
+_TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
+
+
+def _schema(**columns: pa.DataType) -> pa.Schema:
+    return pa.schema(columns, metadata={VERSION_KEY: str(FORMAT_VERSION)})
+
+
+SCHEMAS = {
+    "runs": _schema(
+        run_id=_TEXT,
+        instance=_TEXT,
+        instance_hash=_TEXT,
+        algorithm=_TEXT,
+        seed=_WHOLE,
+        status=_TEXT,
+        makespan=_REAL,
+        lower_bound=_REAL,
+        gap=_REAL,
+        seconds=_REAL,
+        evaluations=_WHOLE,
+        islands=_WHOLE,
+        parameters=_TEXT,
+        version=_TEXT,
+        started_at=pa.timestamp("us"),  # UTC. With a zone in the type, DuckDB needs pytz to hand it to Python.
+        error=_TEXT,
+        reason=_TEXT,
+        time_limit=_REAL,
+        iterations=_WHOLE,
+        topology=_TEXT,
+        workers=_WHOLE,
+        source=_TEXT,
+        host=_TEXT,
+        machine=_TEXT,
+        run_key=_TEXT,
+    ),
+    "chains": _schema(
+        run_id=_TEXT,
+        island=_WHOLE,
+        algorithm=_TEXT,
+        host=_TEXT,
+        evaluations=_WHOLE,
+        best_makespan=_REAL,
+        migrants_received=_WHOLE,
+        migrants_adopted=_WHOLE,
+    ),
+    "trace": _schema(run_id=_TEXT, island=_WHOLE, seconds=_REAL, evaluations=_WHOLE, makespan=_REAL),
+    "visits": _schema(
+        run_id=_TEXT,
+        side=_TEXT,
+        truck=_TEXT,
+        dock=_TEXT,
+        door=_WHOLE,
+        start=_REAL,
+        end=_REAL,
+        product=_TEXT,
+        units=_WHOLE,
+    ),
+    "instances": _schema(
+        instance_hash=_TEXT,
+        instance=_TEXT,
+        inbound_trucks=_WHOLE,
+        outbound_trucks=_WHOLE,
+        docks=_WHOLE,
+        doors=_WHOLE,
+        products=_WHOLE,
+        units=_WHOLE,
+        json=_TEXT,
+    ),
+}

@@ -1,0 +1,140 @@
+"""Writing runs to the Parquet store."""
+
+import os
+import threading
+from typing import Self
+
+from ..problem.instance import Instance
+from . import tables
+from .folder import folder_at
+from .known import Known
+from .record import Record, instance_batch, unpack
+from .result import FINISHED
+from .schema import SCHEMAS
+
+WRITE_EVERY = 2.0  # seconds: what a killed batch can lose
+MOST_WAITING_BYTES = 16_000_000
+
+
+class Store:
+    """A folder or `s3://` address, open for adding runs. Any number of processes may have it open at once.
+
+        with Store("results") as store:
+            if not store.is_finished(key):
+                store.add(record_of(result, key=key), instance)
+
+    Opening creates the tables, mends what a killed writer left, and shows that writing works. A thread writes what
+    was added within `WRITE_EVERY` seconds. Every failure is a `StoreError`, which is an `InputError`.
+    """
+
+    def __init__(self, location: str | os.PathLike[str]) -> None:
+        self._folder = folder_at(location)
+        self._known = Known(self._folder)
+        self._has_read_runs = False
+        self._records: list[Record] = []
+        self._instances: dict[str, bytes] = {}
+        self._waiting_bytes = 0
+        self._failure: Exception | None = None
+        self._adding, self._writing = threading.Lock(), threading.Lock()
+        self._closing = threading.Event()
+        self._writer: threading.Thread | None = None
+        with self._folder.explaining("written"), self._folder.lock():
+            tables.create(self._folder)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def name(self) -> str:
+        """The location, to show to users."""
+        return self._folder.name
+
+    def is_finished(self, key: str) -> bool:
+        """Whether a run with this key is stored and neither failed nor was interrupted.
+
+        The first call reads the store and the others take microseconds. Each write brings news of other writers.
+        """
+        if not self._has_read_runs:
+            with self._writing, self._folder.explaining("read"), self._folder.lock():
+                self._known.read_runs()
+            self._has_read_runs = True
+        return key in self._known.finished
+
+    def add(self, record: Record, instance: Instance | None = None) -> None:
+        """Queue a run, which is dropped if its key is finished by the time it is written.
+
+        `instance` is looked at only if the store lacks it. Raises the error of the last write, if that failed.
+        """
+        with self._adding:
+            digest = record.instance_hash
+            if instance and digest and digest not in self._instances and digest not in self._known.instances:
+                self._instances[digest] = instance_batch(instance, digest)
+            self._records.append(record)
+            self._waiting_bytes += _size(record)
+        if self._failure is not None:
+            raise self._failure
+        if self._waiting_bytes > MOST_WAITING_BYTES:
+            self.flush()
+        if self._writer is None:
+            self._writer = threading.Thread(target=self._write_regularly, name="store", daemon=True)
+            self._writer.start()
+
+    def flush(self) -> None:
+        """Write what is queued. After a failure it is still queued."""
+        with self._writing:
+            with self._adding:
+                records, instances = self._records[:], dict(self._instances)
+            if not records:
+                return
+            with self._folder.explaining("written"), self._folder.lock():
+                self._commit(records, instances)
+            with self._adding:
+                del self._records[: len(records)]
+                self._instances = {key: row for key, row in self._instances.items() if key not in instances}
+                self._waiting_bytes -= sum(map(_size, records))
+
+    def close(self) -> None:
+        self._closing.set()
+        if self._writer is not None:
+            self._writer.join()
+        self.flush()
+
+    def _write_regularly(self) -> None:
+        while not self._closing.wait(WRITE_EVERY):
+            try:
+                self.flush()
+                self._failure = None
+            except Exception as error:
+                self._failure = error
+
+    def _commit(self, records: list[Record], instances: dict[str, bytes]) -> None:
+        tables.roll_back(self._folder)
+        self._catch_up(records)
+        fresh = self._not_yet_stored(records)
+        if not fresh:
+            return
+        batches = {table: [run.batches[table] for run in fresh if table in run.batches] for table in SCHEMAS}
+        batches["instances"] = [row for digest, row in instances.items() if digest not in self._known.instances]
+        tables.append(self._folder, {table: unpack(table, rows) for table, rows in batches.items() if rows})
+        self._catch_up(records)
+
+    def _catch_up(self, records: list[Record]) -> None:
+        self._known.read_instances()
+        if any(record.key for record in records):
+            self._known.read_runs()
+
+    def _not_yet_stored(self, records: list[Record]) -> list[Record]:
+        fresh, finished = [], set()
+        for record in records:
+            if record.key is None or not (record.key in finished or record.key in self._known.finished):
+                fresh.append(record)
+                if record.status in FINISHED:
+                    finished.add(record.key)
+        return fresh
+
+
+def _size(record: Record) -> int:
+    return sum(map(len, record.batches.values()))
