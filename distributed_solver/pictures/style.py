@@ -1,11 +1,12 @@
 """The colours of every picture, and a matplotlib in which names stay text. Importing this loads no matplotlib."""
 
 import io
-import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
+
+from ..problem.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,9 +75,5 @@ def render(figure: "Figure", kind: str, dpi: int = 150) -> bytes:
 
 def label(name: str, longest: int | None = None) -> str:
     """A name on one line, cut to `longest` letters, with an escape for each character that XML cannot hold."""
-    text = "".join(ascii(letter)[1:-1] if _is_unprintable(letter) else letter for letter in name)
+    text = printable(name).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
     return text if longest is None or len(text) <= longest else text[: longest - 1] + "…"
-
-
-def _is_unprintable(letter: str) -> bool:
-    return unicodedata.category(letter) in ("Cc", "Cs") or letter in "\ufffe\uffff"

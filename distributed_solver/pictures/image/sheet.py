@@ -1,0 +1,66 @@
+"""A sheet that is filled from the top. Across it runs time; down it run inches."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D
+
+from ..style import MUTED
+
+MARGIN = 0.35
+
+Point = tuple[float, float]
+
+
+class Sheet:
+    """Shapes go straight on the figure: an `Axes` for every dock would take longer to lay out than all else."""
+
+    def __init__(self, begin: int, end: int, *, width: float) -> None:
+        self.figure = Figure(figsize=(width, 1))
+        self.width, self.left, self.right = width, MARGIN + 0.6, width - MARGIN - 0.7
+        self.y = MARGIN
+        self._begin, self._end = begin, end
+        self._flip = Affine2D()
+        self._inches = self._flip + self.figure.dpi_scale_trans
+        self._letter_width = cache(_letter_width)  # for this sheet only, as it depends on the fonts in force
+
+    def make_room_for(self, row_names: Iterable[str]) -> None:
+        self.left = max(self.left, *(MARGIN + self.text_width(name, 8) + 0.08 for name in row_names))
+
+    def x(self, time: int) -> float:
+        return self.left + (time - self._begin) / (self._end - self._begin) * (self.right - self.left)
+
+    def text_width(self, words: str, size: float) -> float:
+        return sum(map(self._letter_width, words)) * size
+
+    def text(self, x: float, y: float, words: str, size: float = 8, color: str = MUTED, **looks: Any) -> None:
+        self.figure.text(x, y, words, size=size, color=color, va="center_baseline", transform=self._inches, **looks)
+
+    def shapes(self, outlines: Sequence[Sequence[Point]], color: Any, **looks: Any) -> None:
+        looks = {"linewidths": 0, **looks}
+        self.figure.add_artist(PolyCollection(outlines, facecolors=color, transform=self._inches, **looks))
+
+    def lines(self, lines: Sequence[Sequence[Point]], color: str, width: float = 1, **looks: Any) -> None:
+        self.figure.add_artist(LineCollection(lines, colors=color, linewidths=width, transform=self._inches, **looks))
+
+    def finish(self) -> Figure:
+        """Only now is the height known."""
+        height = self.y + MARGIN / 2
+        self.figure.set_size_inches(self.width, height)
+        self._flip.scale(1, -1).translate(0, height)
+        return self.figure
+
+
+def box(left: float, right: float, top: float, height: float) -> list[Point]:
+    return [(left, top), (right, top), (right, top + height), (left, top + height)]
+
+
+def _letter_width(letter: str) -> float:
+    """In inches per point of font size."""
+    size = 100
+    return text_to_path.get_text_width_height_descent(letter, FontProperties(size=size), ismath=False)[0] / size / 72

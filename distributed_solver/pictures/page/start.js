@@ -1,0 +1,10 @@
+placeVisits();
+enableZoom();
+enableHover();
+enableFinder();
+enableTable();
+for (const dock of day.docks) enableDrag(dock.svg, (event) => follow(visitUnder(dock, event)?.truck ?? null));
+enableDrag(find("#queues svg"), () => follow(null));
+find("#print").addEventListener("click", () => print());
+addEventListener("resize", drawSoon);
+follow(null);
