@@ -15,8 +15,9 @@ def read_instance(path: str | Path, *, site: str | Path | None = None) -> Instan
         return instance_from_json(decode(read_bytes(path)), name=Path(path).stem)
 
 
-def write_instance(instance: Instance, path: str | Path) -> None:
+def write_instance(instance: Instance, path: str | Path) -> list[Path]:
     write_atomically(path, instance_to_json(instance).encode())
+    return [Path(path)]
 
 
 def convert(source: str | Path, target: str | Path, *, site: str | Path | None = None) -> None:
