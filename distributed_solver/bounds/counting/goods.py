@@ -1,0 +1,91 @@
+"""How soon one side can have moved some units of a product.
+
+For inbound trucks that says when goods can be there. Read backwards from the end of the day, it says how long
+outbound trucks still need once the goods have come.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problem.day import Day, Integers
+from .zone import Fleet
+
+
+class Ranking:
+    """A fleet's lines by product, and within a product by rising `key`."""
+
+    def __init__(self, fleet: Fleet, key: Integers | np.ndarray) -> None:
+        self.lines = np.lexsort((key, fleet.line_product))
+        self.first = np.searchsorted(fleet.line_product[self.lines], np.arange(len(fleet.product_doors)))
+        self.units_before = self.sums(fleet.line_units)
+
+    def sums(self, values: Integers) -> Integers:
+        """The sum of `values` before each place."""
+        return np.concatenate([[0], np.cumsum(values[self.lines])])
+
+    def place(self, product: Integers, units: Integers) -> Integers:
+        """The place of the line with which the product's lines so far add up to `units`."""
+        return np.searchsorted(self.units_before, self.units_before[self.first[product]] + units) - 1
+
+
+class Pace:
+    """A fleet as a source of each product, if its trucks are free from `release` on."""
+
+    def __init__(self, day: Day, fleet: Fleet, release: Integers) -> None:
+        self.day, self.fleet = day, fleet
+        self.done = release[fleet.line_truck] + day.handling * fleet.line_least
+        self.soonest = Ranking(fleet, self.done)
+        self.largest = Ranking(fleet, -fleet.line_units)
+        self.shortest = Ranking(fleet, fleet.line_least)
+        self.opening = np.full(len(fleet.product_doors), release.max())
+        np.minimum.at(self.opening, fleet.line_product, release[fleet.line_truck])
+
+    def time_for(self, product: Integers, units: Integers) -> Integers:
+        """No visits that move `units` of `product` between them are all over before this time."""
+        day, doors = self.day, self.fleet.product_doors[product]
+        visits = self.largest.place(product, units) - self.largest.first[product] + 1
+        least, first = self.shortest.sums(self.fleet.line_least), self.shortest.first[product]
+
+        def work(count: Integers, floor: Integers | int) -> Integers:
+            return day.handling * np.maximum(least[first + count] - least[first], floor) + day.changeover * count
+
+        shared_evenly = -(-work(visits, units) // doors)
+        busiest_door = work(-(-visits // doors), 0)
+        at_doors = self.opening[product] + np.maximum(shared_evenly, busiest_door) - day.changeover
+        return np.maximum(at_doors, self.done[self.soonest.lines[self.soonest.place(product, units)]])
+
+
+class Margins(NamedTuple):
+    """For each line, the time that the other side needs on the far side of the stock."""
+
+    any_unit: Integers  # beyond every visit that moves some of the line
+    last_unit: Integers  # beyond at least one of them
+
+
+def margins(fleet: Fleet, other: Pace) -> Margins:
+    transfer = other.day.transfer
+    whole = other.time_for(fleet.line_product, fleet.line_units) + transfer
+    first = other.time_for(fleet.line_product, np.ones_like(fleet.line_units)) + transfer
+    by_visit = np.zeros_like(whole)
+    np.maximum.at(by_visit, fleet.line_visit, np.where(fleet.line_confined, whole, first))
+    return Margins(by_visit[fleet.line_visit], whole)
+
+
+class LateGoods(NamedTuple):
+    makespan: int
+    product: int
+    units: int
+    arrival: int
+
+
+def late_goods(unloading: Pace, loading: Pace) -> LateGoods:
+    """The units of a product that cannot be in stock before some time must all be loaded after it."""
+    fleet, ranking = unloading.fleet, unloading.soonest
+    product = fleet.line_product[ranking.lines]
+    ends = np.searchsorted(product, product, side="right")
+    units = ranking.units_before[ends] - ranking.units_before[:-1]
+    arrival = unloading.done[ranking.lines] + unloading.day.transfer
+    makespan = arrival + loading.time_for(product, units)
+    worst = makespan.argmax()
+    return LateGoods(*(int(column[worst]) for column in (makespan, product, units, arrival)))

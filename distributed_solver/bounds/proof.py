@@ -1,0 +1,33 @@
+"""What a MILP is asked, and what it answers."""
+
+from typing import Literal, NamedTuple
+
+from ..problem.day import Encoding, Plan
+
+Formulation = Literal["compact", "paper"]
+
+
+class Size(NamedTuple):
+    variables: int
+    integers: int
+    constraints: int
+
+
+class Task(NamedTuple):
+    encoding: Encoding
+    deadline: float  # on the clock of `time.time`, which processes share
+    lower_bound: int
+    cutoff: int | None  # the makespan of a schedule that is already known
+    formulation: Formulation = "compact"
+    solver: str = "HIGHS"
+
+
+class Proof(NamedTuple):
+    """What is known so far, in ticks. `plan` has passed the checker; `infeasible` is the cause, once proven."""
+
+    lower_bound: int
+    plan: Plan | None = None
+    infeasible: str | None = None
+    finished: bool = False
+    size: Size | None = None  # of the last model built
+    error: str | None = None  # why the solver gave up; what was proven before still holds
