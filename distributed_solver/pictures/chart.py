@@ -79,6 +79,10 @@ class Chart:
     panels: list[Panel]
     routes: list[Route]
 
+    @property
+    def has_capacity(self) -> bool:
+        return any(dock.capacity is not None for dock in self.instance.docks)
+
     def use(self, side: Side) -> float:
         doors = [panel.dock.door_count(side) for panel in self.panels]
         return sum(panel.use(side) * count for panel, count in zip(self.panels, doors, strict=True)) / sum(doors)

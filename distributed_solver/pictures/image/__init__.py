@@ -1,8 +1,9 @@
 """A schedule as a PNG or SVG image, whose size and detail follow the size of the day."""
 
 from math import sqrt
+from statistics import median
 
-from ..chart import Chart
+from ..chart import Chart, Lane
 from ..style import drawing, label, render
 from ..verdict import Verdict
 from .heading import draw_heading
@@ -19,8 +20,7 @@ def image(chart: Chart, verdict: Verdict, kind: str) -> bytes:
     visits = sum(len(lane.stops) for lane in lanes)
     with_routes = len(chart.routes) <= _MOST_TRUCK_ROWS
     with drawing():
-        width = min(max(11, 0.6 * max(len(lane.stops) for lane in lanes)), 18)
-        sheet = Sheet(chart.begin, chart.end, width=width)
+        sheet = Sheet(chart.begin, chart.end, width=_width(lanes))
         if with_routes:
             sheet.make_room_for(label(route.truck, LONGEST_NAME) for route in chart.routes)
         draw_heading(sheet, chart, verdict)
@@ -33,6 +33,12 @@ def image(chart: Chart, verdict: Verdict, kind: str) -> bytes:
             panels.draw_queues()
         figure = sheet.finish()
         return render(figure, kind, dpi=min(_DPI, int(sqrt(_MOST_PIXELS / (sheet.width * sheet.y)))))
+
+
+def _width(lanes: list[Lane]) -> float:
+    """In inches: enough, within reason, for most names to fit on the bars of the busiest door."""
+    letters = median(len(stop.truck) for lane in lanes for stop in lane.stops)
+    return min(max(11, (0.2 + 0.1 * letters) * max(len(lane.stops) for lane in lanes)), 22)
 
 
 def _lane_height(lanes: int) -> float:

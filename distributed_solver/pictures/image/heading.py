@@ -42,7 +42,7 @@ def _cards(sheet: Sheet, chart: Chart, verdict: Verdict) -> None:
 
 def _key(sheet: Sheet, chart: Chart, verdict: Verdict) -> None:
     areas = {"unloading (inbound)": BLUE, "loading (outbound)": ORANGE, "stock": (GREEN, 0.4)}
-    lines = {"capacity": CAPACITY} if any(dock.capacity is not None for dock in chart.instance.docks) else {}
+    lines = {"capacity": CAPACITY} if chart.has_capacity else {}
     lines["proven bound"] = PROVEN
     if verdict.claimed is not None:
         lines["claimed bound, not checked"] = CLAIMED

@@ -11,6 +11,7 @@ const xInView = (time) => Math.min(Math.max(xOf(time), LEFT), width - RIGHT);
 const inView = (visit) => visit.end > view.from && visit.start < view.to;
 const laneTop = (lane) => TOP + lane.row * LANE;
 const laneMiddle = (lane) => laneTop(lane) + LANE / 2;
+const waitLevel = (visit) => laneTop(visit.lane) + LANE - 2; // below the names of other trucks
 const stockTop = (dock) => TOP + dock.lanes.length * LANE + GAP;
 
 const path = (kind, outline) => svg("path", { class: kind, d: outline });
@@ -85,7 +86,7 @@ function bar(visit) {
 }
 
 function highlight(visit) {
-  const wait = path("wait", `M${xInView(visit.ready)} ${laneMiddle(visit.lane)}H${xInView(visit.start)}`);
+  const wait = path("wait", `M${xInView(visit.ready)} ${waitLevel(visit)}H${xInView(visit.start)}`);
   return inView(visit) ? [wait, path(`${visit.truck.side} followed`, bar(visit))] : [wait];
 }
 
@@ -136,7 +137,7 @@ function boundLines(bottom) {
 // The followed truck's way from each dock to the next, drawn over all of them.
 function drawLinks() {
   const visits = view.followed?.visits ?? [], origin = links.getBoundingClientRect().top;
-  const yOf = (visit) => visit.dock.svg.getBoundingClientRect().top - origin + laneMiddle(visit.lane);
+  const yOf = (visit) => visit.dock.svg.getBoundingClientRect().top - origin + waitLevel(visit);
   replaceContent(links, visits.slice(1).flatMap((next, i) => {
     const last = visits[i];
     if (last.dock.section.hidden || next.dock.section.hidden || next.ready < view.from || last.end > view.to) return [];

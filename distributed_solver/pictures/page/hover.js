@@ -74,9 +74,11 @@ function enableHover() {
       showTip(event, visit ? aboutVisit(visit) : aboutStock(dock, event));
     };
     dock.svg.addEventListener("pointermove", hover);
+    dock.svg.addEventListener("pointerdown", hover); // a finger cannot hover
   }
   find("#queues svg").addEventListener("pointermove", (event) => showTip(event, aboutQueues(event)));
   for (const picture of document.querySelectorAll("#chart section > svg")) {
-    picture.addEventListener("pointerleave", () => (tip.hidden = true));
+    picture.addEventListener("pointerleave", (event) => (tip.hidden ||= event.pointerType !== "touch"));
   }
+  addEventListener("scroll", () => (tip.hidden = true));
 }

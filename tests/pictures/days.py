@@ -1,0 +1,48 @@
+"""Days small enough to work out on paper."""
+
+from distributed_solver import Dock, Instance, Schedule, Truck, Visit
+
+AWKWARD_NAMES = ["=1+1", "</script><b>", "[red]", "$x^$", "<!--<script>", "{{ 7*7 }}", "a & \"b\" 'c'", "_Nîmes 中"]
+
+
+def two_docks(*, truck="Rome", dock="North", product="A", name="Monday", opens=0, lower_bound=None, **clock):
+    """`truck` unloads at both docks. Times, after `opens`:
+
+    North in 1   truck 0-10                     stock 10 from 11 to 15
+    North out 1  Oslo 15-25
+    South in 1   truck 16-20 (there at 13)      no stock: the goods arrive at 21, as Bern starts
+    South out 2  Bern 21-25 (released at 5)
+    """
+    instance = Instance(
+        [Dock(dock, capacity=12), Dock("South", outbound_doors=2)],
+        [Truck(truck, {product: 10, "B": 4}, opens)],
+        [Truck("Oslo", {product: 10}, opens), Truck("Bern", {"B": 4}, opens + 5)],
+        name=name,
+        travel_time=3,
+        changeover_time=1,
+        transfer_time=1,
+        **clock,
+    )
+    visits = [
+        Visit("inbound", truck, "South", 1, opens + 16, opens + 20, {"B": 4}),
+        Visit("inbound", truck, dock, 1, opens, opens + 10, {product: 10}),
+        Visit("outbound", "Oslo", dock, 1, opens + 15, opens + 25, {product: 10}),
+        Visit("outbound", "Bern", "South", 2, opens + 21, opens + 25, {"B": 4}),
+    ]
+    return instance, Schedule(visits, lower_bound=lower_bound)
+
+
+def named(text):
+    return two_docks(truck=text, dock=text, product=text, name=text)
+
+
+def relay(pairs, *, docks=1, doors=1, capacity=None):
+    """Each inbound truck hands its 5 units straight to an outbound one."""
+    trucks = [[Truck(f"{letter}{n}", {"A": 5}) for n in range(pairs)] for letter in "RS"]
+    visits = []
+    for n in range(pairs):
+        turn, place = divmod(n, docks * doors)
+        dock, door = f"D{place // doors}", place % doors + 1
+        visits.append(Visit("inbound", f"R{n}", dock, door, 5 * turn, 5 * turn + 5, {"A": 5}))
+        visits.append(Visit("outbound", f"S{n}", dock, door, 5 * turn + 5, 5 * turn + 10, {"A": 5}))
+    return Instance([Dock(f"D{n}", doors, capacity) for n in range(docks)], *trucks), Schedule(visits)

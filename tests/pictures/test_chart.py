@@ -1,0 +1,81 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from distributed_solver import Dock, Schedule, Visit, check
+from distributed_solver.pictures.axis import time_marks
+from distributed_solver.pictures.chart import Steps, chart_of
+from distributed_solver.pictures.wording import dock_summary
+from distributed_solver.problem.instance import SIDES
+from distributed_solver.problem.times import from_thousandths, thousandths
+from tests.pictures.days import relay, two_docks
+from tests.strategies import instances
+
+
+def test_stock_arrives_after_the_transfer_and_leaves_when_loading_starts():
+    assert chart_of(*two_docks()).panels[0].stock == Steps([11_000, 15_000], [10, 0])
+
+
+def test_goods_that_arrive_and_leave_at_one_instant_are_never_in_stock():
+    assert chart_of(*two_docks()).panels[1].stock == Steps([], [])
+
+
+def test_driving_is_not_waiting():
+    waiting = {route.truck: route.waiting for route in chart_of(*two_docks()).routes}
+    assert waiting == {"Rome": 3000, "Oslo": 15_000, "Bern": 16_000}
+
+
+def test_the_queue_counts_released_trucks_that_have_no_door_yet():
+    assert chart_of(*two_docks()).queue("outbound") == Steps([0, 5000, 15_000, 21_000], [1, 2, 1, 0])
+
+
+def test_door_use_counts_idle_doors_and_starts_at_the_first_release():
+    chart = chart_of(*two_docks(opens=360))
+    assert [lane.use for lane in chart.panels[1].lanes] == [4 / 25, 0, 4 / 25]
+    assert (chart.use("inbound"), chart.use("outbound")) == pytest.approx((14 / 50, 14 / 75))
+
+
+def test_a_crowd_of_unused_doors_is_counted_but_not_drawn():
+    instance, schedule = relay(1)
+    [panel] = chart_of(replace(instance, docks=[Dock("D0", doors=50)]), schedule).panels
+    assert [lane.name for lane in panel.lanes] == ["in 1", "out 1"]
+    assert dock_summary(panel) == "door use 1% inbound, 1% outbound · peak stock 0 · 98 unused doors not drawn"
+
+
+def one_at_a_time(instance):
+    """Valid wherever floors are unlimited: each product has one dock, and no two visits are near in time."""
+    visits, now = [], 100_000
+    for side in SIDES:
+        for truck in instance.trucks(side):
+            loads = {}
+            for product, units in truck.load.items():
+                dock = next(dock for dock in instance.docks if dock.products is None or product in dock.products)
+                loads.setdefault(dock.name, {})[product] = units
+            for dock, load in loads.items():
+                end = now + thousandths(instance.handling_time) * sum(load.values())
+                visits.append(Visit(side, truck.name, dock, 1, from_thousandths(now), from_thousandths(end), load))
+                now = end + 100_000
+    return Schedule(visits)
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(instances(capacities=False))
+def test_peak_stock_is_the_least_capacity_that_the_checker_accepts(instance):
+    schedule = one_at_a_time(instance)
+    peaks = [panel.stock.peak for panel in chart_of(instance, schedule).panels]
+
+    def broken(shortfall):
+        docks = [replace(d, capacity=max(0, peak - shortfall)) for d, peak in zip(instance.docks, peaks, strict=True)]
+        return {rule.rule for rule in check(replace(instance, docks=docks), schedule)}
+
+    assert (broken(0), broken(1)) == (set(), {7})
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.integers(0, 10**14), st.integers(1000, 10**14), st.booleans())
+def test_an_axis_has_a_few_marks_at_any_scale(begin, length, clock):
+    marks = time_marks(begin, begin + length, 10, clock=clock)
+    assert 2 <= len(marks) <= 11
+    assert begin <= marks[0] and marks[-1] <= begin + length

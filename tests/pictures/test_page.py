@@ -1,0 +1,156 @@
+"""The page in a real browser, driven by pointer and keyboard."""
+
+# ruff: noqa: RUF001 (the page writes spans with an en dash)
+
+from datetime import date
+from random import Random
+
+import pytest
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
+from selenium.webdriver.support.select import Select
+
+from distributed_solver import plot
+from distributed_solver.pictures.plot import notebook_html
+from distributed_solver.problem.clock import show_time
+from distributed_solver.problem.times import from_thousandths
+from tests.browser import start_browser
+from tests.pictures.days import AWKWARD_NAMES, named, relay, two_docks
+
+
+class Page:
+    def __init__(self, browser, file):
+        self.browser, self.file = browser, file
+
+    def open(self, instance, schedule):
+        plot(instance, schedule, self.file)
+        self.browser.get(self.file.as_uri())
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def texts(self, selector):
+        """Of the elements that are shown, once any pending drawing is done."""
+        self.browser.execute_async_script("requestAnimationFrame(arguments[0])")
+        script = "return [...document.querySelectorAll(arguments[0])].filter(n => n.checkVisibility())"
+        return self.browser.execute_script(script + ".map(n => n.textContent)", selector)
+
+    def pointer_on(self, selector):
+        return ActionChains(self.browser, duration=0).move_to_element(self.find(selector))
+
+    def bars(self):
+        return self.texts("text.on-inbound, text.on-outbound")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with start_browser() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, tmp_path):
+    yield Page(browser, tmp_path / "plan.html")
+    # The page's content policy makes any request to the network show up here too.
+    assert browser.get_log("browser") == []
+
+
+def test_hovering_shows_a_visits_load(page):
+    page.open(*two_docks(opens=360, clock=True))
+    page.pointer_on("text.on-outbound").perform()
+    assert page.texts("#tip div") == [
+        "Oslo loads 10 units",
+        "North, door 1 · 06:15 – 06:25",
+        "Visit 1 of 1, after waiting 15 min",
+    ]
+    assert page.texts("#tip td") == ["A", "10"]
+
+
+def test_hovering_shows_the_stock_at_that_moment(page):
+    page.open(*two_docks())
+    page.pointer_on("path.area.stock").perform()  # the middle of the day, 12.5
+    assert page.texts("#tip b") == ["10 of 12"]
+
+
+def test_clicking_a_visit_follows_its_truck_across_docks(page):
+    page.open(*two_docks())
+    page.pointer_on("text.on-inbound").click().perform()
+    assert page.texts("#route .stop") == ["1. North, door 1 · 0 – 10", "2. South, door 1 · 16 – 20"]
+    assert (len(page.texts("path.followed")), len(page.texts("#links path"))) == (2, 1)
+    page.find("body").send_keys(Keys.ESCAPE)
+    assert page.texts("path.followed, #links path, #route") == []
+
+
+def test_typing_a_name_among_a_thousand_shows_only_that_trucks_docks(page):
+    page.open(*relay(500, docks=5, doors=10))
+    assert len(page.bars()) == 1000
+    page.find("#find").send_keys("s49", Keys.ENTER)  # not S490
+    assert page.bars() == ["S49"]
+    assert [heading.split()[0] for heading in page.texts(".dock h2")] == ["D4"]
+    page.find("#unfollow").click()
+    assert len(page.texts(".dock h2")) == 5
+
+
+def test_one_dock_can_be_shown_alone(page):
+    page.open(*two_docks())
+    Select(page.find("#docks")).select_by_visible_text("South")
+    assert page.bars() == ["Rome", "Bern"]
+
+
+def test_buttons_and_keys_zoom_and_move(page):
+    page.open(*relay(7))  # R0 to R6 take 5 each, from 0 to 35
+    page.find("#zoom-in").click()
+    assert page.texts("text.on-inbound") == ["R2", "R3", "R4", "R5"]
+    page.find("body").send_keys(Keys.LEFT * 5)  # stops at the start of the day
+    assert page.texts("text.on-inbound") == ["R0", "R1", "R2", "R3"]
+    page.find("#whole-day").click()
+    assert len(page.texts("text.on-inbound")) == 7
+
+
+def test_the_wheel_zooms_at_the_pointer_and_dragging_moves(page):
+    page.open(*relay(7))
+    first = page.find("text.on-inbound").location
+    origin = ScrollOrigin.from_viewport(first["x"], first["y"])
+    for _ in range(4):
+        ActionChains(page.browser).key_down(Keys.CONTROL).scroll_from_origin(origin, 0, -60).perform()
+        page.bars()
+    ActionChains(page.browser).key_up(Keys.CONTROL).perform()
+    assert page.texts("text.on-inbound") == ["R0", "R1", "R2"]
+    page.pointer_on(".dock svg").click_and_hold().move_by_offset(-500, 0).release().perform()
+    assert page.texts("text.on-inbound") == ["R1", "R2", "R3"]
+
+
+def test_the_table_sorts_all_trucks_and_not_only_those_shown(page):
+    page.open(*relay(80))
+    for _ in range(2):
+        page.find("[data-sort=waiting]").click()
+    assert page.texts("tbody tr:first-child button") == ["S79"]
+    page.find("#more button").click()
+    assert len(page.texts("tbody tr")) == 160
+
+
+@pytest.mark.parametrize("name", AWKWARD_NAMES)
+def test_names_appear_as_typed(page, name):
+    page.open(*named(name))
+    page.pointer_on("text.on-inbound").click().move_by_offset(1, 0).perform()
+    for place in ("h1", "text.on-inbound", "#route b", "#tip b", "#tip td", "#trucks td button"):
+        assert page.texts(place)[0] == name
+    assert page.texts(".dock h2")[0].startswith(name)
+
+
+@pytest.mark.parametrize("first_day", [None, date(2026, 3, 31), date(9999, 12, 1)])
+def test_the_page_writes_times_as_the_tables_do(page, first_day):
+    instance, schedule = two_docks(opens=1430, clock=True, first_day=first_day)
+    page.open(instance, schedule)
+    chance = Random(0)
+    times = [step * chance.randrange(60_000_000 // step) for step in (1, 10, 50, 500, 1000, 60_000) for _ in range(50)]
+    shown = page.browser.execute_script("return arguments[0].map(showTime)", times)
+    assert shown == [show_time(instance, from_thousandths(time)) for time in times]
+
+
+def test_a_notebook_shows_the_page_in_a_frame(page):
+    page.file.write_text('<meta charset="utf-8">' + notebook_html(*named('"></iframe>&amp;')))
+    page.browser.get(page.file.as_uri())
+    page.browser.switch_to.frame(0)
+    assert page.texts("text.on-inbound") == ['"></iframe>&amp;'] * 2
+    page.browser.switch_to.default_content()
