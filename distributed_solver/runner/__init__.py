@@ -1,1 +1,1 @@
-"""Islands, workers and batches: the only package that uses Ray."""
+"""Islands, migration and batches, and the workers that run them."""

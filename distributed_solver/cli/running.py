@@ -1,0 +1,61 @@
+"""The options that `solve` and `batch` share, and the way that they end."""
+
+import atexit
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+import click
+
+from ..problem.errors import InputError
+from ..problem.text import quoted
+
+# Spelt out because importing them would slow `--help`. A test holds them to the runner's own.
+ALGORITHM_HELP = "auto (the default), sa, tabu, paper-tabu, paper-sa-sigmoid or paper-sa-metropolis."
+
+_OPTIONS = [
+    click.option("--time-limit", type=float, metavar="S", help="Wall-clock seconds a run, set-up included [10]."),
+    click.option("--iterations", type=int, metavar="N", help="Moves an island instead; makes a run repeatable."),
+    click.option("--islands", type=int, metavar="N", help="Chains in a run [its workers; 4 with --iterations]."),
+    click.option("--topology", metavar="ring|full|none", help="Who sends solutions to whom [ring]."),
+    click.option("--milp/--no-milp", default=True, help="On small days, also run the MILP for a better bound [on]."),
+    click.option("--workers", type=int, metavar="N", help="Processes; 1 runs without Ray [all CPUs]."),
+    click.option("--address", metavar="HOST:PORT", help="Join this Ray cluster [RAY_ADDRESS, else start one here]."),
+    click.option("--results", default="results", metavar="DIR", help="The store: a folder or s3:// URI [results]."),
+    click.option("--site", metavar="FILE", help="Docks and times, for inputs that list only trucks."),
+]
+
+
+def run_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(_OPTIONS):
+        function = option(function)
+    return function
+
+
+def parameter_values(assignments: Sequence[str]) -> dict[str, list[float]]:
+    """From `NAME=VALUE` and `NAME=VALUE,VALUE`."""
+    values: dict[str, list[float]] = {}
+    for assignment in assignments:
+        name, _, numbers = (part.strip() for part in assignment.partition("="))
+        if name in values:
+            raise InputError(f"--set: {quoted(name)} is given twice")
+        try:
+            values[name] = [float(number) for number in numbers.split(",")]
+        except ValueError:
+            raise InputError(f"--set {quoted(assignment)}: write NAME=NUMBER") from None
+    return values
+
+
+def leave(code: int) -> NoReturn:
+    """A thread that is still in compiled code could crash the interpreter's orderly exit, and change the code."""
+    from ..runner.pool.workers import threads_are_running
+
+    def leave_at_once() -> None:
+        if threads_are_running():
+            sys.stdout.flush()
+            os._exit(code)
+
+    if threads_are_running():
+        atexit.register(leave_at_once)
+    sys.exit(code)

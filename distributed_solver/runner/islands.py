@@ -1,0 +1,166 @@
+"""The islands of one run between epochs: whose turn it is, who hears from whom, and the best so far.
+
+This is plain data and knows nothing of workers, so a run can be driven from anywhere and moved at any time.
+"""
+
+from collections import deque
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from ..problem.day import Day, Plan
+from ..search.algorithms import emigrant, receive, regroup, start_chain, team_size
+from ..search.chain import Chain, Epoch
+from .pace import CountedPace, Pace, Stride
+from .pool.calls import Done
+from .settings import Settings
+from .topology import SENDERS
+
+
+class Turn(NamedTuple):
+    chain: Chain
+    epoch: Epoch
+
+
+class Step(NamedTuple):
+    """An improvement of one island, or with no island a schedule from outside the search."""
+
+    island: int | None
+    seconds: float
+    evaluations: int
+    makespan: int
+
+
+@dataclass
+class _Team:
+    """Islands that run each epoch together. Most teams are a single island."""
+
+    number: int
+    members: range
+    stride: Stride = field(default_factory=Stride)
+    epoch: Epoch | None = None
+    away: int = 0  # members that have yet to finish `epoch`
+    emigrant: Chain | None = None
+    gift: Plan | None = None
+
+
+class Islands:
+    def __init__(self, day: Day, settings: Settings, count: int, pace: Pace, bound: int, initial: Plan | None) -> None:
+        self.chains: list[Chain] = []
+        self.hosts: list[str] = []
+        self.trace = [Step(None, 0.0, 0, initial.makespan)] if initial else []
+        self.best = initial
+        self.bound = bound  # may rise at any moment
+        self.pace = pace
+        self.in_lockstep = isinstance(pace, CountedPace)
+        self._settings = settings
+        self._first_bound = bound
+        self._best_rank = (initial.makespan, -1, -1) if initial else None
+        self._team_size = 1 if settings.topology == "none" else team_size(day, settings.algorithm, count)
+        self._teams: list[_Team] = []
+        self._resting: deque[_Team] = deque()
+        self._turns: deque[Turn] = deque()
+        self._away = 0
+        while len(self.chains) < count:
+            self._add_team(day, min(self._team_size, count - len(self.chains)))
+
+    @property
+    def solved(self) -> bool:
+        """In lockstep only whole rounds count. Otherwise the quickest island would decide between equal schedules."""
+        mid_round = self.in_lockstep and (self._away or 0 < len(self._resting) < len(self._teams))
+        return self.best is not None and self.best.makespan <= self.bound and not mid_round
+
+    @property
+    def finished(self) -> bool:
+        return self.solved or not (self._away or self._resting)
+
+    @property
+    def evaluations(self) -> int:
+        return sum(chain.evaluations for chain in self.chains)
+
+    def share(self, now: float) -> float:
+        return self.pace.share(self._teams[-1].stride, now)
+
+    def grow(self, day: Day, count: int) -> None:
+        """New islands start from the best schedule so far."""
+        while len(self.chains) % self._team_size == 0 and len(self.chains) + self._team_size <= count:
+            self._add_team(day, self._team_size)
+
+    def next_turn(self, day: Day, now: float, workers: int) -> Turn | None:
+        while not self._turns and self._resting and not self.solved:
+            if self.in_lockstep and self._away:
+                break
+            for _ in range(len(self._resting) if self.in_lockstep else 1):
+                self._launch(day, self._resting.popleft(), now, workers)
+        return self._turns.popleft() if self._turns else None
+
+    def end_turn(self, day: Day, done: Done, now: float) -> None:
+        chain: Chain = done.value
+        team, before = self._teams[chain.island // self._team_size], self.chains[chain.island].evaluations
+        moves = chain.evaluations - before
+        for evaluations, makespan in chain.improvements:
+            since = done.seconds * (chain.evaluations - evaluations) / max(moves, 1)
+            self.trace.append(Step(chain.island, max(now - since, 0), evaluations, makespan))
+        self.chains[chain.island], self.hosts[chain.island] = chain, done.host
+        self._consider(chain, team)
+        self._away -= 1
+        team.away -= 1
+        if team.away == 0:
+            assert team.epoch
+            team.stride = Stride(team.stride.epochs + 1, moves if team.epoch.moves else 0, done.seconds)
+            self._rest(day, team, now)
+
+    def offer(self, plan: Plan, now: float) -> None:
+        """A schedule from elsewhere. In lockstep it is declined, because its timing would change the answer."""
+        if not self.in_lockstep and (self.best is None or plan.makespan < self.best.makespan):
+            self.best, self._best_rank = plan, (plan.makespan, -1, -1)
+            self.trace.append(Step(None, now, 0, plan.makespan))
+            for team in self._teams:
+                team.gift = plan
+
+    def _add_team(self, day: Day, size: int) -> None:
+        settings, members = self._settings, range(len(self.chains), len(self.chains) + size)
+        chains = [start_chain(settings.algorithm, settings.parameters, settings.seed, i, self.best) for i in members]
+        self.chains += regroup(day, chains) if size > 1 else chains
+        self.hosts += [""] * size
+        self._teams.append(_Team(len(self._teams), members))
+        self._resting.append(self._teams[-1])
+
+    def _launch(self, day: Day, team: _Team, now: float, workers: int) -> None:
+        epoch = self.pace.next_epoch(team.stride, now, len(self.chains), workers)
+        if epoch is None:
+            return
+        team.epoch = epoch._replace(bound=self._first_bound if self.in_lockstep else self.bound)
+        for migrant in filter(None, (self._best_sender(team), team.gift)):
+            for island in team.members:
+                self.chains[island] = receive(day, self.chains[island], migrant)
+        team.gift, team.away = None, len(team.members)
+        self._away += team.away
+        self._turns += (Turn(replace(self.chains[island], improvements=()), team.epoch) for island in team.members)
+
+    def _rest(self, day: Day, team: _Team, now: float) -> None:
+        members = slice(team.members.start, team.members.stop)
+        if len(team.members) > 1:
+            shortest = min(map(_makespan, self.chains[members]))
+            self.chains[members] = regroup(day, self.chains[members])
+            joined = min(self.chains[members], key=_makespan)
+            if joined.best and joined.best.makespan < shortest:
+                self.trace.append(Step(joined.island, now, joined.evaluations, joined.best.makespan))
+                self._consider(joined, team)
+        leader = min(self.chains[members], key=_makespan)
+        team.emigrant = emigrant(leader) if leader.best and len(self._teams) > 1 else None
+        self._resting.append(team)
+
+    def _best_sender(self, team: _Team) -> Chain | None:
+        senders = SENDERS[self._settings.topology](team.number, len(self._teams))
+        return min(filter(None, (self._teams[sender].emigrant for sender in senders)), key=_makespan, default=None)
+
+    def _consider(self, chain: Chain, team: _Team) -> None:
+        """Ties go to the earlier epoch, then the lower island, whichever came back first."""
+        if chain.best:
+            rank = (chain.best.makespan, team.stride.epochs, chain.island)
+            if self._best_rank is None or rank < self._best_rank:
+                self.best, self._best_rank = chain.best, rank
+
+
+def _makespan(chain: Chain) -> float:
+    return chain.best.makespan if chain.best else float("inf")

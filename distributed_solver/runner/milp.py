@@ -1,0 +1,95 @@
+"""The MILP beside the search, and how much of the machine it may take from it."""
+
+from ..bounds.prover import Prover, prove, worth_trying
+from ..problem.day import Encoding
+from .clock import Clock
+from .run import Run
+from .settings import Settings
+from .verdict import Verdict
+
+# The MILP's share. It is one process more, so on two cores it takes a third of the processor while it runs.
+START_SHARE, LATEST_START = 0.1, 2.0  # `solve` starts it after this share of the search, or this many seconds
+SOLVE_SHARE = 0.7  # and gives it this share of the time left, or all of it while there is no schedule
+COUNTED_SECONDS = 60.0  # or this long where the budget is iterations, though the search's end ends it too
+BATCH_SHARE, MOST_BATCH_SECONDS = 0.25, 15.0  # `batch` gives it this share of the time of an instance's runs
+SETTLING_SECONDS = 10.0  # it may outlast a count of iterations that found nothing, to show that nothing exists
+LEAST_SECONDS = 1.5  # in less it would hardly get past importing CVXPY
+
+_SCOUTING = Settings(time_limit=0.3)
+
+
+class Sidecar:
+    """Starts the MILP once the search has a first good value, and carries news both ways."""
+
+    def __init__(self, encoding: Encoding, run: Run, verdict: Verdict) -> None:
+        self.verdict = self._counted = verdict
+        self._encoding, self._run = encoding, run
+        self._due = run.settings.milp and worth_trying(encoding)
+        self._since = run.seconds
+        self._prover: Prover | None = None
+        self._told: int | None = None
+
+    def __enter__(self) -> "Sidecar":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._prover:
+            self._prover.close()
+
+    def exchange(self, now: float, deadline: float | None) -> None:
+        islands = self._run.islands
+        assert islands
+        best = islands.best.makespan if islands.best else None
+        if self._due and not islands.solved and self._may_start(now, deadline):
+            share = 1 if best is None else SOLVE_SHARE
+            self._start(COUNTED_SECONDS if deadline is None else share * (deadline - now), best)
+        if self._prover is None:
+            return
+        if best is not None and best != self._told:
+            self._told = best
+            self._prover.tell(best)
+        proof = self._prover.poll()
+        self.verdict = self._counted.with_proof(proof, self._encoding)
+        islands.bound = self.verdict.bound
+        if proof.plan:
+            islands.offer(proof.plan, now)
+        if proof.finished or (proof.plan and islands.in_lockstep and self.verdict.bound >= proof.plan.makespan):
+            self._prover.close()
+            self._prover = None
+
+    def is_settling(self, overtime: float) -> bool:
+        """Whether to wait for it after a count of iterations that found no schedule."""
+        if self._due:
+            self._start(SETTLING_SECONDS, None)
+        return self._prover is not None and overtime < SETTLING_SECONDS
+
+    def _may_start(self, now: float, deadline: float | None) -> bool:
+        wait = LATEST_START if deadline is None else min(START_SHARE * (deadline - self._since), LATEST_START)
+        return now >= self._since + wait
+
+    def _start(self, seconds: float, cutoff: int | None) -> None:
+        self._due, self._told = False, cutoff
+        if seconds >= LEAST_SECONDS:
+            self._prover = Prover(self._encoding, seconds=seconds, lower_bound=self._counted.bound, cutoff=cutoff)
+
+
+def survey(encoding: Encoding, settings: Settings, runs: int) -> Verdict:
+    """The verdict that all of a batch's runs on one day share. They never see the MILP's schedule: they are rivals."""
+    verdict = Verdict.by_counting(encoding)
+    if verdict.infeasible or not settings.milp or not worth_trying(encoding):
+        return verdict
+    if settings.time_limit is not None and runs * settings.time_limit < LEAST_SECONDS:
+        return verdict
+    scout = Run(_SCOUTING)
+    islands, clock = scout.begin(encoding.day, verdict.bound), Clock()
+    scout.advance(encoding.day, pause=lambda: False)
+    moves = (settings.iterations or 0) * (settings.islands or 1)
+    budget = runs * (settings.time_limit or moves * clock.now() / max(islands.evaluations, 1))
+    if islands.best:
+        seconds = min(BATCH_SHARE * budget, MOST_BATCH_SECONDS)
+    else:
+        seconds = min(budget, MOST_BATCH_SECONDS) if settings.time_limit else SETTLING_SECONDS
+    if islands.solved or seconds < LEAST_SECONDS:
+        return verdict
+    cutoff = islands.best.makespan if islands.best else None
+    return verdict.with_proof(prove(encoding, seconds=seconds, lower_bound=verdict.bound, cutoff=cutoff), encoding)

@@ -1,0 +1,84 @@
+"""Where the result of `solve` goes."""
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from ..formats.atomic import require_writable
+from ..formats.schedules import SCHEDULE_SUFFIXES, write_schedule
+from ..pictures.plot import PICTURE_SUFFIXES, plot
+from ..problem.day import Day
+from ..problem.errors import InputError
+from ..problem.text import printable
+from ..results.result import Result
+
+StrPath = str | os.PathLike[str]
+
+# Generous guesses at the seconds that each takes: for its libraries, and for each line of a truck's load.
+_CHECKING = (0.0, 6e-5)
+_STORING = (0.1, 4e-5)
+_WRITING = {
+    ".json": (0.0, 2e-5),
+    ".csv": (0.0, 3e-5),
+    ".xlsx": (0.4, 8e-4),
+    ".html": (0.2, 1e-4),
+    ".png": (1.5, 2e-4),
+    ".svg": (1.3, 3e-4),
+}
+_FREE_SECONDS = 1.5  # of the 3 s that a run may last beyond its limit
+
+
+class Outputs:
+    """Making one shows that everything can be written, before the search that would otherwise be lost."""
+
+    def __init__(
+        self, files: Sequence[StrPath] = (), results: StrPath | None = None, source: str | None = None
+    ) -> None:
+        self.written: list[str] = []
+        self.stored = False
+        self.errors: list[InputError] = []
+        self._files, self._source = list(dict.fromkeys(map(Path, files))), source
+        suffixes = (*SCHEDULE_SUFFIXES, *PICTURE_SUFFIXES)
+        for path in self._files:
+            if path.suffix.lower() not in suffixes:
+                raise InputError(f"{printable(path)}: the name of an output must end in one of {', '.join(suffixes)}")
+            require_writable(path)
+        self._store = None
+        if results is not None:
+            from ..results.store import Store
+
+            self._store = Store(results)
+
+    def seconds_to_reserve(self, day: Day) -> float:
+        """How long before its time limit the search has to end."""
+        steps = [_CHECKING, *(_WRITING[path.suffix.lower()] for path in self._files)]
+        steps += [_STORING] if self._store else []
+        return max(sum(fixed + each * len(day.line_units) for fixed, each in steps) - _FREE_SECONDS, 0)
+
+    def save(self, result: Result) -> None:
+        """A place that fails is noted in `errors` and does not keep the result from the others."""
+        for step in [*(partial(self._write, path=path) for path in self._files), self._keep]:
+            try:
+                step(result)
+            except InputError as error:
+                self.errors.append(error)
+
+    def _write(self, result: Result, path: Path) -> None:
+        assert result.instance
+        is_picture = path.suffix.lower() in PICTURE_SUFFIXES
+        if not result.schedule.visits and (is_picture or result.status in ("interrupted", "failed")):
+            return
+        if is_picture:
+            plot(result.instance, result.schedule, path, trust_bound=True)
+        else:
+            write_schedule(result.instance, result.schedule, path)
+        self.written.append(str(path))
+
+    def _keep(self, result: Result) -> None:
+        if self._store:
+            from ..results.record import record_of
+
+            with self._store:
+                self._store.add(record_of(result, source=self._source), result.instance)
+            self.stored = True

@@ -1,0 +1,82 @@
+"""Cutting a budget into epochs. Not every chain watches the clock, so seconds are also turned into moves."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..problem.day import Day
+from ..search.chain import Epoch
+
+EPOCH_SECONDS = 0.2
+EPOCH_SECONDS_PER_WORKER = 0.002  # bounds the calls that the driver has to answer in a second
+_SET_UP_SECONDS_PER_TRUCK = 3e-6
+_FEWEST_EPOCHS = 32  # so that islands exchange even in a short run
+_FIRST_MOVES, _FIRST_RATE, _GROWTH = 500, 1e5, 8
+_INSTANT = 1e-9
+
+
+class Stride(NamedTuple):
+    """How far a team has come, and how fast it went in its last epoch."""
+
+    epochs: int = 0
+    moves: int = 0
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class TimedPace:
+    """Search from second `start` to second `deadline` of the run."""
+
+    start: float
+    deadline: float
+    trucks: int
+
+    def share(self, stride: Stride, now: float) -> float:
+        return min(max(now - self.start, 0) / max(self.deadline - self.start, _INSTANT), 1)
+
+    def next_epoch(self, stride: Stride, now: float, islands: int, workers: int) -> Epoch | None:
+        begin, left = self.share(stride, now), self.deadline - now
+        if stride.epochs == 0:  # only construct, so that a schedule exists early
+            return Epoch(0, min(begin, 1 - _INSTANT), min(begin + _INSTANT, 1), seconds=0.0)
+        set_up = self.trucks * _SET_UP_SECONDS_PER_TRUCK
+        if left <= set_up + 0.002:
+            return None
+        turns = max(islands / workers, 1)  # the seconds that pass for each second that an island runs
+        seconds = self._epoch_seconds(left / turns, set_up, workers)
+        rate = stride.moves / max(stride.seconds, 1e-6) if stride.moves else _FIRST_RATE
+        moves = min(math.ceil(rate * seconds), max(stride.moves * _GROWTH, _FIRST_MOVES))
+        seconds = min(seconds, max(moves / rate, 4 * set_up))
+        return Epoch(moves, begin, self.share(stride, now + turns * seconds), seconds=seconds)
+
+    def _epoch_seconds(self, left: float, set_up: float, workers: int) -> float:
+        """Epochs shrink toward the deadline, so that a misjudged rate overshoots it by little."""
+        least = max(0.01 + 4 * set_up, EPOCH_SECONDS_PER_WORKER * workers)
+        usual = max(min(EPOCH_SECONDS, (self.deadline - self.start) / _FEWEST_EPOCHS), 20 * set_up, least)
+        return left if left < 2 * least else min(usual, left / 2)
+
+
+@dataclass(frozen=True)
+class CountedPace:
+    """`iterations` moves for each island, cut up in a way that depends on nothing but them and the day."""
+
+    iterations: int
+    epochs: int
+
+    @classmethod
+    def of(cls, iterations: int, day: Day) -> "CountedPace":
+        most_moves = min(max(20_000_000 // len(day.line_units), 50_000), 400_000)
+        return cls(iterations, max(math.ceil(iterations / most_moves), min(_FEWEST_EPOCHS, iterations // 2000), 1))
+
+    def share(self, stride: Stride, now: float) -> float:
+        return max(stride.epochs - 1, 0) / self.epochs
+
+    def next_epoch(self, stride: Stride, now: float, islands: int, workers: int) -> Epoch | None:
+        if stride.epochs == 0:
+            return Epoch(0, 0, _INSTANT)
+        if stride.epochs > self.epochs:
+            return None
+        done, then = (self.iterations * count // self.epochs for count in (stride.epochs - 1, stride.epochs))
+        return Epoch(then - done, done / self.iterations, then / self.iterations)
+
+
+Pace = TimedPace | CountedPace

@@ -1,0 +1,182 @@
+"""Whoever can run a call just now: Ray actors, which come and go, and threads that stand in for missing ones."""
+
+import os
+import pickle
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple, Protocol
+
+from ...problem.errors import InputError
+from ...problem.text import printable
+from .calls import Call, Failed, Outcome, Shared, attempt
+from .cpus import usable_cpus
+from .link import Link, caller_has_ray, private_folder
+from .messages import Answer, Broken, Cpus, Lost, Ready, Request, Start, Want
+
+MOST_LOSSES = 5  # a call that this many workers have died on is taken to be what kills them
+MOST_WORKERS_PER_CPU = 2
+CONNECT_SECONDS = 25
+POLL_SECONDS = 0.1
+_THREAD_NAME = "distributed-solver worker"
+
+
+class Source(Protocol):
+    def next_call(self) -> Call | None:
+        """Asked whenever a worker is free."""
+
+
+class _Returned(NamedTuple):
+    call: Call
+    outcome: Outcome
+
+
+def threads_are_running() -> bool:
+    """Compiled code cannot be interrupted, so a call may outlive its pool for a moment."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+class Workers:
+    """Not thread-safe: the thread that calls `work` also runs every `Call.then`."""
+
+    def __init__(
+        self, count: int | None, address: str | None, algorithms: Sequence[str], notify: Callable[[str], None]
+    ) -> None:
+        self._asked, self._algorithms, self._notify = count, tuple(algorithms), notify
+        self._address = address or (None if count == 1 or caller_has_ray() else os.environ.get("RAY_ADDRESS"))
+        if self._address == "local":
+            self._address = None
+        self.on_cluster = bool(self._address) or (count != 1 and caller_has_ray())
+        self.count = (count or 1) if self.on_cluster else self._local_count(count)
+        self.threads = 0 if self.on_cluster else self.count  # the most, less one for each actor
+        self.failure: InputError | None = None  # why the cluster is of no further use
+        self._link: Link | None = None
+        self._connected = self._broken = False
+        self._most_actors = self._wanted = self._busy_threads = 0
+        self._events: SimpleQueue[Any] = SimpleQueue()
+        self._held: dict[int, Shared | None] = {}  # by every actor that is ready
+        self._free: deque[int] = deque()
+        self._running: dict[int, Call] = {}
+        self._retries: deque[Call] = deque()
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._link:
+            self._link.close()
+
+    @property
+    def active(self) -> int:
+        """How many calls can run at once."""
+        return max(len(self._held), self.threads)
+
+    @property
+    def actors(self) -> int:
+        return len(self._held)
+
+    @property
+    def busy(self) -> int:
+        return len(self._running) + self._busy_threads + len(self._retries)
+
+    def start_ray(self, actors: int) -> None:
+        """Start a private Ray in the background, unless there is a Ray already."""
+        if self._link is None and actors > 0:
+            self._link = Link(Start(self._algorithms, folder=private_folder(), cpus=actors), self._events.put)
+            self.employ(actors)
+
+    def join_cluster(self, stop: Callable[[], bool]) -> None:
+        self._link = Link(Start(self._algorithms, address=self._address), self._events.put)
+        give_up = time.monotonic() + CONNECT_SECONDS
+        while not (self._connected or self.failure or stop()):
+            self.wait(POLL_SECONDS)
+            if time.monotonic() > give_up:
+                self._break(f"no Ray head answered within {CONNECT_SECONDS} s")
+        if self.failure:
+            raise self.failure
+
+    def employ(self, most: int) -> None:
+        """Have an actor for each worker, but no more than `most`."""
+        self._most_actors = most
+        if self._link and self._wanted != (wanted := min(most, self.count)):
+            self._wanted = wanted
+            self._link.send(Want(wanted))
+
+    def work(self, source: Source, seconds: float = POLL_SECONDS) -> None:
+        """Give every free worker a call, then wait up to `seconds` for something to happen."""
+        while self._free and (call := self._retries.popleft() if self._retries else source.next_call()):
+            self._send(self._free.popleft(), call)
+        while self._busy_threads < self.threads - len(self._held):
+            if not (call := self._retries.popleft() if self._retries else source.next_call()):
+                break
+            self.run_here(call)
+        self.wait(seconds)
+
+    def run_here(self, call: Call) -> None:
+        def run() -> None:
+            self._events.put(_Returned(call, attempt(call.function, call.shared.value, *call.arguments)))
+
+        self._busy_threads += 1
+        threading.Thread(target=run, name=_THREAD_NAME, daemon=True).start()
+
+    def wait(self, seconds: float) -> None:
+        """Handle one event, so that the worker that it frees gets its next call at once."""
+        event = None
+        with suppress(Empty):
+            event = self._events.get(timeout=max(seconds, 0))
+        match event:
+            case _Returned(call, outcome):
+                self._busy_threads -= 1
+                call.then(outcome)
+            case Answer(actor, pickled):
+                self._free.append(actor)
+                self._running.pop(actor).then(pickle.loads(pickled))
+            case Ready(actor):
+                self._held[actor] = None
+                self._free.append(actor)
+            case Lost(actor) if actor in self._held:
+                self._notify("A worker was lost. Another takes over its work.")
+                self._lose(actor)
+            case Cpus(total) if self.on_cluster:
+                self._connected = True
+                self.count = self._asked or max(total, 1)
+                self.employ(self._most_actors)
+            case Broken(reason):
+                self._break(reason)
+
+    def _send(self, actor: int, call: Call) -> None:
+        assert self._link
+        shared = None if self._held[actor] is call.shared else call.shared.pickled
+        self._held[actor], self._running[actor] = call.shared, call
+        self._link.send(Request(actor, shared, pickle.dumps((call.function, call.arguments))))
+
+    def _lose(self, actor: int) -> None:
+        del self._held[actor]
+        if (call := self._running.pop(actor, None)) is None:
+            self._free.remove(actor)
+        elif call.losses + 1 < MOST_LOSSES:
+            self._retries.append(call._replace(losses=call.losses + 1))
+        else:
+            call.then(Failed(f"{MOST_LOSSES} workers died on the same piece of work, perhaps for lack of memory"))
+
+    def _break(self, reason: str) -> None:
+        if self._broken:
+            return
+        self._broken = True
+        for actor in list(self._held):
+            self._lose(actor)
+        if self.on_cluster:
+            place = f"the Ray cluster at {self._address}" if self._address else "the Ray cluster"
+            self.failure = InputError(printable(f"cannot use {place}: {reason}"))
+        else:
+            self.threads = self.count
+            self._notify(printable(f"Ray failed ({reason}). The search goes on in this process."))
+
+    def _local_count(self, asked: int | None) -> int:
+        most = MOST_WORKERS_PER_CPU * usable_cpus()
+        if asked and asked > most:
+            self._notify(f"Using {most} workers, not {asked}: this machine has {usable_cpus()} CPUs.")
+        return min(asked or usable_cpus(), most)

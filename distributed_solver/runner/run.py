@@ -1,0 +1,150 @@
+"""One run: its islands and its clock, and the checked `Result` that they come to."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from datetime import UTC, datetime
+
+from ..problem.day import Day, Encoding, Plan
+from ..problem.rules import check
+from ..problem.schedule import Schedule
+from ..problem.text import counted
+from ..results.result import ChainSummary, Result, RunStatus, TracePoint
+from ..search.algorithms import run_epoch
+from .clock import Clock
+from .islands import Islands
+from .pace import CountedPace, TimedPace
+from .pool.calls import Call, Done, Failed, Outcome, Shared, attempt
+from .settings import Settings
+from .verdict import Verdict
+
+
+@dataclass
+class Run:
+    """Plain data, so that one worker can go on where another paused."""
+
+    settings: Settings
+    workers: int = 1
+    islands: Islands | None = None
+    seconds: float = 0.0
+    failure: Failed | None = None
+    started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+    @property
+    def finished(self) -> bool:
+        return self.failure is not None or (self.islands is not None and self.islands.finished)
+
+    def begin(self, day: Day, bound: int, *, initial: Plan | None = None, deadline: float | None = None) -> Islands:
+        settings = self.settings
+        pace = (
+            TimedPace(self.seconds, deadline or settings.time_limit or 0, len(day.release))
+            if settings.iterations is None
+            else CountedPace.of(settings.iterations, day)
+        )
+        self.islands = Islands(day, settings, settings.islands or self.workers, pace, bound, initial)
+        return self.islands
+
+    def advance(self, day: Day, pause: Callable[[], bool]) -> None:
+        """Run epochs in this thread, until the run is finished or `pause` says so."""
+        assert self.islands
+        clock = Clock(self.seconds)
+        while not self.failure and (turn := self.islands.next_turn(day, clock.now(), 1)):
+            self.take(day, clock, attempt(run_epoch, day, *turn))
+            if pause():
+                break
+
+    def take(self, day: Day, clock: Clock, outcome: Outcome) -> None:
+        assert self.islands
+        self.seconds = clock.now()
+        if isinstance(outcome, Done):
+            self.islands.end_turn(day, outcome, self.seconds)
+        else:
+            self.failure = outcome
+
+    def result(self, encoding: Encoding, verdict: Verdict, *, interrupted: bool = False) -> Result:
+        islands = self.islands
+        schedule, fault = _checked_schedule(encoding, islands.best if islands else None, verdict)
+        error = self.failure.error if self.failure else fault
+        status: RunStatus = "failed" if error else "interrupted" if interrupted else schedule.status
+        return Result(
+            instance=encoding.instance,
+            status=status,
+            schedule=schedule,
+            reason=verdict.reason if schedule.status != "unknown" else self._advice() if status == "unknown" else None,
+            seconds=self.seconds,
+            evaluations=islands.evaluations if islands else 0,
+            chains=_summaries(encoding, islands) if islands else (),
+            trace=_trace(encoding, islands) if islands else (),
+            settings={**asdict(self.settings), "workers": self.workers},
+            error=error,
+            started_at=self.started_at,
+        )
+
+    def _advice(self) -> str:
+        more = "a longer time limit" if self.settings.iterations is None else "more iterations"
+        remedies = [more, *(["the algorithm auto"] if self.settings.algorithm != "auto" else [])]
+        chains = self.islands.chains if self.islands else []
+        nearest = min(filter(None, (chain.least_overflow for chain in chains)), default=None)
+        if nearest is None:
+            return f"the search did not get as far as a whole schedule. Try {' or '.join(remedies)}."
+        return (
+            f"the nearest schedule held {counted(nearest, 'unit')} more than the docks' floors can. Try "
+            f"{', '.join(remedies)}, or more capacity. On a small day, `bound` can settle whether a schedule exists."
+        )
+
+
+class Spread:
+    """A run whose epochs go to any workers that are free. `width` says how many it can count on."""
+
+    def __init__(self, run: Run, day: Day, clock: Clock, width: Callable[[], int]) -> None:
+        self.run, self._day, self._clock, self._width = run, day, clock, width
+        self._shared = Shared(day)
+        self.calls_out = 0
+
+    def next_call(self) -> Call | None:
+        assert self.run.islands
+        turn = None if self.run.failure else self.run.islands.next_turn(self._day, self._clock.now(), self._width())
+        if turn is None:
+            return None
+        self.calls_out += 1
+        return Call(run_epoch, self._shared, tuple(turn), self._take)
+
+    def _take(self, outcome: Outcome) -> None:
+        self.calls_out -= 1
+        self.run.take(self._day, self._clock, outcome)
+
+
+def _checked_schedule(encoding: Encoding, plan: Plan | None, verdict: Verdict) -> tuple[Schedule, str | None]:
+    """With the fault, if the search or a bound has one."""
+    if plan is None and verdict.infeasible:
+        return Schedule((), status="infeasible"), None
+    nothing = Schedule((), status="unknown", lower_bound=encoding.time(verdict.bound))
+    if plan is None:
+        return nothing, None
+    schedule = encoding.schedule(plan)
+    if broken := check(encoding.instance, schedule):
+        return nothing, f"the search made a schedule that breaks a rule: {broken[0]}"
+    makespan = encoding.ticks(schedule.makespan or 0)
+    if verdict.infeasible or makespan < verdict.bound:
+        return schedule, f"a valid schedule refutes what was thought proven: {verdict.reason}"
+    optimal = makespan == verdict.bound
+    return replace(schedule, status="optimal" if optimal else "feasible", lower_bound=nothing.lower_bound), None
+
+
+def _summaries(encoding: Encoding, islands: Islands) -> list[ChainSummary]:
+    return [
+        ChainSummary(
+            island=chain.island,
+            algorithm=chain.algorithm,
+            host=host,
+            evaluations=chain.evaluations,
+            best_makespan=encoding.time(chain.best.makespan) if chain.best else None,
+            migrants_received=chain.migrants_received,
+            migrants_adopted=chain.migrants_adopted,
+        )
+        for chain, host in zip(islands.chains, islands.hosts, strict=True)
+    ]
+
+
+def _trace(encoding: Encoding, islands: Islands) -> list[TracePoint]:
+    steps = sorted(islands.trace, key=lambda step: step.seconds)
+    return [TracePoint(step.island, step.seconds, step.evaluations, encoding.time(step.makespan)) for step in steps]

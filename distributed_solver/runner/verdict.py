@@ -1,0 +1,34 @@
+"""What is proven about a day."""
+
+from typing import NamedTuple
+
+from ..bounds.causes import infeasibility
+from ..bounds.counting import counting_bound
+from ..bounds.proof import Proof
+from ..problem.day import Encoding
+
+
+class Verdict(NamedTuple):
+    """`reason` is what holds the bound up or, for an infeasible day, the cause."""
+
+    bound: int
+    reason: str
+    infeasible: bool = False
+
+    @classmethod
+    def by_counting(cls, encoding: Encoding) -> "Verdict":
+        if cause := infeasibility(encoding):
+            return cls(0, cause, infeasible=True)
+        bound = counting_bound(encoding)
+        return cls(int(bound.ticks), bound.reason)
+
+    def with_proof(self, proof: Proof, encoding: Encoding) -> "Verdict":
+        """Call this on the verdict by counting, whose reason a planner can act on and the MILP's they cannot."""
+        if proof.infeasible:
+            return Verdict(0, proof.infeasible, infeasible=True)
+        if proof.lower_bound > self.bound:
+            counted = encoding.time(self.bound)
+            return Verdict(
+                int(proof.lower_bound), f"the MILP proves the bound. Counting gives {counted}: {self.reason}"
+            )
+        return self
