@@ -1,6 +1,8 @@
 """Where a store lies: whole files by relative name, on a disk or in a bucket."""
 
 import os
+import secrets
+import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
@@ -32,6 +34,9 @@ class Folder(ABC):
     def lock(self) -> AbstractContextManager[None]:
         """Keep other writers out. A killed holder does not keep them out for good."""
 
+    def prepare(self, first_files: Mapping[str, bytes]) -> None:  # noqa: B027 (a bucket has no folders)
+        """Make the folders that these files need, and fail if one is not writable. A new store gets the files too."""
+
     def path(self, name: str) -> str:
         return f"{self.root}/{name}"
 
@@ -52,6 +57,9 @@ class Folder(ABC):
     def error(self, cause: str) -> StoreError:
         return StoreError(printable(f"{self.name}: {cause}"))
 
+    def locked_out(self) -> StoreError:
+        return self.error(f"another process has kept the results locked for {LOCK_PATIENCE:.0f} s")
+
     @contextmanager
     def explaining(self, verb: str) -> Iterator[None]:
         try:
@@ -65,19 +73,26 @@ class Disk(Folder):
     def __init__(self, name: str, root: Path) -> None:
         super().__init__(name, fs.LocalFileSystem(), root.absolute().as_posix())
 
+    def prepare(self, first_files: Mapping[str, bytes]) -> None:
+        root = Path(self.root)
+        if not os.path.lexists(root):
+            _appear_whole(root, first_files)
+        for folder in sorted({(root / name).parent for name in first_files}):
+            if folder.is_file():
+                raise self.error(f"the results cannot be written: {folder.name} is a file, not a folder")
+            folder.mkdir(exist_ok=True)
+            if not os.access(folder, os.W_OK):
+                raise self.error(f"the results cannot be written: the folder {folder.name} is read-only")
+
     def replace(self, files: Mapping[str, bytes]) -> None:
         # All are written before any is renamed, so a full disk changes nothing. Only the lock's holder writes, so
-        # one scratch name a folder will do, and what a killed writer leaves is overwritten by the next.
+        # one scratch name a table will do, and what a killed writer leaves is overwritten by the next.
         targets = [Path(self.path(name)) for name in files]
         scratches = [Path(self.path(f".{name.split('/')[0]}.tmp")) for name in files]
         try:
             for scratch, content in zip(scratches, files.values(), strict=True):
-                with scratch.open("wb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
+                _write_durably(scratch, content)
             for scratch, target in zip(scratches, targets, strict=True):
-                target.parent.mkdir(exist_ok=True)
                 scratch.replace(target)
         finally:
             for scratch in scratches:
@@ -85,14 +100,12 @@ class Disk(Folder):
 
     @contextmanager
     def lock(self) -> Iterator[None]:
-        if Path(self.root).is_file():
-            raise self.error("the results cannot be written: it is a file, not a folder")
-        Path(self.root).mkdir(parents=True, exist_ok=True)
+        Path(self.root).stat()  # FileLock would make a vanished folder again
         try:
             with FileLock(self.path(".lock"), timeout=LOCK_PATIENCE):
                 yield
         except Timeout as error:
-            raise self.error(f"another process has kept the results locked for {LOCK_PATIENCE:.0f} s") from error
+            raise self.locked_out() from error
 
 
 def folder_at(location: str | os.PathLike[str]) -> Folder:
@@ -106,4 +119,25 @@ def folder_at(location: str | os.PathLike[str]) -> Folder:
         raise StoreError(f"{name!r}: results go to a folder or to an s3:// address")
     if name.encode(errors="replace").decode() != name:
         raise StoreError(f"{name!r}: the name of a results folder must be valid UTF-8")
-    return Disk(name, Path(name).expanduser())
+    return Disk(name, Path(os.path.expanduser(name)))  # noqa: PTH111 (Path's raises on an unknown user)
+
+
+def _appear_whole(root: Path, files: Mapping[str, bytes]) -> None:
+    scratch = root.parent / f".{secrets.token_hex(8)}.tmp"
+    try:
+        for name, content in files.items():
+            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+            _write_durably(scratch / name, content)
+        scratch.rename(root)
+    except OSError:
+        if not root.is_dir():  # or else another writer was first
+            raise
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _write_durably(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())

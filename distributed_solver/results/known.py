@@ -41,6 +41,12 @@ class Known:
         for rows in self._new_rows("instances", ["instance_hash"]):
             self.instances.update(filter(None, rows["instance_hash"].to_pylist()))
 
+    def stored_among(self, run_ids: set[str]) -> set[str]:
+        """This reads every run, so it is for after a failure."""
+        files = (open_file(self._folder, name) for name in files_of(self._folder, "runs"))
+        columns = (file.read(["run_id"], use_threads=False)["run_id"] for file in files)
+        return {run_id for column in columns for run_id in column.to_pylist() if run_id in run_ids}
+
     def _new_rows(self, table: str, columns: list[str]) -> Iterator[pa.Table]:
         for name, info in files_of(self._folder, table).items():
             stamp, count = self._seen.get(name, (None, 0))

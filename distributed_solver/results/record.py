@@ -26,6 +26,7 @@ RUN_SETTINGS = ("time_limit", "iterations", "islands", "topology", "milp")
 class Record(NamedTuple):
     """One run, ready for `Store.add`. `batches` holds its rows in `runs`, `chains`, `trace` and `visits`."""
 
+    run_id: str
     key: str | None
     status: str
     instance_hash: str | None
@@ -52,9 +53,8 @@ def record_of(
             for product, units in visit.load.items()
         ],
     }
-    return Record(
-        key, result.status, instance_hash, {table: _pack(table, rows[table]) for table in rows if rows[table]}
-    )
+    batches = {table: _pack(table, rows[table]) for table in rows if rows[table]}
+    return Record(result.run_id, key, result.status, instance_hash, batches)
 
 
 def hash_of(instance: Instance) -> str:

@@ -38,8 +38,9 @@ class Store:
         self._adding, self._writing = threading.Lock(), threading.Lock()
         self._closing = threading.Event()
         self._writer: threading.Thread | None = None
-        with self._folder.explaining("written"), self._folder.lock():
-            tables.create(self._folder)
+        self._in_doubt = False  # a write that failed may have committed first
+        with self._folder.explaining("written"):
+            tables.open_for_writing(self._folder)
 
     def __enter__(self) -> Self:
         return self
@@ -58,7 +59,7 @@ class Store:
         The first call reads the store and the others take microseconds. Each write brings news of other writers.
         """
         if not self._has_read_runs:
-            with self._writing, self._folder.explaining("read"), self._folder.lock():
+            with self._writing, self._folder.explaining("read"):
                 self._known.read_runs()
             self._has_read_runs = True
         return key in self._known.finished
@@ -95,6 +96,7 @@ class Store:
                 del self._records[: len(records)]
                 self._instances = {key: row for key, row in self._instances.items() if key not in instances}
                 self._waiting_bytes -= sum(map(_size, records))
+            self._in_doubt = False
 
     def close(self) -> None:
         self._closing.set()
@@ -111,6 +113,8 @@ class Store:
                 self._failure = error
 
     def _commit(self, records: list[Record], instances: dict[str, bytes]) -> None:
+        if self._folder.read(tables.FORMAT_FILE) is None:
+            raise self._folder.error("the results cannot be written: the store was moved or deleted while in use")
         tables.roll_back(self._folder)
         self._catch_up(records)
         fresh = self._not_yet_stored(records)
@@ -118,6 +122,7 @@ class Store:
             return
         batches = {table: [run.batches[table] for run in fresh if table in run.batches] for table in SCHEMAS}
         batches["instances"] = [row for digest, row in instances.items() if digest not in self._known.instances]
+        self._in_doubt = True
         tables.append(self._folder, {table: unpack(table, rows) for table, rows in batches.items() if rows})
         self._catch_up(records)
 
@@ -127,12 +132,15 @@ class Store:
             self._known.read_runs()
 
     def _not_yet_stored(self, records: list[Record]) -> list[Record]:
-        fresh, finished = [], set()
+        run_ids = self._known.stored_among({record.run_id for record in records}) if self._in_doubt else set()
+        fresh, keys = [], set()
         for record in records:
-            if record.key is None or not (record.key in finished or record.key in self._known.finished):
-                fresh.append(record)
-                if record.status in FINISHED:
-                    finished.add(record.key)
+            key = record.key
+            if record.run_id in run_ids or (key and (key in keys or key in self._known.finished)):
+                continue
+            fresh.append(record)
+            if record.status in FINISHED:
+                keys.add(key)
         return fresh
 
 

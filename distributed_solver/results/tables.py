@@ -3,7 +3,7 @@
 Plain readers take every `TABLE/*.parquet`, so a row may never be in two files. An append therefore replaces the last
 file of each table by a longer one, and starts a new file once that is full. This also keeps the files few, however
 often we write. `runs` goes last and commits. Beforehand, a journal notes each file's length, so that the next writer
-can cut off the rows of an append that did not commit. Whoever calls a function here that writes holds the lock.
+can cut off the rows of an append that did not commit. Callers of `append` and `roll_back` hold the lock.
 """
 
 import json
@@ -11,6 +11,8 @@ import re
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import reduce
+from operator import or_
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -44,6 +46,8 @@ def open_file(folder: Folder, name: str) -> pq.ParquetFile:
 
 def check_format(folder: Folder) -> bool:
     """Refuse a store that this release might misread. False where no format is recorded."""
+    for name in list(files_of(folder, "runs"))[-1:]:
+        open_file(folder, name)  # each file has the version too, for stores that were copied in part
     content = folder.read(FORMAT_FILE)
     if content is not None:
         try:
@@ -54,16 +58,18 @@ def check_format(folder: Folder) -> bool:
     return content is not None
 
 
-def create(folder: Folder) -> None:
+def open_for_writing(folder: Folder) -> None:
     """Give each table a file, as DuckDB and Polars refuse a folder without one. Mend what a killed writer left."""
-    files = {} if check_format(folder) else {FORMAT_FILE: b'{"format_version": %d}\n' % FORMAT_VERSION}
-    roll_back(folder)
-    for table in reversed(SCHEMAS):
-        if not files_of(folder, table):
-            files[_new_name(table, 0)] = _encode(table, [])
-    # Even where nothing is missing, writing a journal shows that writing works.
-    folder.replace({JOURNAL: b"{}", **files})
-    folder.delete(JOURNAL)
+    empty = {table: {_new_name(table, 0): _encode(table, [])} for table in reversed(SCHEMAS)}
+    mark = {FORMAT_FILE: b'{"format_version": %d}\n' % FORMAT_VERSION}
+    folder.prepare(reduce(or_, empty.values(), mark))
+    with folder.lock():
+        recorded = check_format(folder)
+        roll_back(folder)
+        missing = [files for table, files in empty.items() if not files_of(folder, table)]
+        # Even where nothing is missing, writing a journal shows that writing works.
+        folder.replace(reduce(or_, missing, {JOURNAL: b"{}", **({} if recorded else mark)}))
+        folder.delete(JOURNAL)
 
 
 def append(folder: Folder, rows: Mapping[str, pa.Table]) -> None:

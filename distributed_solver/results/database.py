@@ -1,0 +1,90 @@
+"""The store as a DuckDB database. Reading takes no lock and writes nothing."""
+
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+import duckdb
+import pyarrow as pa
+import pyarrow.dataset as ds
+
+from ..problem.errors import InputError
+from ..problem.text import printable
+from .folder import Folder, folder_at
+from .result import FINISHED
+from .schema import SCHEMAS
+from .tables import JOURNAL, check_format, files_of, open_file
+
+Answer = TypeVar("Answer")
+Database = duckdb.DuckDBPyConnection
+Sizes = Mapping[str, Mapping[str, int]]  # by table and file
+
+# The rows of `runs` that count. An attempt that was made again gives way to the finished or the latest one.
+LAST_ATTEMPTS = f"""
+    SELECT *, status IN {FINISHED} AS finished, count(*) OVER work - 1 AS earlier_attempts
+    FROM runs
+    WINDOW work AS (PARTITION BY coalesce(run_key, run_id))
+    QUALIFY row_number() OVER (work ORDER BY finished DESC, started_at DESC) = 1
+"""
+
+_MOST_RETRIES = 3
+_FAULTS_OF_THE_SQL = (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException)
+
+
+def read_store(results: str | os.PathLike[str], read: Callable[[Database], Answer]) -> Answer:
+    """Call `read` on a database of the five tables, and again if a writer replaced a file under it."""
+    folder = folder_at(results)
+    with folder.explaining("read"):
+        if not check_format(folder) and not files_of(folder, "runs"):
+            raise folder.error("there are no results here. Give the folder that --results named.")
+        retries = _MOST_RETRIES
+        while True:
+            sizes = _sizes(folder)
+            try:
+                return _read_once(folder, sizes, read)
+            except _FAULTS_OF_THE_SQL as error:
+                raise _query_error(error) from error
+            except (duckdb.Error, OSError, pa.ArrowException) as error:
+                if not retries or _sizes(folder) == sizes:
+                    _name_any_broken_file(folder, sizes, str(error))
+                    raise _query_error(error) from error
+            retries -= 1
+
+
+def _read_once(folder: Folder, sizes: Sizes, read: Callable[[Database], Answer]) -> Answer:
+    with tempfile.TemporaryDirectory() as spill, duckdb.connect(config={"temp_directory": spill}) as database:
+        database.execute("SET autoinstall_known_extensions = false; SET python_enable_replacements = false")
+        database.execute("SET enable_progress_bar = false")
+        mid_append = folder.read(JOURNAL) is not None
+        for table, schema in SCHEMAS.items():
+            # pyarrow does the reading: DuckDB would download an extension for S3, and take `[` in a path for a glob.
+            paths = [folder.path(name) for name in sizes[table]]
+            rows = ds.dataset(paths, schema=schema, filesystem=folder.filesystem, format="parquet")
+            if mid_append and table not in ("runs", "instances"):
+                database.from_arrow(rows).filter("run_id IN (SELECT run_id FROM runs)").create_view(table)
+            else:
+                database.register(table, rows)
+        try:
+            return read(database)
+        except RuntimeError as error:
+            if isinstance(error.__cause__, KeyboardInterrupt):  # DuckDB wraps Ctrl-C
+                raise error.__cause__ from None
+            raise
+
+
+def _sizes(folder: Folder) -> Sizes:
+    return {table: {name: info.size for name, info in files_of(folder, table).items()} for table in SCHEMAS}
+
+
+def _name_any_broken_file(folder: Folder, sizes: Sizes, message: str) -> None:
+    for files in sizes.values():
+        for name in files:
+            if name in message:
+                open_file(folder, name)
+
+
+def _query_error(error: Exception) -> InputError:
+    lines = "\n".join(map(printable, str(error).strip().splitlines()))
+    hint = f"\nThe tables are {', '.join(SCHEMAS)}." if isinstance(error, duckdb.CatalogException) else ""
+    return InputError(f"the query failed: {lines}{hint}")
