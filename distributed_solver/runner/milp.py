@@ -2,7 +2,6 @@
 
 from ..bounds.prover import Prover, prove, worth_trying
 from ..problem.day import Encoding
-from .clock import Clock
 from .run import Run
 from .settings import Settings
 from .verdict import Verdict
@@ -15,7 +14,7 @@ BATCH_SHARE, MOST_BATCH_SECONDS = 0.25, 15.0  # `batch` gives it this share of t
 SETTLING_SECONDS = 10.0  # it may outlast a count of iterations that found nothing, to show that nothing exists
 LEAST_SECONDS = 1.5  # in less it would hardly get past importing CVXPY
 
-_SCOUTING = Settings(time_limit=0.3)
+_SCOUTING_SECONDS = 0.3  # of search before a batch's MILP, for a cutoff
 
 
 class Sidecar:
@@ -53,7 +52,7 @@ class Sidecar:
         islands.bound = self.verdict.bound
         if proof.plan:
             islands.offer(proof.plan, now)
-        if proof.finished or (proof.plan and islands.in_lockstep and self.verdict.bound >= proof.plan.makespan):
+        if proof.finished:
             self._prover.close()
             self._prover = None
 
@@ -78,18 +77,18 @@ def survey(encoding: Encoding, settings: Settings, runs: int) -> Verdict:
     verdict = Verdict.by_counting(encoding)
     if verdict.infeasible or not settings.milp or not worth_trying(encoding):
         return verdict
-    if settings.time_limit is not None and runs * settings.time_limit < LEAST_SECONDS:
-        return verdict
-    scout = Run(_SCOUTING)
-    islands, clock = scout.begin(encoding.day, verdict.bound), Clock()
-    scout.advance(encoding.day, pause=lambda: False)
-    moves = (settings.iterations or 0) * (settings.islands or 1)
-    budget = runs * (settings.time_limit or moves * clock.now() / max(islands.evaluations, 1))
-    if islands.best:
-        seconds = min(BATCH_SHARE * budget, MOST_BATCH_SECONDS)
-    else:
-        seconds = min(budget, MOST_BATCH_SECONDS) if settings.time_limit else SETTLING_SECONDS
-    if islands.solved or seconds < LEAST_SECONDS:
+    scout = Run(Settings(algorithm=settings.algorithm, time_limit=_SCOUTING_SECONDS))
+    islands = scout.begin(encoding.day, verdict.bound)
+
+    def allowance() -> float:
+        moves = (settings.iterations or 0) * (settings.islands or 1)
+        budget = runs * (settings.time_limit or moves * scout.seconds / max(islands.evaluations, 1))
+        if islands.best:
+            return min(BATCH_SHARE * budget, MOST_BATCH_SECONDS)
+        return min(budget, MOST_BATCH_SECONDS) if settings.time_limit else SETTLING_SECONDS
+
+    scout.advance(encoding.day, pause=lambda: allowance() < LEAST_SECONDS)
+    if islands.solved or allowance() < LEAST_SECONDS:
         return verdict
     cutoff = islands.best.makespan if islands.best else None
-    return verdict.with_proof(prove(encoding, seconds=seconds, lower_bound=verdict.bound, cutoff=cutoff), encoding)
+    return verdict.with_proof(prove(encoding, seconds=allowance(), lower_bound=verdict.bound, cutoff=cutoff), encoding)

@@ -89,7 +89,7 @@ class Workers:
             self.employ(actors)
 
     def join_cluster(self, stop: Callable[[], bool]) -> None:
-        self._link = Link(Start(self._algorithms, address=self._address), self._events.put)
+        self._link = self._link or Link(Start(self._algorithms, address=self._address), self._events.put)
         give_up = time.monotonic() + CONNECT_SECONDS
         while not (self._connected or self.failure or stop()):
             self.wait(POLL_SECONDS)

@@ -1,0 +1,57 @@
+"""The `batch` command."""
+
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .running import ALGORITHM_HELP, leave, parameter_values, run_options
+
+if TYPE_CHECKING:
+    from ..runner.batches.tally import Tally
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("--algorithm", "algorithms", multiple=True, metavar="A", help=f"{ALGORITHM_HELP} Repeatable.")
+@click.option("--set", "assignments", multiple=True, metavar="NAME=V,V", help="Sweep a search parameter; repeatable.")
+@click.option("--seeds", type=int, default=1, metavar="N", help="Run seeds 0 to N-1 [1].")
+@run_options
+def command(
+    paths: tuple[str, ...],
+    algorithms: tuple[str, ...],
+    assignments: tuple[str, ...],
+    seeds: int,
+    workers: int | None,
+    address: str | None,
+    results: str,
+    site: str | None,
+    **options: Any,
+) -> None:
+    """Run instances x algorithms x seeds; the same command again resumes.
+
+    Each PATH is a file, a folder or a glob. Exits with 1 if some runs failed.
+    """
+    from ..runner.batch import batch_in
+    from ..runner.batches.plan import grid_of
+    from ..runner.interrupts import Interrupts
+    from ..runner.session import Session
+    from .progress import ProgressLine
+
+    grid = grid_of(algorithms or "auto", seeds, parameter_values(assignments), **options)
+    with Interrupts() as interrupts, ProgressLine() as line:
+
+        def watch(tally: "Tally") -> None:
+            line.show(lambda: _progress(tally))
+
+        tally = batch_in(Session(interrupts.caught, line.notify), paths, site, grid, results, workers, address, watch)
+    click.echo(tally)
+    leave(130 if tally.interrupted else 1 if tally.failed else 0)
+
+
+def _progress(tally: "Tally") -> tuple[float, str]:
+    done = tally.total - tally.left
+    parts = [f"{done:,} of {tally.total:,} runs", *([f"{tally.failed:,} failed"] if tally.failed else [])]
+    if tally.seconds_left is not None:
+        parts.append(f"{timedelta(seconds=round(tally.seconds_left))} left")
+    return done / tally.total, "  ".join(parts)

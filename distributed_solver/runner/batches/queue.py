@@ -1,0 +1,188 @@
+"""Which piece of a batch the next free worker gets."""
+
+import time
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+from typing import Protocol
+
+from ...problem.day import encode
+from ...results.store import Store
+from ..clock import Clock
+from ..milp import survey
+from ..pool.calls import Call, Failed, Outcome, Shared
+from ..run import Run, Spread
+from ..settings import Settings
+from ..verdict import Verdict
+from .plan import Grid, Subject
+from .slices import Brief, Ended, Entry, conclude, fail, run_slice
+from .tally import Tally
+
+SLICE_SECONDS = 1.0
+SLICE_SECONDS_PER_WORKER = 0.003  # bounds the calls that the driver has to answer in a second
+_MOST_RUNS_A_SLICE = 100
+
+
+class Crew(Protocol):
+    count: int
+
+    @property
+    def active(self) -> int: ...
+
+
+@dataclass
+class _Case:
+    """An instance that has runs to hand out."""
+
+    brief: Brief
+    shared: Shared
+    fresh: Iterator[Entry]
+    verdict: Verdict = field(init=False)
+    returned: deque[Entry] = field(default_factory=deque)  # handed out, but not begun
+    runs_a_slice: int = 1
+
+
+class Queue:
+    """Paused runs come first, then new runs, then a new instance's bound, then single epochs of the last runs."""
+
+    def __init__(self, subjects: Iterator[Subject], grid: Grid, crew: Crew, store: Store, tally: Tally) -> None:
+        self._subjects, self._grid, self._crew, self._store, self._tally = subjects, grid, crew, store, tally
+        self._cases: deque[_Case] = deque()
+        self._paused: deque[tuple[_Case, Entry]] = deque()
+        self._spread: list[tuple[_Case, Entry, Spread]] = []
+        self._calls_out = 0
+        self._opened_all = False
+
+    @property
+    def finished(self) -> bool:
+        return self._opened_all and not (self._cases or self._paused or self._spread or self._calls_out)
+
+    def next_call(self) -> Call | None:
+        return self._resume() or self._begin_runs() or self._open_instance() or self._next_epoch()
+
+    def save_unfinished(self, seconds: float) -> None:
+        """Store the runs that were cut short, as far as `seconds` allow."""
+        end = time.monotonic() + seconds
+        for case, entry, *_ in [*self._paused, *self._spread]:
+            if time.monotonic() < end:
+                ended = conclude(case.brief, case.verdict, entry, interrupted=not entry.run.finished)
+                self._keep(case.brief.subject, ended)
+
+    @property
+    def _workers_a_run(self) -> int:
+        """Timed runs all get the same, whenever they come, or their results could not be compared."""
+        return max(self._crew.count // max(self._tally.total, 1), 1)
+
+    def _resume(self) -> Call | None:
+        while self._paused:
+            case, entry = self._paused.popleft()
+            islands = entry.run.islands
+            if not (islands and islands.in_lockstep and len(islands.chains) > 1 and self._workers_are_spare()):
+                return self._slice(case, [entry])
+            self._spread_out(case, entry)
+        return None
+
+    def _workers_are_spare(self) -> bool:
+        return self._tally.left < self._crew.active
+
+    def _begin_runs(self) -> Call | None:
+        while self._cases:
+            case = self._cases[0]
+            size = min(case.runs_a_slice, max(self._tally.left // (2 * max(self._crew.active, 1)), 1))
+            entries = [case.returned.popleft() for _ in range(min(size, len(case.returned)))]
+            entries += islice(case.fresh, size - len(entries))
+            if not entries:
+                self._cases.popleft()
+            elif entries[0].run.workers == 1 or case.verdict.infeasible:
+                return self._slice(case, entries)
+            else:
+                for entry in entries:
+                    entry.run.begin(case.brief.encoding.day, case.verdict.bound)
+                    self._spread_out(case, entry)
+        return None
+
+    def _open_instance(self) -> Call | None:
+        for subject in self._subjects:
+            if subject.instance is None:
+                self._fail_all(subject, self._missing(subject), subject.error or "")
+                continue
+            brief = Brief(subject, encode(subject.instance))
+            case = _Case(brief, Shared(brief), self._missing(subject))
+            self._calls_out += 1
+            arguments = (self._grid.variants[0], len(self._grid))
+            return Call(_survey, case.shared, arguments, partial(self._take_verdict, case))
+        self._opened_all = True
+        return None
+
+    def _next_epoch(self) -> Call | None:
+        for member in self._spread[:]:
+            case, entry, epochs = member
+            has_room = entry.run.settings.iterations is not None or epochs.calls_out < entry.run.workers
+            if has_room and (call := epochs.next_call()):
+                return call
+            if entry.run.finished:
+                self._spread.remove(member)
+                self._keep(case.brief.subject, conclude(case.brief, case.verdict, entry))
+        return None
+
+    def _missing(self, subject: Subject) -> Iterator[Entry]:
+        before = len(self._grid) - subject.missing
+        for key, settings in self._grid.jobs(subject.digest):
+            if not self._store.is_finished(key):
+                workers = min(self._workers_a_run, settings.islands or self._workers_a_run)
+                yield Entry(key, Run(settings, workers=1 if settings.iterations is not None else workers))
+            elif (before := before - 1) < 0:  # another batch has done it meanwhile
+                self._tally.stored_before += 1
+
+    def _slice(self, case: _Case, entries: list[Entry]) -> Call:
+        self._calls_out += 1
+        seconds = max(SLICE_SECONDS, SLICE_SECONDS_PER_WORKER * self._crew.active)
+        then = partial(self._take_slice, case, entries, seconds)
+        return Call(run_slice, case.shared, (case.verdict, entries, seconds), then)
+
+    def _spread_out(self, case: _Case, entry: Entry) -> None:
+        run = entry.run
+        self._spread.append(
+            (case, entry, Spread(run, case.brief.encoding.day, Clock(run.seconds), lambda: run.workers))
+        )
+
+    def _take_verdict(self, case: _Case, outcome: Outcome) -> None:
+        self._calls_out -= 1
+        if isinstance(outcome, Failed):
+            self._fail_all(case.brief.subject, case.fresh, outcome.error)
+        else:
+            case.verdict = outcome.value
+            self._cases.append(case)
+
+    def _take_slice(self, case: _Case, entries: list[Entry], seconds: float, outcome: Outcome) -> None:
+        self._calls_out -= 1
+        if isinstance(outcome, Failed) and len(entries) > 1:  # find out which run is to blame
+            self._paused += ((case, entry) for entry in entries)
+        elif isinstance(outcome, Failed):
+            self._fail_all(case.brief.subject, iter(entries), outcome.error)
+        else:
+            ended, unfinished = outcome.value
+            for run in ended:
+                self._keep(case.brief.subject, run)
+            case.runs_a_slice = min(max(int(len(ended) * seconds / max(outcome.seconds, 1e-6)), 1), _MOST_RUNS_A_SLICE)
+            self._put_back(case, unfinished)
+
+    def _put_back(self, case: _Case, entries: list[Entry]) -> None:
+        self._paused += ((case, entry) for entry in entries if entry.run.islands)
+        case.returned += (entry for entry in entries if not entry.run.islands)
+        if case.returned and not any(case is other for other in self._cases):
+            self._cases.appendleft(case)
+
+    def _fail_all(self, subject: Subject, entries: Iterator[Entry], error: str) -> None:
+        for entry in entries:
+            self._keep(subject, fail(subject, entry, error))
+
+    def _keep(self, subject: Subject, ended: Ended) -> None:
+        self._store.add(ended.record, subject.instance)
+        self._tally.count(ended.record.status, ended.error)
+
+
+def _survey(brief: Brief, settings: Settings, runs: int) -> Verdict:
+    return survey(brief.encoding, settings, runs)

@@ -1,0 +1,79 @@
+"""What a worker does for a batch: whole runs, a slice of time at a call.
+
+A slice holds several short runs or a part of a long one. So the driver has little to do for either, and a lost
+worker costs one slice.
+"""
+
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from ...problem.day import Encoding
+from ...results.record import Record, record_of
+from ...results.result import Result
+from ..pool.calls import Failed
+from ..run import Run
+from ..verdict import Verdict
+from .plan import Subject
+
+
+class Entry(NamedTuple):
+    key: str
+    run: Run
+
+
+class Brief(NamedTuple):
+    """What the runs on one instance share."""
+
+    subject: Subject
+    encoding: Encoding
+
+
+class Ended(NamedTuple):
+    record: Record
+    error: str | None
+
+
+class Slice(NamedTuple):
+    ended: list[Ended]
+    unfinished: list[Entry]
+
+
+def run_slice(brief: Brief, verdict: Verdict, entries: Sequence[Entry], seconds: float) -> Slice:
+    end = time.monotonic() + seconds
+    ended: list[Ended] = []
+    for entry in entries:
+        run = entry.run
+        if ended and time.monotonic() >= end:
+            break
+        if not verdict.infeasible:
+            try:
+                if run.islands is None:
+                    run.started_at = datetime.now(UTC)
+                    run.begin(brief.encoding.day, verdict.bound)
+                run.advance(brief.encoding.day, pause=lambda: time.monotonic() >= end)
+            except Exception as error:
+                run.failure = Failed.by(error)
+            if not run.finished:
+                break
+        ended.append(conclude(brief, verdict, entry))
+    return Slice(ended, list(entries[len(ended) :]))
+
+
+def conclude(brief: Brief, verdict: Verdict, entry: Entry, *, interrupted: bool = False) -> Ended:
+    try:
+        return _ended(brief.subject, entry, entry.run.result(brief.encoding, verdict, interrupted=interrupted))
+    except Exception as error:
+        return fail(brief.subject, entry, Failed.by(error).error)
+
+
+def fail(subject: Subject, entry: Entry, error: str) -> Ended:
+    result = Result(instance=subject.instance, status="failed", error=error, settings=asdict(entry.run.settings))
+    return _ended(subject, entry, result)
+
+
+def _ended(subject: Subject, entry: Entry, result: Result) -> Ended:
+    digest = subject.digest if subject.instance else None
+    return Ended(record_of(result, key=entry.key, source=subject.source, instance_hash=digest), result.error)
