@@ -12,19 +12,20 @@ from .sheet import Sheet
 
 _MOST_TRUCK_ROWS = 30
 _MOST_NAMED_VISITS = 2500  # beyond this the names are too small to read and slow to draw
+_PLAIN_WIDTH = 14
 _DPI, _MOST_PIXELS = 150, 30e6
 
 
 def image(chart: Chart, verdict: Verdict, kind: str) -> bytes:
     lanes = [lane for panel in chart.panels for lane in panel.lanes]
-    visits = sum(len(lane.stops) for lane in lanes)
+    named = sum(len(lane.stops) for lane in lanes) <= _MOST_NAMED_VISITS
     with_routes = len(chart.routes) <= _MOST_TRUCK_ROWS
     with drawing():
-        sheet = Sheet(chart.begin, chart.end, width=_width(lanes))
+        sheet = Sheet(chart.begin, chart.end, width=_width(lanes) if named else _PLAIN_WIDTH)
         if with_routes:
             sheet.make_room_for(label(route.truck, LONGEST_NAME) for route in chart.routes)
         draw_heading(sheet, chart, verdict)
-        panels = Panels(sheet, chart, verdict, _lane_height(len(lanes)), names_on_bars=visits <= _MOST_NAMED_VISITS)
+        panels = Panels(sheet, chart, verdict, _lane_height(len(lanes)), names_on_bars=named)
         for panel in chart.panels:
             panels.draw_dock(panel)
         if with_routes:

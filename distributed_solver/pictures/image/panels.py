@@ -26,7 +26,8 @@ class Panels:
     names_on_bars: bool
 
     def draw_dock(self, panel: Panel) -> None:
-        top = self._title(label(panel.dock.name, LONGEST_NAME), dock_summary(panel), "door use")
+        column = "door use" if _font_for(self.lane_height) >= _SMALLEST_FONT else ""
+        top = self._title(label(panel.dock.name, LONGEST_NAME), dock_summary(panel), column)
         for lane in panel.lanes:
             self._lane(lane)
         self.sheet.y += _GAP
