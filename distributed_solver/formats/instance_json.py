@@ -1,19 +1,23 @@
 """Instances, and sites (instances without their trucks), as JSON."""
 
-from collections.abc import Callable, Collection
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 from ..problem.errors import Faults, InputError
 from ..problem.instance import DOCK_FIELDS, SETTINGS, SIDES, TRUCK_FIELDS, Dock, Instance, Truck
+from ..problem.times import MINUTES_A_DAY
 from ..problem.values import as_tuple
 from .json_text import dump_object, parse_object, require_fields
 
 T = TypeVar("T")
 
 _FIELDS = [*SETTINGS, "docks", *SIDES]
+_TIMES_AND_NAME = [key for key in SETTINGS if key not in ("clock", "first_day")]
 
 
 @dataclass(frozen=True)
@@ -30,26 +34,38 @@ def instance_to_json(instance: Instance) -> str:
         side: [{"name": truck.name, "release": truck.release, "load": truck.load} for truck in instance.trucks(side)]
         for side in SIDES
     }
-    return dump_object(_site_document(instance) | trucks)
+    settings = {key: getattr(instance, key) for key in _TIMES_AND_NAME}
+    if instance.clock:
+        settings["clock"] = True
+    if instance.first_day:
+        settings["first_day"] = instance.first_day.isoformat()
+    return dump_object(settings | _docks(instance) | trucks)
 
 
 def site_to_json(instance: Instance) -> str:
-    return dump_object(_site_document(instance))
+    return dump_object(site_settings(instance) | _docks(instance))
 
 
-def _site_document(instance: Instance) -> dict[str, Any]:
-    document = {key: getattr(instance, key) for key in SETTINGS if key not in ("clock", "first_day")}
-    if instance.clock:
-        document["clock"] = True
-    if instance.first_day:
-        document["first_day"] = instance.first_day.isoformat()
+def site_settings(instance: Instance) -> dict[str, Any]:
+    """The settings that a table of trucks does not imply. Without a date, they serve tomorrow's table too."""
+    settings = {key: getattr(instance, key) for key in _TIMES_AND_NAME}
+    if instance.first_day and min(truck.release for side in SIDES for truck in instance.trucks(side)) >= MINUTES_A_DAY:
+        settings |= {"clock": True, "first_day": instance.first_day.isoformat()}
+    return settings
+
+
+def _docks(instance: Instance) -> dict[str, Any]:
     docks = [{key: getattr(dock, key) for key in DOCK_FIELDS} for dock in instance.docks]
-    return document | {"docks": [{key: value for key, value in dock.items() if value is not None} for dock in docks]}
+    return {"docks": [{key: value for key, value in dock.items() if value is not None} for dock in docks]}
 
 
-def instance_from_json(text: str, *, name: str = "day", site: Site | None = None) -> Instance:
-    """`name` is used if the text gives none, and `site` if it lists only trucks."""
-    document, faults = parse_object(text), Faults()
+def instance_from_json(text: str) -> Instance:
+    return instance_from_document(parse_object(text), None, "day")
+
+
+def instance_from_document(document: dict[str, Any], site: Site | None, name: str) -> Instance:
+    """`name` is used if the document gives none, and `site` if it lists only trucks."""
+    faults = Faults()
     if "visits" in document:
         raise InputError("this is a schedule, where an instance is expected")
     if "docks" in document and document.keys() <= {*SETTINGS, "docks"}:
@@ -62,13 +78,36 @@ def instance_from_json(text: str, *, name: str = "day", site: Site | None = None
         site = Site(site.docks, site.settings | _settings(document, faults))
     inbound, outbound = (_records(document, side, Truck, ["name", "load"], TRUCK_FIELDS, faults) for side in SIDES)
     faults.raise_any()
-    return Instance(site.docks, inbound, outbound, **{"name": name, **site.settings})
+    docks, inbound, outbound = _with_accents_alike(site.docks, inbound, outbound)
+    return Instance(docks, inbound, outbound, **{"name": name, **site.settings})
+
+
+def _with_accents_alike(docks: list[Dock], *sides: list[Truck]) -> tuple[list[Any], ...]:
+    """Names in JSON stay as they are, since programs join on them. But a product cannot be two for its accents."""
+    names = {name for trucks in sides for truck in trucks for name in truck.load}
+    names.update(name for dock in docks for name in dock.products or ())
+    forms = Counter(normalize("NFC", name) for name in names)
+    if len(forms) == len(names):
+        return docks, *sides
+    spelt = {name: normalize("NFC", name) if forms[normalize("NFC", name)] > 1 else name for name in names}
+
+    def respelt(truck: Truck) -> Truck:
+        load: Counter[str] = Counter()
+        for name, units in truck.load.items():
+            load[spelt[name]] += units
+        return replace(truck, load=load)
+
+    return with_products_spelt(docks, spelt.__getitem__), *([*map(respelt, trucks)] for trucks in sides)
+
+
+def with_products_spelt(docks: Sequence[Dock], spelt: Callable[[str], str]) -> list[Dock]:
+    return [dock if dock.products is None else replace(dock, products=[*map(spelt, dock.products)]) for dock in docks]
 
 
 def site_from_json(text: str) -> Site:
     """A whole instance serves too: its trucks are left aside."""
     document, faults = parse_object(text), Faults()
-    faults.attempt("", require_fields, document, ["docks"], _FIELDS)
+    faults.attempt("", require_fields, document, [], _FIELDS)
     site = _site(document, faults)
     faults.raise_any()
     return require_sound(site)
@@ -77,7 +116,7 @@ def site_from_json(text: str) -> Site:
 def require_sound(site: Site) -> Site:
     """Find a site's faults now, so that they are not blamed on the table of trucks."""
     trucks = [Truck("any", {"any": 1})]
-    Instance(site.docks, trucks, trucks, **site.settings)
+    Instance(site.docks or [Dock("any")], trucks, trucks, **site.settings)
     return site
 
 

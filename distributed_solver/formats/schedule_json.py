@@ -1,8 +1,12 @@
 """Schedules as JSON. Other programs may add keys, so unknown ones are passed over."""
 
+from dataclasses import replace
+from typing import get_args
+from unicodedata import normalize
+
 from ..problem.errors import Faults, InputError
-from ..problem.instance import Instance
-from ..problem.schedule import VISIT_FIELDS, Schedule, Visit
+from ..problem.instance import SIDES, Instance
+from ..problem.schedule import VISIT_FIELDS, Schedule, Status, Visit
 from ..problem.values import as_signed_time, as_tuple
 from .json_text import dump_object, parse_object, require_fields
 
@@ -19,7 +23,7 @@ def schedule_to_json(instance: Instance, schedule: Schedule) -> str:
     )
 
 
-def schedule_from_json(text: str) -> Schedule:
+def schedule_from_json(text: str, instance: Instance) -> Schedule:
     document, faults, visits = parse_object(text), Faults(), []
     if "docks" in document and "visits" not in document:
         raise InputError("this is an instance, where a schedule with 'visits' is expected")
@@ -35,5 +39,21 @@ def schedule_from_json(text: str) -> Schedule:
         for key in ("makespan", "lower_bound")
     )
     faults.raise_any()
-    status = document.get("status") or "feasible"
-    return Schedule(visits, status=status, lower_bound=lower_bound, stated_makespan=makespan)
+    status = document["status"] if document.get("status") in get_args(Status) else "feasible"
+    return Schedule(_respelt(visits, instance), status=status, lower_bound=lower_bound, stated_makespan=makespan)
+
+
+def _respelt(visits: list[Visit], instance: Instance) -> list[Visit]:
+    """Names as the instance has them, where an editor has stored their accents in another way."""
+    trucks = [truck for side in SIDES for truck in instance.trucks(side)]
+    known = {name for truck in trucks for name in (truck.name, *truck.load)} | {dock.name for dock in instance.docks}
+    forms = {normalize("NFC", name): name for name in known}
+
+    def spelt(name: str) -> str:
+        return name if name in known else forms.get(normalize("NFC", name), name)
+
+    def respelt(visit: Visit) -> Visit:
+        load = {spelt(product): units for product, units in visit.load.items()}
+        return replace(visit, truck=spelt(visit.truck), dock=spelt(visit.dock), load=load)
+
+    return [visit if known.issuperset((visit.truck, visit.dock, *visit.load)) else respelt(visit) for visit in visits]

@@ -1,20 +1,42 @@
-"""Schedules to and from files, by suffix."""
+"""Schedules to and from files. The suffix names the format."""
 
 from pathlib import Path
 
-from ..problem.instance import Instance
+from ..problem.instance import SIDES, Instance
 from ..problem.schedule import Schedule
 from .atomic import write_atomically
+from .decoding import decode
 from .schedule_json import schedule_from_json, schedule_to_json
-from .source import decode, faults_of, read_bytes
+from .schedule_table import schedule_from_csv, schedule_to_csv
+from .source import faults_of, read_bytes, suffix_of
 
-SCHEDULE_SUFFIXES = (".json",)
+SCHEDULE_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
 
 
 def read_schedule(path: str | Path, instance: Instance) -> Schedule:
+    """Read a schedule for the instance, which says what its names and times mean. `check` says whether it is valid."""
     with faults_of(path):
-        return schedule_from_json(decode(read_bytes(path)))
+        content = read_bytes(path)
+        suffix = suffix_of(path, SCHEDULE_SUFFIXES, "read", content)
+        if suffix == ".xlsx":
+            from .schedule_workbook import schedule_from_workbook
+
+            return schedule_from_workbook(content, path, instance)
+        names = (name for side in SIDES for truck in instance.trucks(side) for name in (truck.name, *truck.load))
+        text = decode(content, path, names)
+        return schedule_from_json(text, instance) if suffix == ".json" else schedule_from_csv(text, instance)
 
 
 def write_schedule(instance: Instance, schedule: Schedule, path: str | Path) -> None:
-    write_atomically(path, schedule_to_json(instance, schedule).encode())
+    """Write .json, .csv, .tsv or .xlsx. Tables show clock times if the instance has them."""
+    with faults_of(path):
+        suffix = suffix_of(path, SCHEDULE_SUFFIXES, "written")
+        if suffix == ".xlsx":
+            from .schedule_workbook import schedule_to_workbook
+
+            content = schedule_to_workbook(instance, schedule)
+        elif suffix == ".json":
+            content = schedule_to_json(instance, schedule).encode()
+        else:
+            content = schedule_to_csv(instance, schedule, "," if suffix == ".csv" else "\t")
+    write_atomically(path, content)

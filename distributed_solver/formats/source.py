@@ -1,7 +1,7 @@
-"""The one place where files become bytes and bytes become text."""
+"""The one place where files are read, and where faults get their file's name."""
 
-import codecs
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,13 +10,7 @@ from ..problem.text import printable
 
 LARGEST_FILE = 200 * 10**6
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+log = logging.getLogger("distributed_solver")
 
 
 @contextmanager
@@ -27,10 +21,7 @@ def faults_of(path: str | Path) -> Iterator[None]:
     except InputError as error:
         faults = Faults()
         faults.include(printable(path), error)
-        try:
-            faults.raise_any()
-        except InputError as named:
-            raise named from None
+        raise faults.error() from None
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -40,14 +31,24 @@ def read_bytes(path: str | Path) -> bytes:
             raise InputError(too_large)
         with Path(path).open("rb") as file:
             content = file.read(LARGEST_FILE + 1)  # a pipe has no size to ask for
-    except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from error
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from error
     if len(content) > LARGEST_FILE:
         raise InputError(too_large)
     return content
 
 
-def decode(content: bytes) -> str:
-    return content.decode(next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8"))
+def suffix_of(path: str | Path, known: Sequence[str], verb: str, content: bytes = b"") -> str:
+    suffix = Path(path).suffix.lower()
+    if not suffix and content.lstrip().startswith(b"{"):  # a pipe has no suffix
+        return ".json"
+    if suffix in (".xls", ".xlsb", ".ods", ".numbers"):
+        raise InputError(f"a {suffix} workbook cannot be {verb}; use .xlsx")
+    if suffix not in known:
+        raise InputError(f"cannot be {verb}: the name must end in {', '.join(known[:-1])} or {known[-1]}")
+    return suffix
+
+
+def remark(path: str | Path, message: str) -> None:
+    """Say what was assumed or passed over. Unless the caller has set up logging, this goes to standard error."""
+    log.warning("Note: %s: %s", printable(path), message)

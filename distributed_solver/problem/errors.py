@@ -37,11 +37,14 @@ class Faults:
             self.include(place, error)
             return None
 
-    def raise_any(self) -> None:
+    def error(self) -> InputError:
         if len(self.found) == 1:
-            raise InputError(self.found[0])
+            return InputError(self.found[0])
+        lines = [f"{len(self.found):,} faults", *self.found[:MOST_FAULTS_SHOWN]]
+        if len(self.found) > MOST_FAULTS_SHOWN:
+            lines.append(f"and {len(self.found) - MOST_FAULTS_SHOWN:,} more")
+        return InputError("\n  ".join(lines), tuple(self.found))
+
+    def raise_any(self) -> None:
         if self.found:
-            lines = [f"{len(self.found):,} faults", *self.found[:MOST_FAULTS_SHOWN]]
-            if len(self.found) > MOST_FAULTS_SHOWN:
-                lines.append(f"and {len(self.found) - MOST_FAULTS_SHOWN:,} more")
-            raise InputError("\n  ".join(lines), tuple(self.found))
+            raise self.error()

@@ -64,7 +64,7 @@ def _one_of(choices: tuple[str, ...], value: object) -> str:
 
 def as_amount(value: object) -> int | float:
     number = as_number(value)
-    if abs(number) > LARGEST_CAPACITY:
+    if not -LARGEST_CAPACITY <= number <= LARGEST_CAPACITY:
         raise InputError(f"{described(value)} is too large")
     return int(number) if number.denominator == 1 else float(number)
 

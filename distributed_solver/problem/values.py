@@ -95,7 +95,7 @@ def as_signed_time(value: object) -> Time:
         if math.isclose(count / 1000, value, rel_tol=_FLOAT_NOISE):
             return from_thousandths(count)
     exact = as_number(value) * 1000
-    if abs(exact) >= LATEST * 1000:
+    if not -LATEST * 1000 < exact < LATEST * 1000:
         raise InputError(f"{described(value)} is too large: times must stay below {LATEST:,}")
     if exact.denominator != 1:
         if isinstance(value, float) and type(value) is not float:

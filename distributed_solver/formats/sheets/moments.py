@@ -1,0 +1,124 @@
+"""Cells as times of day and as dates with times."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta, timezone
+from decimal import Decimal
+from typing import Literal
+
+from ...problem.errors import InputError
+from ...problem.text import quoted
+from .cells import Cell, cell_number, plain_text
+
+Moment = int | float | Decimal | timedelta | datetime
+DateOrder = Literal["day first", "month first"]
+
+_CLOCK = re.compile(
+    r"(?P<hour>\d{1,6})(?:(?:[:h]|\.(?=\d\d ?[ap]))(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d{1,9})?))?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs|uhr)?"
+    r"(?: ?\(?(?P<days>[+-]\d{1,9}) ?d(?:ays?)?\)?| ?(?P<zone>z|utc|[+-]\d\d(?::?[0-5]\d)?))?",
+    re.ASCII,
+)
+_DATE = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+    r"(?:(?P<first>\d{1,4})(?P<mark>[-/.])(?P<second>\d\d?)(?P=mark)(?P<third>\d{4}|\d\d?)"
+    r"|(?P<words>\d\d?[ .-]+[a-z]{3,9}[ .,-]+(?:\d{4}|\d\d)|[a-z]{3,9}\.? \d\d?,? \d{4}))"
+    r"(?:(?:t|,? )(?P<clock>.+))?",
+    re.ASCII,
+)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_EXAMPLES = "write it as 06:30, as 2026-03-31 06:30, or as a plain number"
+
+
+def cell_moment(cell: Cell, order: DateOrder | None, mark: str | None) -> Moment:
+    if isinstance(cell, int | float | datetime | timedelta):
+        return cell
+    text = plain_text(cell).lower()
+    if dated := _DATE.fullmatch(text):
+        time, zone = _clock(dated["clock"] or "0:00", text)
+        with suppress(OverflowError):
+            return datetime.combine(_date(dated, order), datetime.min.time(), zone) + time
+    if re.search(r":|\d ?([ap]\.? ?m|h)", text):
+        time, zone = _clock(text, text)
+        if zone not in (None, UTC):
+            raise InputError(f"{quoted(text)} is ambiguous: write +1d for the next day, or give the date")
+        return time
+    if re.fullmatch(r"[-+\d., 'e]+", text):
+        return cell_number(cell, mark)
+    raise InputError(f"{quoted(plain_text(cell))} is not a time; {_EXAMPLES}")
+
+
+def looks_like_moment(cell: Cell) -> bool:
+    return isinstance(cell, datetime | timedelta) or (isinstance(cell, str) and bool(re.search(r"\d:\d\d", cell)))
+
+
+def names_its_day(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(re.search(r"[+-]\d+ ?d", cell, re.IGNORECASE))
+
+
+def _clock(text: str, whole: str) -> tuple[timedelta, timezone | None]:
+    parts = _CLOCK.fullmatch(text)
+    if not parts or (parts["half"] and int(parts["hour"]) > 12):
+        raise InputError(f"{quoted(whole)} is not a time; {_EXAMPLES}")
+    hour = int(parts["hour"])
+    if parts["half"]:
+        hour = hour % 12 + (12 if parts["half"] == "p" else 0)
+    seconds = float((parts["second"] or "0").replace(",", "."))
+    try:
+        time = timedelta(days=int(parts["days"] or 0), hours=hour, minutes=int(parts["minute"] or 0), seconds=seconds)
+        return time, _zone(parts["zone"])
+    except (ValueError, OverflowError):
+        raise InputError(f"{quoted(whole)} is not a time; {_EXAMPLES}") from None
+
+
+def _zone(text: str | None) -> timezone | None:
+    if text is None or text in ("z", "utc"):
+        return None if text is None else UTC
+    offset = timedelta(hours=int(text[1:3]), minutes=int(text[3:].lstrip(":") or 0))
+    return timezone(-offset if text[0] == "-" else offset)
+
+
+def _date(parts: re.Match[str], order: DateOrder | None) -> date:
+    readings = _readings(parts)
+    if not readings:
+        raise InputError(f"{quoted(parts[0])} has a date that does not exist")
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    if order is None:
+        either = " or ".join(map(str, readings.values()))
+        raise InputError(f"{quoted(parts[0])} is ambiguous: the day or the month could be first; write {either}")
+    return readings[order]
+
+
+def _readings(parts: re.Match[str]) -> dict[DateOrder | None, date]:
+    """The dates that could be meant, by the order that each implies."""
+    candidates: dict[DateOrder | None, tuple[str, str | int, str]]
+    if words := parts["words"]:
+        day, year = re.findall(r"\d+", words)
+        month = re.findall("[a-z]{3}", words)[0]
+        candidates = {None: (year, _MONTHS.index(month) + 1 if month in _MONTHS else 0, day)}
+    elif len(parts["first"]) > 2:
+        candidates = {None: (parts["first"], parts["second"], parts["third"])}
+    else:
+        first, second, year = parts["first"], parts["second"], parts["third"]
+        candidates = {"day first": (year, second, first)}
+        if parts["mark"] != ".":  # nobody writes the month first with dots
+            candidates["month first"] = (year, first, second)
+    readings = {}
+    for order, (year, number, day) in candidates.items():
+        with suppress(ValueError):
+            readings[order] = date(int(year) + (2000 if len(year) <= 2 else 0), int(number), int(day))
+    return readings
+
+
+def date_order(cells: Iterable[Cell], known_day: date | None = None) -> DateOrder | None:
+    """The order that a column's dates prove, such as by a 31 in first place, or by one of them being `known_day`."""
+    proven = set()
+    for cell in set(cells):
+        if isinstance(cell, str) and (parts := _DATE.fullmatch(cell.strip().lower())):
+            readings = _readings(parts)
+            fitting = [order for order, day in readings.items() if day == known_day] or list(readings)
+            if len(fitting) == 1 and fitting[0]:
+                proven.add(fitting[0])
+    return proven.pop() if len(proven) == 1 else None

@@ -1,0 +1,100 @@
+"""Workbooks that read well on screen and on paper, and in which text is never a formula."""
+
+import io
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from ...problem.errors import InputError
+
+Value = str | int | float | datetime | timedelta | None
+
+_MOST_ROWS = 2**20
+_WIDEST_COLUMN = 70
+# XML cannot hold these, so the format spells them _xHHHH_, and then must spell that spelling too.
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_WRAPPED = Alignment(wrap_text=True, vertical="top")
+
+
+class Page(NamedTuple):
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Value]]
+    text_columns: Sequence[str] = ()  # formatted as text, so that a 007 typed later stays 007
+
+
+def write_workbook(pages: Sequence[Page]) -> bytes:
+    for page in pages:
+        if len(page.rows) >= _MOST_ROWS:
+            raise InputError(f"a sheet holds {_MOST_ROWS:,} rows, but {page.name!r} needs more; use .csv or .json")
+    book = Workbook(write_only=True)
+    book.properties.creator = "distributed-solver"
+    for page in pages:
+        sheet = book.create_sheet(page.name)
+        formats = _lay_out(sheet, page)
+        sheet.append([_heading(sheet, text) for text in page.header])
+        for row in page.rows:
+            sheet.append([_cell(sheet, value, code) for value, code in zip(row, formats, strict=True)])
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def _lay_out(sheet: Any, page: Page) -> list[str | None]:
+    """Set up the sheet, and return each column's number format."""
+    formats = []
+    for index, heading in enumerate(page.header):
+        values = {row[index] for row in page.rows}
+        formats.append(code := "@" if heading in page.text_columns else _time_format(values))
+        lengths = [len(str(value)) for value in values if not isinstance(value, datetime | timedelta)]
+        column = sheet.column_dimensions[get_column_letter(index + 1)]
+        column.width = min(max(len(heading) + 2, len(code or ""), *lengths), _WIDEST_COLUMN) + 3
+        column.number_format = code or "General"
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.header))}{len(page.rows) + 1}"
+    sheet.print_title_rows = "1:1"
+    sheet.print_options.gridLines = True
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToHeight = 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    return formats
+
+
+def _time_format(values: set[Value]) -> str | None:
+    dates = [value - datetime.min for value in values if isinstance(value, datetime)]
+    times = dates or [value for value in values if isinstance(value, timedelta)]
+    if not times:
+        return None
+    start = "yyyy-mm-dd hh:mm" if dates else "[hh]:mm" if max(times).days else "hh:mm"
+    if any(time.microseconds for time in times):
+        return f"{start}:ss.00"
+    return f"{start}:ss" if any(time.seconds % 60 for time in times) else start
+
+
+def _heading(sheet: Any, text: str) -> Any:
+    cell = WriteOnlyCell(sheet, text)
+    cell.font = Font(name="Calibri", size=11, bold=True)
+    cell.fill = PatternFill("solid", fgColor="DDE6F0")
+    return cell
+
+
+def _cell(sheet: Any, value: Value, code: str | None) -> Any:
+    if isinstance(value, str):
+        cell = WriteOnlyCell(sheet, _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
+        cell.data_type = "s"  # openpyxl would take =1+1 for a formula
+        if value.startswith(("=", "+", "-", "@", "'")):
+            cell.quotePrefix = True  # and so would Excel, once the cell is edited
+        if len(value) > _WIDEST_COLUMN:
+            cell.alignment = _WRAPPED
+    elif code is None or value is None:
+        return value
+    else:
+        cell = WriteOnlyCell(sheet, value)
+    if code:
+        cell.number_format = code
+    return cell
