@@ -21,8 +21,10 @@ Database = duckdb.DuckDBPyConnection
 Sizes = Mapping[str, Mapping[str, int]]  # by table and file
 
 # The rows of `runs` that count. An attempt that was made again gives way to the finished or the latest one.
+# A file that could not be read has no hash, so `instance_id` falls back on its path.
 LAST_ATTEMPTS = f"""
-    SELECT *, status IN {FINISHED} AS finished, count(*) OVER work - 1 AS earlier_attempts
+    SELECT *, status IN {FINISHED} AS finished, count(*) OVER work - 1 AS earlier_attempts,
+           coalesce(instance_hash, md5(coalesce(source, instance, ''))) AS instance_id
     FROM runs
     WINDOW work AS (PARTITION BY coalesce(run_key, run_id))
     QUALIFY row_number() OVER (work ORDER BY finished DESC, started_at DESC) = 1

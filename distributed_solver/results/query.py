@@ -10,7 +10,7 @@ from .labels import differences, instance_labels
 
 _SUMMARY = f"""
     SELECT
-        coalesce(instance_hash, md5(coalesce(source, instance))) AS instance_hash,
+        instance_id,
         min(instance) AS instance,
         algorithm,
         parameters,
@@ -27,7 +27,7 @@ _SUMMARY = f"""
         round(avg(seconds) FILTER (finished), 3) AS mean_seconds
     FROM ({LAST_ATTEMPTS})
     GROUP BY ALL
-    ORDER BY instance, 1, algorithm, parameters
+    ORDER BY instance, instance_id, algorithm, parameters
 """
 
 

@@ -43,7 +43,7 @@ def record_of(
     if instance_hash is None and result.instance is not None:
         instance_hash = hash_of(result.instance)
     run = {**_run(result, source), "instance_hash": instance_hash, "run_key": key}
-    rows = {
+    rows: dict[str, Sequence[Sequence[Any]]] = {
         "runs": [[run[column] for column in SCHEMAS["runs"].names]],
         "chains": [(result.run_id, *chain) for chain in result.chains],
         "trace": [(result.run_id, *point) for point in result.trace],
@@ -91,7 +91,7 @@ def _run(result: Result, source: str | None) -> dict[str, Any]:
     row = {
         **{name: settings.get(name) for name in ("algorithm", "seed", "time_limit", "iterations", "topology")},
         **{name: getattr(result, name) for name in ("run_id", "status", "makespan", "lower_bound", "gap", "seconds")},
-        "instance": result.instance.name if result.instance else source and Path(source).stem,
+        "instance": result.instance.name if result.instance else Path(source or "unread").stem,
         "evaluations": result.evaluations,
         "islands": len(result.chains) or settings.get("islands"),
         "workers": settings.get("workers"),

@@ -4,6 +4,8 @@ import os
 import threading
 from typing import Self
 
+import pyarrow as pa
+
 from ..problem.instance import Instance
 from . import tables
 from .folder import folder_at
@@ -97,6 +99,7 @@ class Store:
                 self._instances = {key: row for key, row in self._instances.items() if key not in instances}
                 self._waiting_bytes -= sum(map(_size, records))
             self._in_doubt = False
+            pa.default_memory_pool().release_unused()
 
     def close(self) -> None:
         self._closing.set()

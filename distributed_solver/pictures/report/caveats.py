@@ -1,0 +1,105 @@
+"""What a reader must know before trusting the comparison."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from statistics import median_low
+
+from ...problem.text import counted
+from .experiment import INFEASIBLE, Contender, Experiment
+from .significance import Comparison
+
+_FEWEST_SEEDS = 5
+_MOST_LISTED = 6
+
+
+def caveats(experiment: Experiment, comparisons: Sequence[Comparison]) -> list[tuple[str, str]]:
+    """Each is a heading and a sentence or two."""
+    checks = (_contradictions, _missing, _budgets, _coverage, _origins)
+    return [*(caveat for check in checks for caveat in check(experiment)), *_too_few(experiment, comparisons)]
+
+
+def budget(contender: Contender) -> str:
+    """That of most of its runs: the last runs of a batch may get workers that would otherwise be idle."""
+    run = contender.runs[0]
+    if run.iterations is not None:
+        islands = Counter(run.islands for run in contender.runs).most_common(1)[0][0]
+        return f"{counted(run.iterations, 'move')} on each of {counted(islands or 1, 'island')}"
+    workers = median_low([run.workers for run in contender.runs if run.workers] or [1])
+    return "not recorded" if run.time_limit is None else f"{run.time_limit:g} s on {counted(workers, 'worker')}"
+
+
+def _contradictions(experiment: Experiment) -> Iterator[tuple[str, str]]:
+    names = [
+        case.name
+        for case in experiment.cases
+        if case.best and ((case.bound or 0) > case.best or any(run.status == INFEASIBLE for run in case.runs))
+    ]
+    if names:
+        yield "The results contradict each other.", f"A schedule beats what another run proved on {_listed(names)}."
+
+
+def _missing(experiment: Experiment) -> Iterator[tuple[str, str]]:
+    statuses = Counter(run.status for run in experiment.runs.rows)
+    wording = {"failed": "failed", "unknown": "found no schedule", "interrupted": "did not finish"}
+    if parts := [f"{counted(statuses[status], 'run')} {verb}" for status, verb in wording.items() if statuses[status]]:
+        yield (
+            f"{', '.join(parts)}.",
+            "Gaps cover only finished runs with a schedule, which flatters a contender that often has none. In the "
+            "tests and the profile, a run that failed or found nothing loses to every schedule.",
+        )
+
+
+def _budgets(experiment: Experiment) -> Iterator[tuple[str, str]]:
+    budgets = list(dict.fromkeys(map(budget, experiment.contenders)))
+    if len(budgets) > 1:
+        yield "The budgets differ.", f"A lead may come from the budget and not the algorithm: {_listed(budgets)}."
+    elif len({one.runs[0].algorithm for one in experiment.contenders}) > 1 and experiment.runs.rows[0].iterations:
+        yield "The budget is in moves, not time.", "Algorithms differ in what a move costs, so compare the seconds too."
+
+
+def _coverage(experiment: Experiment) -> Iterator[tuple[str, str]]:
+    work = {frozenset((run.instance_id, run.seed) for run in one.runs) for one in experiment.contenders}
+    if len(work) > 1:
+        yield (
+            "The contenders did not all run on the same instances and seeds.",
+            "Their means and curves cover different work. Each test uses only what its two contenders share.",
+        )
+
+
+def _origins(experiment: Experiment) -> Iterator[tuple[str, str]]:
+    runs = experiment.runs.rows
+    if len(versions := sorted({run.version for run in runs})) > 1:
+        yield "The versions differ.", f"The runs come from {_listed(versions)}."
+    if len({run.machine for run in runs if run.time_limit is not None and run.status != "failed"}) > 1:
+        yield "The machines differ.", "A time limit buys more on a faster one."
+    if len(experiment.contenders) > 1 and (helped := sum(run.helped for run in runs)):
+        yield (
+            f"In {counted(helped, 'run')}, the search did not find the best schedule itself.",
+            "It came from the MILP or from a given start. Switch those off to compare the searches alone.",
+        )
+
+
+def _too_few(experiment: Experiment, comparisons: Sequence[Comparison]) -> Iterator[tuple[str, str]]:
+    cells = [cell for one in experiment.contenders for cell in one.cells.values() if cell.judged]
+    seeds = min((len({run.seed for run in cell.judged}) for cell in cells), default=_FEWEST_SEEDS)
+    if blind := sum(comparison.too_few for comparison in comparisons):
+        yield (
+            "Too few runs to compare.",
+            f"In {blind:,} of {counted(len(comparisons), 'test')}, even winning every pair would prove little or "
+            "nothing. Add instances or seeds.",
+        )
+    elif seeds < _FEWEST_SEEDS:
+        yield (
+            "Too few runs to judge the spread.",
+            f"A contender has only {counted(seeds, 'seed')} on an instance. Use at least {_FEWEST_SEEDS}.",
+        )
+    if any(comparison.by_seed and comparison.pairs for comparison in comparisons):
+        yield (
+            "Too few instances to generalise.",
+            "Tests that pair runs by seed say which contender is better on these instances, not on others like them.",
+        )
+
+
+def _listed(items: Sequence[str]) -> str:
+    rest = len(items) - _MOST_LISTED
+    return "; ".join(items[:_MOST_LISTED]) + (f"; and {rest:,} more" if rest > 0 else "")

@@ -1,0 +1,51 @@
+"""Filling the report's template."""
+
+from base64 import b64encode
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from ... import __version__
+from ...problem.text import counted
+from .. import style
+from . import significance
+from .caveats import caveats
+from .experiment import Experiment
+from .figures import figures
+from .table import Table
+
+MOST_ROWS_SHOWN = 2000  # a browser is slow to lay out more, and the downloads have them all
+
+
+def page(
+    experiment: Experiment,
+    comparisons: Sequence[significance.Comparison],
+    tables: Mapping[str, Table],
+    where: str | None,
+) -> str:
+    templates = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(counted=counted, label=style.label, data_address=_data_address)
+    return templates.get_template("report.html").render(
+        experiment=experiment,
+        caveats=caveats(experiment, comparisons),
+        tables=tables,
+        figures=figures(experiment),
+        references=Counter(case.kind for case in experiment.cases),
+        earlier_attempts=sum(run.earlier_attempts for run in experiment.runs.rows),
+        where=where,
+        most_rows=MOST_ROWS_SHOWN,
+        significance=significance,
+        style=style,
+        version=__version__,
+    )
+
+
+def _data_address(text: str, media_type: str) -> str:
+    return f"data:{media_type};charset=utf-8;base64,{b64encode(text.encode()).decode()}"

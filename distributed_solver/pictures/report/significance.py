@@ -1,0 +1,102 @@
+"""Wilcoxon's signed-rank test between contenders, with Holm's correction."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import wilcoxon
+
+from .experiment import Case, Contender, Experiment, grouped
+
+LEVEL = 0.05
+MOST_FOR_ALL_PAIRS = 10  # beyond this, the leader meets each of the others
+FEWEST_INSTANCES = 10  # with fewer, pairing by instance can show next to nothing, and runs are paired by seed
+
+Scores = dict[Case, dict[int, float]]  # by instance and seed
+
+
+class Comparison(NamedTuple):
+    first: str
+    second: str
+    by_seed: bool
+    wins: int
+    ties: int
+    losses: int
+    p: float | None  # `None` where no runs pair up
+    first_ranks_better: bool
+    corrected: float | None = None
+    too_few: bool = False  # even winning every pair would not have been significant
+
+    @property
+    def pairs(self) -> int:
+        return self.wins + self.ties + self.losses
+
+    @property
+    def verdict(self) -> str:
+        if self.corrected is None:
+            return "no runs in common"
+        if self.corrected < LEVEL:
+            return f"{self.first if self.first_ranks_better else self.second} is better"
+        return "too few runs" if self.too_few else "no difference shown"
+
+
+def compare(experiment: Experiment) -> list[Comparison]:
+    contenders = experiment.contenders
+    worst = max((gap for one in contenders for cell in one.cells.values() for gap in cell.gaps), default=0)
+    scores = {contender: _scores(contender, without_schedule=2 * worst + 1) for contender in contenders}
+    if len(contenders) <= MOST_FOR_ALL_PAIRS:
+        pairs = list(combinations(contenders, 2))
+    else:
+        pairs = [(contenders[0], other) for other in contenders[1:]]
+    comparisons = [_test(one.name, other.name, scores[one], scores[other]) for one, other in pairs]
+    tested = [comparison.p for comparison in comparisons if comparison.p is not None]
+    # The leader was picked after the fact, so every pair that might have been tested counts.
+    family = len(tested) if len(contenders) <= MOST_FOR_ALL_PAIRS else len(contenders) * (len(contenders) - 1) // 2
+    corrected = iter(holm(tested, family))
+    return [
+        one
+        if one.p is None
+        else one._replace(corrected=next(corrected), too_few=family * 0.5 ** (one.pairs - 1) >= LEVEL)
+        for one in comparisons
+    ]
+
+
+def holm(p_values: Sequence[float], family: int) -> list[float]:
+    """Corrected p-values, in the order given, for some of `family` hypotheses."""
+    corrected, highest = [1.0] * len(p_values), 0.0
+    for rank, index in enumerate(np.argsort(p_values)):
+        highest = max(highest, (family - rank) * p_values[index])
+        corrected[index] = min(highest, 1.0)
+    return corrected
+
+
+def _scores(contender: Contender, without_schedule: float) -> Scores:
+    """Gaps, where a run without a schedule is further behind any schedule than two schedules are apart."""
+    scores = {}
+    for case, cell in contender.cells.items():
+        gaps = {run.row: gap for run, gap in zip(cell.solved, cell.gaps, strict=True)}
+        by_seed = grouped(cell.judged, lambda run: run.seed).items()
+        scores[case] = {seed: fmean(gaps.get(run.row, without_schedule) for run in runs) for seed, runs in by_seed}
+    return scores
+
+
+def _test(first: str, second: str, ours: Scores, theirs: Scores) -> Comparison:
+    by_instance = [
+        shared
+        for case in ours
+        if case in theirs
+        and (shared := [score - theirs[case][seed] for seed, score in ours[case].items() if seed in theirs[case]])
+    ]
+    by_seed = len(by_instance) < FEWEST_INSTANCES
+    paired = [one for shared in by_instance for one in shared] if by_seed else list(map(fmean, by_instance))
+    differences = np.round(paired, 12)  # so that rounding errors neither break ties nor win pairs
+    wins, ties, losses = (int(np.sum(np.sign(differences) == sign)) for sign in (-1, 0, 1))
+    if not wins + losses:
+        return Comparison(first, second, by_seed, 0, ties, 0, 1.0 if ties else None, False)
+    differences = differences[differences != 0]
+    # One side's statistic is the sum of the ranks that the first contender lost.
+    lost = wilcoxon(differences, alternative="less", method="asymptotic").statistic
+    better = bool(lost < len(differences) * (len(differences) + 1) / 4)
+    return Comparison(first, second, by_seed, wins, ties, losses, float(wilcoxon(differences).pvalue), better)
