@@ -11,15 +11,18 @@ from threading import Event, Thread
 from typing import Self
 
 from ..problem.day import Encoding
-from .limits import LONGEST_HORIZON, pair_count, serial_horizon
+from .limits import LONGEST_HORIZON, compact_constraints
 from .proof import Formulation, Proof, Task
 
-PROMISING_PAIRS = 1200
+PROMISING_CONSTRAINTS = 15_000
 
 
 def worth_trying(encoding: Encoding) -> bool:
     """Whether the MILP has a real chance to lift the counting bound, which it has only on small days."""
-    return pair_count(encoding.day) <= PROMISING_PAIRS and serial_horizon(encoding.day) <= LONGEST_HORIZON
+    day = encoding.day
+    if len(day.release) > 100 or day.release.max() + day.handling * day.line_units.max() > LONGEST_HORIZON:
+        return False
+    return compact_constraints(day) <= PROMISING_CONSTRAINTS
 
 
 class Prover:

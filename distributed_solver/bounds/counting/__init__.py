@@ -51,7 +51,9 @@ def _zone_bounds(encoding: Encoding, zone: Zone) -> Iterator[Bound]:
     name = quoted(encoding.instance.outbound[outbound.truck[last] - day.inbound_count].name)
     if ends[last] == outbound.release[last] + day.handling * outbound.units[last]:
         yield Bound(int(ends[last]), f"outbound truck {name} is released at {at(outbound.release[last])} and must load")
-    yield Bound(int(ends[last]), f"outbound truck {name} cannot start before {at(heads[last])}, and must fetch its goods")
+    yield Bound(
+        int(ends[last]), f"outbound truck {name} cannot start before {at(heads[last])}, and must fetch its goods"
+    )
 
     ends = inbound.release + truck_spans(zone, inbound, after, np.zeros_like(inbound.release))
     last = ends.argmax()

@@ -1,0 +1,124 @@
+"""How short a day can be at best, without the search."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+from ..problem.day import Encoding, encode
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from ..problem.schedule import Schedule, Status
+from ..problem.text import quoted
+from ..problem.times import Time
+from .causes import homeless_products, infeasibility
+from .counting import Bound, counting_bound
+from .limits import refusal
+from .proof import Proof, Size
+from .prover import Prover
+
+Method = Literal["compact", "paper", "counting"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundResult:
+    """What `bound` proved and found. `schedule` carries the same status and bound, and has no visits if none was found."""
+
+    schedule: Schedule
+    counting_bound: Time | None  # the bound that needs no solver
+    bottleneck: str | None  # what that bound stands for
+    cause: str | None  # why the day is infeasible
+    size: Size | None  # of the last model built
+    seconds: float
+    error: str | None  # why the solver gave up early; the bound still holds
+
+    @property
+    def status(self) -> Status:
+        return self.schedule.status
+
+    @property
+    def lower_bound(self) -> Time | None:
+        return self.schedule.lower_bound
+
+    @property
+    def makespan(self) -> Time | None:
+        return self.schedule.makespan
+
+
+class BoundInterrupted(KeyboardInterrupt):
+    """Ctrl-C, with what had been proven by then."""
+
+    def __init__(self, result: BoundResult) -> None:
+        super().__init__()
+        self.result = result
+
+
+def bound(
+    instance: Instance, *, formulation: Method = "compact", solver: str = "HIGHS", time_limit: float = 60
+) -> BoundResult:
+    """Prove a lower bound on the makespan with a MILP, within `time_limit` seconds, building included.
+
+    `formulation` is `compact`, `paper`, or `counting` for no MILP at all. `solver` is any installed MILP solver that
+    CVXPY knows. Raises InputError if the model cannot express the day or would be too large.
+    """
+    began = time.monotonic()
+    _check_options(formulation, solver, time_limit)
+    encoding = encode(instance)
+    counted, cause = counting_bound(encoding), infeasibility(encoding)
+
+    def result(proof: Proof) -> BoundResult:
+        return _result(encoding, counted, proof._replace(infeasible=proof.infeasible or cause), began)
+
+    if formulation == "counting" or homeless_products(encoding):
+        return result(Proof(counted.ticks))
+    if reason := refusal(encoding.day, formulation, counted.ticks):
+        if cause:
+            return result(Proof(counted.ticks))
+        others = "compact or counting" if formulation == "paper" else "counting"
+        raise InputError(f"{quoted(instance.name)}: {reason}. Try the formulation {others}.")
+    seconds = time_limit - (time.monotonic() - began)
+    with Prover(
+        encoding,
+        seconds=seconds,
+        lower_bound=counted.ticks,
+        cutoff=None,
+        formulation=formulation,
+        solver=solver.upper(),
+    ) as prover:
+        try:
+            return result(prover.wait())
+        except KeyboardInterrupt:
+            raise BoundInterrupted(result(prover.poll())) from None
+
+
+def _check_options(formulation: str, solver: str, time_limit: float) -> None:
+    if formulation not in get_args(Method):
+        raise InputError(f"formulation: {quoted(formulation)} is not one of {', '.join(get_args(Method))}")
+    if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not 0 < time_limit < math.inf:
+        raise InputError(f"time limit: must be a number of seconds above 0, not {quoted(time_limit)}")
+    if str(solver).upper() != "HIGHS":
+        from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
+
+        if str(solver).upper() not in INSTALLED_MI_SOLVERS:
+            installed = ", ".join(sorted(INSTALLED_MI_SOLVERS))
+            raise InputError(f"solver: {quoted(solver)} is not an installed MILP solver; these are: {installed}")
+
+
+def _result(encoding: Encoding, counted: Bound, proof: Proof, began: float) -> BoundResult:
+    lower_bound = encoding.time(proof.lower_bound)
+    if proof.infeasible:
+        schedule = Schedule((), status="infeasible")
+    elif proof.plan:
+        status: Status = "optimal" if proof.plan.makespan == proof.lower_bound else "feasible"
+        schedule = replace(encoding.schedule(proof.plan), status=status, lower_bound=lower_bound)
+    else:
+        schedule = Schedule((), status="unknown", lower_bound=lower_bound)
+    return BoundResult(
+        schedule=schedule,
+        counting_bound=None if proof.infeasible else encoding.time(counted.ticks),
+        bottleneck=None if proof.infeasible else counted.reason,
+        cause=proof.infeasible,
+        size=proof.size,
+        seconds=time.monotonic() - began,
+        error=proof.error,
+    )

@@ -1,0 +1,23 @@
+"""A model in continuous time, for every day that the rules allow. docs/bounds.md describes it."""
+
+import cvxpy as cp
+import numpy as np
+
+from ...problem.day import Day
+from ..model import Model
+from .cuts import throughput_cuts
+from .dock import DockRules
+from .routes import routes
+from .visits import Visits
+
+
+def compact_model(day: Day, lower: int, horizon: int, extra_space: cp.Variable | None = None) -> Model:
+    """The least makespan from `lower` to `horizon`, or with `extra_space` by dock, the least of that to add."""
+    visits = Visits(day, lower, horizon)
+    constraints = [*visits.loads(), *routes(visits)]
+    for dock in np.unique(visits.dock).tolist():
+        constraints += DockRules(visits, dock).constraints(0 if extra_space is None else extra_space[dock])
+        constraints += throughput_cuts(visits, dock)
+    objective = visits.makespan if extra_space is None else cp.sum(extra_space)
+    start = visits.start[visits.portion_visit]
+    return Model(objective, constraints, visits.portion_line, visits.portion_dock, visits.portion, start)

@@ -1,0 +1,130 @@
+"""Proving a bound rung by rung: each rung is a horizon within which the model has no schedule.
+
+A short horizon makes every big M small, so low rungs fall quickly, and each one is a bound that can be reported at
+once. A single solve up to the cutoff would have little to show if time ran out.
+"""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import cvxpy as cp
+import numpy as np
+
+from ..problem.day import encode
+from .causes import crowded_floor, homeless_products
+from .compact import compact_model
+from .floor import remedy, sufficient_capacities
+from .limits import LONGEST_HORIZON, longest_horizon, serial_horizon
+from .model import Model, exact_plan, solve_model
+from .paper import paper_model
+from .proof import Proof, Task
+
+REPORTING_SECONDS = 0.25  # a solver overruns a little, and its answer must be out before the process is killed
+FIRST_SCHEDULE_SHARE = 0.3
+REMEDY_SECONDS = 5
+
+
+class Ladder:
+    """`cutoffs` are the makespans of known schedules, and may grow at any time."""
+
+    def __init__(self, task: Task, cutoffs: list[int]) -> None:
+        self.task, self.cutoffs, self.day = task, cutoffs, task.encoding.day
+        self.proof = Proof(task.lower_bound)
+        self.serial = serial_horizon(self.day)
+        # Without whole units there is far less to branch on, and usually still no schedule.
+        self.whole_units = task.formulation == "paper"
+
+    def climb(self) -> Iterator[Proof]:
+        if cause := homeless_products(self.task.encoding):
+            yield self.proof._replace(infeasible=cause)
+            return
+        cause = crowded_floor(self.task.encoding)
+        if not cause:
+            yield from self._rungs()
+        if cause or (self.proof.lower_bound > self.serial and not self.cutoffs):
+            cause = cause or "the goods overflow a dock's capacity however the trucks are ordered"
+            yield self.proof._replace(infeasible=f"{cause}; {self._remedy()}")
+
+    def _rungs(self) -> Iterator[Proof]:
+        if not self.cutoffs and self.task.formulation == "compact" and self._open():
+            yield from self._attempt(self._top(), FIRST_SCHEDULE_SHARE, heuristics=True)
+        step = max(min(self._top() - self.proof.lower_bound, self.proof.lower_bound // 3) // 3, 1)
+        while self._open() and self._seconds_left() > 0:
+            before, began = self.proof, time.time()
+            step = min(step, self._top() - before.lower_bound + 1)
+            horizon, was_whole = before.lower_bound + step - 1, self.whole_units
+            yield from self._attempt(horizon, 0.6 if step > 1 else 1, heuristics=not self.cutoffs)
+            if self.proof.lower_bound > horizon:
+                step = _next_step(step, time.time() - began, self._seconds_left())
+            elif was_whole == self.whole_units:
+                if step == 1:
+                    return
+                step = max(step // 3, 1)
+
+    def _top(self) -> int:
+        known = min(self.cutoffs) - 1 if self.cutoffs else self.serial
+        return min(known, self.serial, longest_horizon(self.day, self.task.formulation))
+
+    def _open(self) -> bool:
+        return self.proof.lower_bound <= self._top()
+
+    def _seconds_left(self) -> float:
+        return self.task.deadline - REPORTING_SECONDS - time.time()
+
+    def _attempt(self, horizon: int, share: float, *, heuristics: bool) -> Iterator[Proof]:
+        deadline = time.time() + share * self._seconds_left()
+        build = paper_model if self.task.formulation == "paper" else compact_model
+        relaxed = build(self.day, self.proof.lower_bound, horizon)
+        whole = relaxed if self.task.formulation == "paper" else relaxed.with_whole_units()
+        self.proof = self.proof._replace(size=whole.size())
+        yield self.proof
+        outcome = solve_model(whole if self.whole_units else relaxed, self.task.solver, deadline, heuristics=heuristics)
+        proven = int(min(outcome.bound, horizon + 1))
+        self.proof = self.proof._replace(lower_bound=max(self.proof.lower_bound, proven))
+        if outcome.solved:
+            reached = round(float(relaxed.objective.value))
+            self._keep_plan(whole)
+            if not self.whole_units and reached < min(self.cutoffs, default=reached + 1):
+                yield self.proof
+                self._round_units(whole)
+                self.whole_units = reached <= proven  # fractions have nothing more to give
+        yield self.proof
+
+    def _round_units(self, whole: Model) -> None:
+        deadline = time.time() + self._seconds_left() / 4
+        if solve_model(whole.with_choices_kept(), self.task.solver, deadline).solved:
+            self._keep_plan(whole)
+
+    def _keep_plan(self, model: Model) -> None:
+        plan = exact_plan(self.task.encoding, model)
+        if plan and plan.makespan < min(self.cutoffs, default=plan.makespan + 1):
+            self.cutoffs.append(plan.makespan)
+            self.proof = self.proof._replace(plan=plan)
+
+    def _remedy(self) -> str:
+        """The least floor space to add if the solver finds it soon, and otherwise an amount that is surely enough."""
+        encoding, enough = self.task.encoding, sufficient_capacities(self.day)
+        if self.serial > LONGEST_HORIZON:
+            return remedy(encoding, enough)
+        extra = cp.Variable(len(enough), integer=True, bounds=[0, int((enough - self.day.capacity).sum())])
+        model = compact_model(self.day, self.serial, self.serial, extra).with_whole_units()
+        outcome = solve_model(model, self.task.solver, time.time() + min(REMEDY_SECONDS, self._seconds_left() / 2))
+        if not outcome.solved:
+            return remedy(encoding, enough)
+        added = np.rint(np.asarray(extra.value)).astype(np.int64)
+        docks = [
+            dock if dock.capacity is None else replace(dock, capacity=dock.capacity + more)
+            for dock, more in zip(encoding.instance.docks, added.tolist(), strict=True)
+        ]
+        if not exact_plan(encode(replace(encoding.instance, docks=docks)), model):
+            return remedy(encoding, enough)
+        least = ", and adding less would not" if outcome.bound >= added.sum() else ""
+        return remedy(encoding, self.day.capacity + added) + least
+
+
+def _next_step(step: int, seconds: float, seconds_left: float) -> int:
+    """The effort grows steeply with the horizon, so steps shrink as rungs take more of the time that is left."""
+    if seconds < seconds_left / 15:
+        return 2 * step
+    return step if seconds < seconds_left / 5 else max(step // 2, 1)
