@@ -76,7 +76,7 @@ def batch_in(
     on_progress: Callable[[Tally], object] | None,
 ) -> Tally:
     """What the function and the command share."""
-    site_file = None if site is None else Path(site)
+    site_file = None if site is None else Path(site).absolute()
     origins = _origins(instances, site_file)
     with Workers(checked_workers(workers), address, grid.algorithms, session.notify) as crew, Store(results) as store:
         tally = Tally(results=store.name)
@@ -96,7 +96,8 @@ def _origins(instances: Instance | StrPath | Iterable[Instance | StrPath], site:
         origins += [item] if isinstance(item, Instance) else instance_files(os.fspath(item), [site] if site else [])
     if not origins:
         raise InputError("a batch needs at least one instance")
-    return origins
+    # Ray may delete a job's working folder and unpack it again, after which relative paths lead nowhere.
+    return [origin if isinstance(origin, Instance) else origin.absolute() for origin in origins]
 
 
 def _unfinished(

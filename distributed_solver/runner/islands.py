@@ -130,7 +130,8 @@ class Islands:
         if epoch is None:
             return
         team.epoch = epoch._replace(bound=self._first_bound if self.in_lockstep else self.bound)
-        for migrant in filter(None, (self._best_sender(team), team.gift)):
+        migrants: list[Chain | Plan | None] = [self._best_sender(team), team.gift]
+        for migrant in filter(None, migrants):
             for island in team.members:
                 self.chains[island] = receive(day, self.chains[island], migrant)
         team.gift, team.away = None, len(team.members)

@@ -1,8 +1,8 @@
 """Where the result of `solve` goes."""
 
 import os
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..formats.atomic import require_writable
@@ -39,6 +39,7 @@ class Outputs:
         self.stored = False
         self.errors: list[InputError] = []
         self._files, self._source = list(dict.fromkeys(map(Path, files))), source
+        self._absolute = {path: path.absolute() for path in self._files}  # Ray may replace a job's working folder
         suffixes = (*SCHEDULE_SUFFIXES, *PICTURE_SUFFIXES)
         for path in self._files:
             if path.suffix.lower() not in suffixes:
@@ -58,11 +59,18 @@ class Outputs:
 
     def save(self, result: Result) -> None:
         """A place that fails is noted in `errors` and does not keep the result from the others."""
-        for step in [*(partial(self._write, path=path) for path in self._files), self._keep]:
-            try:
-                step(result)
-            except InputError as error:
-                self.errors.append(error)
+        for path in self._files:
+            with self._noting_errors():
+                self._write(result, path)
+        with self._noting_errors():
+            self._keep(result)
+
+    @contextmanager
+    def _noting_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.errors.append(error)
 
     def _write(self, result: Result, path: Path) -> None:
         assert result.instance
@@ -70,9 +78,9 @@ class Outputs:
         if not result.schedule.visits and (is_picture or result.status in ("interrupted", "failed")):
             return
         if is_picture:
-            plot(result.instance, result.schedule, path, trust_bound=True)
+            plot(result.instance, result.schedule, self._absolute[path], trust_bound=True)
         else:
-            write_schedule(result.instance, result.schedule, path)
+            write_schedule(result.instance, result.schedule, self._absolute[path])
         self.written.append(str(path))
 
     def _keep(self, result: Result) -> None:

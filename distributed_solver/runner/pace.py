@@ -12,6 +12,7 @@ EPOCH_SECONDS_PER_WORKER = 0.002  # bounds the calls that the driver has to answ
 _SET_UP_SECONDS_PER_TRUCK = 3e-6
 _FEWEST_EPOCHS = 32  # so that islands exchange even in a short run
 _FIRST_MOVES, _FIRST_RATE, _GROWTH = 500, 1e5, 8
+_FEWEST_COUNTED_MOVES = 2000  # in an epoch, or setting it up would cost more than its moves
 _INSTANT = 1e-9
 
 
@@ -64,11 +65,13 @@ class CountedPace:
 
     @classmethod
     def of(cls, iterations: int, day: Day) -> "CountedPace":
+        # Moves cost more on a large day, and a lost worker should not cost many seconds.
         most_moves = min(max(20_000_000 // len(day.line_units), 50_000), 400_000)
-        return cls(iterations, max(math.ceil(iterations / most_moves), min(_FEWEST_EPOCHS, iterations // 2000), 1))
+        fewest = min(_FEWEST_EPOCHS, iterations // _FEWEST_COUNTED_MOVES)
+        return cls(iterations, max(math.ceil(iterations / most_moves), fewest))
 
     def share(self, stride: Stride, now: float) -> float:
-        return max(stride.epochs - 1, 0) / self.epochs
+        return max(stride.epochs - 1, 0) / max(self.epochs, 1)
 
     def next_epoch(self, stride: Stride, now: float, islands: int, workers: int) -> Epoch | None:
         if stride.epochs == 0:

@@ -98,7 +98,7 @@ def subject_of(origin: Instance | Path, site: Path | None) -> Subject:
         return Subject(instance, hash_of(instance), str(origin))
     except Exception as error:
         cause = str(error) if isinstance(error, InputError) else Failed.by(error).error
-        return Subject(None, ascii(str(origin.resolve())), str(origin), cause)
+        return Subject(None, ascii(str(origin)), str(origin), cause)
 
 
 def _name(variant: Settings) -> str:

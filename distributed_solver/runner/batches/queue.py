@@ -65,7 +65,7 @@ class Queue:
     def save_unfinished(self, seconds: float) -> None:
         """Store the runs that were cut short, as far as `seconds` allow."""
         end = time.monotonic() + seconds
-        for case, entry, *_ in [*self._paused, *self._spread]:
+        for case, entry in [*self._paused, *(member[:2] for member in self._spread)]:
             if time.monotonic() < end:
                 ended = conclude(case.brief, case.verdict, entry, interrupted=not entry.run.finished)
                 self._keep(case.brief.subject, ended)

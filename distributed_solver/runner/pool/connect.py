@@ -31,7 +31,7 @@ def keep_ray_private() -> None:
     # The two monitors and the agent's dashboard modules only take processor time from the search.
     for service in ("start_api_server", "start_monitor", "start_log_monitor"):
         setattr(node.Node, service, lambda *_, **__: None)
-    utils.get_dashboard_dependency_error = ImportError  # type: ignore[assignment]
+    utils.get_dashboard_dependency_error = ImportError
 
 
 def start_private_ray(cpus: int, folder: str) -> None:
