@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test
+.PHONY: run test paper
 
 run: .venv/installed
 	$(BIN)/distributed-solver solve instances/medium/zoned-20.json --output results/plan.json --output results/plan.html
@@ -11,6 +11,9 @@ test: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q
+
+paper: .venv/installed
+	$(BIN)/python -m tests.benchmarks.paper
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -56,12 +56,17 @@ def decode(yard: Yard, solution: Integers) -> Plan | None:
     return read_plan(yard) if _cost(yard, solution) < DEADLOCK else None
 
 
+def greedy_solution(day: Day, yard: Yard, *, gap_first: bool) -> Integers:
+    """The sequences of Fig. 1."""
+    solution = _in_order_of(day, day.release)
+    _order_greedily(yard, solution, gap_first)
+    return solution
+
+
 def _start(day: Day, yard: Yard, chain: Chain, parameters: Mapping[str, float]) -> State:
     """The best of both readings of Fig. 1, the order of release, and the order of a schedule that we were given."""
-    by_release = _in_order_of(day, day.release)
-    candidates = [by_release.copy(), by_release.copy(), by_release]
-    _order_greedily(yard, candidates[0], True)
-    _order_greedily(yard, candidates[1], False)
+    candidates = [greedy_solution(day, yard, gap_first=gap_first) for gap_first in (True, False)]
+    candidates.append(_in_order_of(day, day.release))
     if chain.best is not None:
         first_start = np.full(len(day.release), chain.best.makespan)
         np.minimum.at(first_start, day.line_truck[chain.best.line], chain.best.start)

@@ -108,7 +108,7 @@ def make_yard(day: Day, *, lookahead: int, requeue: bool) -> Yard:
         moves=np.zeros(most_moves, _MOVE),
         piles=np.zeros(1 + dock_count + most_moves, _PILE),
         lots=np.zeros(1 + most_lots, _LOT),
-        waits=np.zeros(3 * most_visits + 2 * most_lots, _WAIT),
+        waits=np.zeros(3 * most_visits + most_lots, _WAIT),
         used=np.zeros(1, _USED)[0],
     )
 
