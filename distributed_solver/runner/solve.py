@@ -96,7 +96,8 @@ def solve_in(
             reserve = outputs.seconds_to_reserve(encoding.day)
             verdict = drive(session, workers, run, encoding, verdict, start, reserve, watch)
         run.seconds = session.clock.now()
-    result = run.result(encoding, verdict, interrupted=session.interrupted() and not run.finished)
+    is_settled = verdict.infeasible or (run.islands is not None and run.islands.solved)
+    result = run.result(encoding, verdict, interrupted=session.interrupted() and not is_settled)
     if run.failure:
         session.notify(run.failure.traceback)
     outputs.save(result)

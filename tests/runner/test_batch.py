@@ -1,0 +1,126 @@
+import json
+import shutil
+import signal
+from collections import Counter
+
+import pytest
+
+from distributed_solver import InputError, batch, solve
+from distributed_solver.results.folder import Disk
+from distributed_solver.runner import run as run_module
+from distributed_solver.runner.batches import queue
+from distributed_solver.runner.batches.files import instance_files
+from distributed_solver.runner.batches.plan import grid_of
+from tests.runner.support import PATIENCE, easy_day, hard_day, rows, saved, visits_by_seed
+
+
+def test_the_same_batch_again_does_only_what_is_missing(tmp_path):
+    days, options = [hard_day(), easy_day()], {"iterations": 500, "algorithms": ["sa", "tabu"], "results": tmp_path}
+    first, again, more = (batch(days, seeds=seeds, **options) for seeds in (2, 2, 3))
+    assert [(tally.stored_before, tally.statuses.total()) for tally in (first, again, more)] == [(0, 8), (8, 0), (8, 4)]
+    assert (
+        len({(row["instance"], row["algorithm"], row["seed"]) for row in rows(tmp_path)}) == len(rows(tmp_path)) == 12
+    )
+
+
+def test_a_changed_instance_or_setting_is_a_new_run_and_other_workers_are_not(tmp_path):
+    def ran(day=None, **options):
+        path = saved(day or hard_day(), tmp_path / "day.json")
+        return batch(path, **{"iterations": 100, **options}, results=tmp_path / "store").statuses.total()
+
+    assert [ran(), ran(workers=1), ran(hard_day(1)), ran(iterations=101), ran(topology="none")] == [1, 0, 1, 1, 1]
+
+
+def test_keys_stay_as_earlier_releases_stored_them():
+    grid = grid_of("sa", 1, {}, time_limit=10, iterations=None, islands=None, topology="ring", milp=True)
+    assert next(grid.keys("digest"))[0] == "3b371932a4d33bfcc8bc25b072562e26"
+
+
+def test_a_run_of_a_batch_is_the_run_that_solve_makes_however_it_is_sliced(tmp_path, monkeypatch):
+    batch(hard_day(), iterations=8000, seeds=3, results=tmp_path / "whole", workers=1)
+    monkeypatch.setattr(queue, "SLICE_SECONDS", 0)  # every run pauses, and the last is spread over both workers
+    batch(hard_day(), iterations=8000, seeds=3, results=tmp_path / "sliced", workers=2)
+    for seed in range(3):
+        solve(hard_day(), iterations=8000, seed=seed, results=tmp_path / "solved")
+    whole, sliced, solved = (visits_by_seed(tmp_path / name) for name in ("whole", "sliced", "solved"))
+    assert whole == sliced == solved != []
+
+
+@pytest.mark.parametrize(("seeds", "islands"), [(1, [2]), (3, [1, 1, 1])])
+def test_timed_runs_share_the_workers_equally(tmp_path, seeds, islands):
+    batch(hard_day(), time_limit=0.2, seeds=seeds, workers=2, results=tmp_path)
+    assert [row["islands"] for row in rows(tmp_path)] == islands
+
+
+def test_a_sweep_applies_to_the_algorithms_that_have_the_parameter(tmp_path):
+    batch(easy_day(), algorithms=["sa", "paper-tabu"], parameters={"heat": [1, 2]}, iterations=10, results=tmp_path)
+    settings = {(row["algorithm"], json.loads(row["parameters"]).get("heat")) for row in rows(tmp_path)}
+    assert settings == {("sa", 1), ("sa", 2), ("paper-tabu", None)}
+
+
+def test_two_files_of_one_name_stay_two_instances(tmp_path):
+    for seed in range(2):
+        saved(hard_day(seed), tmp_path / str(seed) / "day.json")
+    batch([tmp_path / "*" / "day.json", tmp_path / "0"], iterations=10, results=tmp_path / "store")
+    assert sorted(Counter(row["instance_hash"] for row in rows(tmp_path / "store")).values()) == [1, 1]
+
+
+def test_a_folder_gives_its_instances_and_not_its_site_its_store_or_hidden_files(tmp_path):
+    for name in ("a.json", "deep/b.json", "site.json", ".hidden.json", "~$lock.xlsx", "notes.md", "out/format.json"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    (tmp_path / "out" / "runs").mkdir()
+    assert [file.name for file in instance_files(str(tmp_path), [tmp_path / "site.json"])] == ["a.json", "b.json"]
+
+
+def test_a_bad_run_fails_alone_and_is_tried_again(tmp_path, monkeypatch):
+    def fragile(day, chain, epoch):
+        return 1 / 0 if chain.seed == 1 else sound(day, chain, epoch)
+
+    sound = run_module.run_epoch
+    with monkeypatch.context() as patch:
+        patch.setattr(run_module, "run_epoch", fragile)
+        assert batch(hard_day(), iterations=10, seeds=3, workers=1, results=tmp_path).failed == 1
+    assert batch(hard_day(), iterations=10, seeds=3, results=tmp_path).statuses == {"feasible": 1}
+    errors = [(row["seed"], row["status"], row["error"]) for row in rows(tmp_path) if row["error"]]
+    assert errors == [(1, "failed", "ZeroDivisionError: division by zero")]
+
+
+def test_each_instance_is_bounded_once(tmp_path, monkeypatch):
+    surveyed, survey = [], queue.survey
+    monkeypatch.setattr(queue, "survey", lambda *arguments: surveyed.append(1) or survey(*arguments))
+    batch([easy_day(), hard_day()], iterations=10, seeds=5, workers=1, results=tmp_path)
+    assert len(surveyed) == 2
+
+
+def test_ctrl_c_stores_the_run_that_it_cuts_short(tmp_path, monkeypatch):
+    sound = run_module.run_epoch
+    monkeypatch.setattr(run_module, "run_epoch", lambda *turn: signal.raise_signal(signal.SIGINT) or sound(*turn))
+    monkeypatch.setattr("distributed_solver.runner.batch._DRAIN_SECONDS", PATIENCE)
+    tally = batch(hard_day(), iterations=10**9, seeds=3, milp=False, workers=1, results=tmp_path)
+    assert (tally.interrupted, tally.left) == (True, 3)
+    assert [(row["status"], row["makespan"] > 0) for row in rows(tmp_path)] == [("interrupted", True)]
+
+
+def test_a_full_disk_is_a_clear_error_and_the_batch_resumes(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="No space left"):
+        batch(easy_day(), iterations=10, results=tmp_path, on_progress=lambda _: patch.setattr(Disk, "replace", full))
+    assert batch(easy_day(), iterations=10, results=tmp_path).statuses == {"optimal": 1}
+
+
+def test_a_batch_outlives_its_working_folder_being_replaced(tmp_path, monkeypatch):
+    """Ray does this to a job's folder when a second node on the same machine unpacks it."""
+
+    def unpack():
+        shutil.rmtree(job, ignore_errors=True)
+        for seed in range(2):
+            saved(hard_day(seed), job / f"{seed}.json")
+
+    job = tmp_path / "job"
+    unpack()
+    monkeypatch.chdir(job)
+    tally = batch(".", iterations=10, workers=1, results=tmp_path / "store", on_progress=lambda _: unpack())
+    assert tally.statuses == {"feasible": 2}

@@ -1,0 +1,159 @@
+"""A real cluster of several nodes, with authentication on, losing an actor, a node and the driver."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+import duckdb
+import psutil
+import pytest
+
+from distributed_solver import InputError, batch, solve
+from distributed_solver.runner.pool import relay
+from distributed_solver.runner.pool import workers as workers_module
+from distributed_solver.runner.pool.workers import Workers
+from tests.runner.support import (
+    COMMAND,
+    PATIENCE,
+    actors_under,
+    easy_day,
+    hard_day,
+    rows,
+    run,
+    saved,
+    solved_on,
+    started,
+    visits_by_seed,
+    wait_until,
+)
+
+
+class Cluster:
+    def __init__(self, process):
+        self.process = process
+        self.address, self.jobs_address = process.stdout.readline().split()
+        self.nodes = []
+
+    def add_node(self):
+        print(file=self.process.stdin, flush=True)
+        self.nodes.append(psutil.Process(int(self.process.stdout.readline())))
+
+    def kill_node(self):
+        raylet = self.nodes.pop()
+        for process in [raylet, *actors_under(raylet)]:
+            process.kill()
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    script = Path(__file__).with_name("loopback_cluster.py")
+    # pytest's own folders are too long for the paths of Ray's sockets.
+    with (
+        tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as folder,
+        psutil.Popen(
+            [sys.executable, "-P", script],
+            env={**os.environ, "RAY_TMPDIR": folder},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        ) as process,
+    ):
+        cluster = Cluster(process)
+        cluster.add_node()
+        yield cluster
+
+
+def test_a_node_that_joins_gets_work_and_killing_it_does_not_change_a_counted_run(cluster):
+    def kill_new_node(run, *_):
+        if len(cluster.nodes) == 2 and run.islands.evaluations:
+            cluster.kill_node()
+
+    notices = []
+    with Workers(None, cluster.address, ["auto"], notices.append) as workers:
+        workers.employ(3)
+        workers.join_cluster(lambda: False)
+        assert workers.count == 1
+        cluster.add_node()
+        wait_until(lambda: workers.actors == 2, lambda: workers.wait(0.1))
+        result = solved_on(workers, kill_new_node, iterations=20_000, islands=3)
+    assert result.schedule == solve(hard_day(), iterations=20_000, islands=3, workers=1).schedule
+    assert notices == ["A worker was lost. Another takes over its work."]
+
+
+def test_a_batch_that_loses_an_actor_and_then_its_driver_resumes_to_the_same_runs(cluster, tmp_path):
+    store, day = tmp_path / "results", saved(hard_day(), tmp_path / "day.json")
+    options = ["--iterations", 4000, "--islands", 2]
+    with started("batch", day, *options, "--seeds", 20_000, "--address", cluster.address, cwd=tmp_path) as driver:
+        wait_until(lambda: actors_under(cluster.process, ".call"))[0].kill()
+        next(line for line in driver.stderr if "worker was lost" in line)
+        wait_until(lambda: rows(store))
+    before = {row["run_id"]: row["seed"] for row in rows(store)}
+    assert duckdb.sql(f"select count(*) from '{store}/runs/*.parquet'").fetchall() == [(len(before),)]
+
+    seeds = max(before.values()) + 5
+    done = run(
+        "batch", day, *options, "--seeds", seeds, cwd=tmp_path, env={**os.environ, "RAY_ADDRESS": cluster.address}
+    )
+    assert done.returncode == 0, done.stderr
+    assert sorted(row["seed"] for row in rows(store)) == list(range(seeds))
+    assert set(before) < {row["run_id"] for row in rows(store)}
+    assert Counter(row["run_id"] for row in rows(store, "chains")) == {row["run_id"]: 2 for row in rows(store)}
+    batch(day, iterations=4000, islands=2, seeds=seeds, workers=1, results=tmp_path / "undisturbed")
+    assert visits_by_seed(store) == visits_by_seed(tmp_path / "undisturbed")
+
+
+def test_a_batch_runs_as_a_ray_job(cluster, tmp_path):
+    day, store = saved(easy_day(), tmp_path / "day.json"), tmp_path / "results"
+    submit = [sys.executable, "-m", "ray.scripts.scripts", "job", "submit", "--address", cluster.jobs_address, "--"]
+    job = [*COMMAND, "batch", day, "--iterations", "10", "--seeds", "2", "--results", store]
+    done = subprocess.run([*submit, *job], capture_output=True, text=True, timeout=PATIENCE)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert [row["status"] for row in rows(store)] == ["optimal", "optimal"]
+
+
+CALLER = """
+import sys, ray, distributed_solver
+from distributed_solver.runner.pool import relay
+
+ray.init(address=sys.argv[1])
+assert distributed_solver.batch("day.json", iterations=10).statuses == {"optimal": 1}
+relay.__version__ = "0.0.1"
+try:
+    distributed_solver.batch("day.json", iterations=11)
+except distributed_solver.InputError as error:
+    print(error)
+print(ray.get(ray.remote(lambda: "still running").remote()))
+"""
+
+
+def test_the_callers_ray_is_used_and_left_running_and_another_version_is_refused(cluster, tmp_path):
+    saved(easy_day(), tmp_path / "day.json")
+    command = [sys.executable, "-c", CALLER, cluster.address]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=PATIENCE)
+    assert f"a node has distributed-solver {relay.__version__} and this machine has 0.0.1" in done.stdout, done.stderr
+    assert "still running" in done.stdout
+
+
+def test_a_wrong_token_is_a_clear_error(cluster, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "0" * 64)
+    monkeypatch.setattr(workers_module, "CONNECT_SECONDS", PATIENCE)
+    with pytest.raises(InputError, match=r"(?i)token"):
+        solve(easy_day(), address=cluster.address)
+
+
+def test_an_address_where_nothing_listens_is_a_clear_error():
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(InputError, match=f"{address}: nothing answers there"):
+            solve(easy_day(), address=address)
+
+
+def test_an_address_that_is_not_ray_is_given_up(monkeypatch):
+    monkeypatch.setattr(workers_module, "CONNECT_SECONDS", 1)
+    with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(InputError, match="no Ray head answered"):
+        solve(easy_day(), address=f"127.0.0.1:{silent.getsockname()[1]}")

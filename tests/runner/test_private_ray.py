@@ -1,0 +1,77 @@
+"""Actors of the Ray that the product starts for itself."""
+
+import os
+
+import psutil
+import pytest
+
+from distributed_solver import solve
+from distributed_solver.runner.pool import workers as workers_module
+from distributed_solver.runner.pool.calls import Call, Failed, Shared
+from distributed_solver.runner.pool.workers import Workers
+from tests.runner.support import actors_under, command_line, hard_day, solved_on, wait_until
+
+
+@pytest.fixture(scope="module")
+def pool():
+    notices = []
+    with Workers(2, None, ["auto"], notices.append) as workers:
+        workers.start_ray(2)
+        yield workers, notices
+
+
+@pytest.fixture
+def workers(pool):
+    workers, notices = pool
+    workers.threads = 0
+    wait_until(lambda: workers.actors == 2, lambda: workers.wait(0.1))
+    notices.clear()
+    return workers
+
+
+def outcome_of(workers, function, argument):
+    outcomes = []
+
+    class Once:
+        calls = iter([Call(function, Shared(argument), (), outcomes.append)])
+
+        def next_call(self):
+            return next(self.calls, None)
+
+    return wait_until(lambda: outcomes, lambda: workers.work(Once()))[0]
+
+
+def test_our_own_bug_is_reported_and_not_retried(workers, pool):
+    assert outcome_of(workers, int, "x").error.startswith("ValueError")
+    assert (workers.actors, pool[1]) == (2, [])
+
+
+def test_a_killed_actor_does_not_change_a_counted_run(workers, pool):
+    victims = actors_under(psutil.Process())[:1]
+
+    def kill_one(run, *_):
+        if victims and run.islands.evaluations:
+            victims.pop().kill()
+
+    result = solved_on(workers, kill_one, iterations=20_000, islands=3)
+    assert result.schedule == solve(hard_day(), iterations=20_000, islands=3, workers=1).schedule
+    assert pool[1] == ["A worker was lost. Another takes over its work."]
+
+
+def test_a_call_that_kills_its_workers_is_given_up(workers, monkeypatch):
+    monkeypatch.setattr(workers_module, "MOST_LOSSES", 2)
+    assert outcome_of(workers, os._exit, 1) == Failed(
+        "2 workers died on the same piece of work, perhaps for lack of memory"
+    )
+
+
+def test_the_search_goes_on_in_threads_when_all_of_ray_dies(workers, pool):
+    relays = [child for child in psutil.Process().children() if "serve_in_process" in command_line(child)]
+
+    def kill_ray(run, *_):
+        if relays and run.islands.evaluations:
+            relays.pop().kill()
+
+    result = solved_on(workers, kill_ray, iterations=20_000, islands=3)
+    assert result.schedule == solve(hard_day(), iterations=20_000, islands=3, workers=1).schedule
+    assert "The search goes on in this process" in pool[1][-1]
