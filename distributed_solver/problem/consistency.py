@@ -96,9 +96,10 @@ def imbalances(supply: Counter[str], demand: Counter[str]) -> Iterator[Fault]:
 
 def _horizon(instance: Instance, units: int) -> Iterator[Fault]:
     """Even a schedule that does one thing at a time, with every truck at every dock, must have times that fit."""
-    trucks, docks = [*instance.inbound, *instance.outbound], [dock.name for dock in instance.docks]
-    travel = max(instance.travel(origin, target) for origin in docks for target in docks)
-    visits = min(len(trucks) * len(docks), units)
+    trucks, travel = [*instance.inbound, *instance.outbound], instance.travel_time
+    if isinstance(travel, Mapping):
+        travel = max((time for row in travel.values() for time in row.values()), default=0)
+    visits = min(len(trucks) * len(instance.docks), units)
     parts = {
         "release": thousandths(max(truck.release for truck in trucks)),
         "handling_time": thousandths(instance.handling_time) * units,

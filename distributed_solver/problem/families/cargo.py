@@ -26,10 +26,11 @@ def spread(random: Random, total: int, parts: int, variation: float = 0.3) -> li
 
 
 def mixed_loads(random: Random, sizes: list[int], products: int) -> list[Load]:
-    """Loads of three to six products. Every product is used, if there are lines enough."""
+    """Loads of three to six products, or of more where some product would go unused."""
     unused, loads = random.sample(range(products), products), []
-    for size in sizes:
-        lines = min(random.choice((3, 4, 4, 4, 5, 5, 6)), products, size)
+    for index, size in enumerate(sizes):
+        fair_share = -(-len(unused) // (len(sizes) - index))
+        lines = min(max(random.choice((3, 4, 4, 4, 5, 5, 6)), fair_share), products, size)
         chosen = {unused.pop() for _ in range(min(lines, len(unused)))}
         while len(chosen) < lines:
             chosen.add(random.randrange(products))

@@ -1,0 +1,91 @@
+import csv
+from dataclasses import replace
+from datetime import date
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from openpyxl import load_workbook
+
+from distributed_solver import Dock, InputError, Truck, convert, read_instance, write_instance, write_schedule
+from tests.days import DAY, ODD_NAMES, day_named
+from tests.strategies import instances
+
+SUFFIXES = [".json", ".csv", ".tsv", ".xlsx"]
+
+
+def read_back(instance, path):
+    _, *site = write_instance(instance, path)
+    return read_instance(path, site=site[0] if site else None)
+
+
+def released(*releases, **changes):
+    first, late, *outbound = (
+        replace(t, release=r) for t, r in zip((*DAY.inbound, *DAY.outbound), releases, strict=True)
+    )
+    return replace(DAY, inbound=[first, late], outbound=outbound, **changes)
+
+
+DAYS = {
+    "clock": DAY,
+    "plain decimals": released(1.125, 0, 1200, 0.001, clock=False),
+    "fractions of a second": released(0, 0.001, 480.5, 1439.999),
+    "past midnight": released(1380, 1470, 3000, 10**6),
+    "early and late": released(30, 1380, 1390, 1400),
+    "dated": released(1380, 1470.001, 1500, 1500, first_day=date(2026, 3, 4)),
+    "nothing on the first day": released(1500, 1500, 3000, 3000, first_day=date(2026, 3, 4)),
+    "a matrix": replace(DAY, travel_time={"East": {"West": 1.125}, "West": {"East": 3}}),
+    "every kind of dock": replace(DAY, docks=[Dock("A"), Dock("B", 3, 0, [], 1, 2), Dock("C", products=["unused"])]),
+    "more products than a cell holds": replace(DAY, docks=[Dock("A", products=[f"{n:0100}" for n in range(700)])]),
+}
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("name", DAYS)
+def test_every_format_holds_the_whole_day(tmp_path, name, suffix):
+    assert read_back(DAYS[name], tmp_path / f"other{suffix}") == DAYS[name]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@settings(derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck))
+@given(instance=instances())
+def test_random_days_read_back_the_same(tmp_path, suffix, instance):
+    if len(instance.docks) == 1:  # a matrix without entries comes back as 0
+        instance = replace(instance, travel_time=0)
+    assert read_back(instance, tmp_path / f"day{suffix}") == instance
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("name", ODD_NAMES, ids=ascii)
+def test_names_stay_as_typed(tmp_path, name, suffix):
+    day, _ = day_named(name)
+    assert read_back(day, tmp_path / f"day{suffix}") == day
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+1", "-2", "@SUM(A1)"])
+def test_a_name_is_never_a_formula(tmp_path, name):
+    day, plan = day_named(name)
+    for suffix in (".csv", ".xlsx"):
+        write_instance(day, tmp_path / f"day{suffix}")
+        write_schedule(day, plan, tmp_path / f"plan{suffix}")
+    for stem in ("day", "plan"):
+        cells = [cell for sheet in load_workbook(tmp_path / f"{stem}.xlsx") for row in sheet for cell in row]
+        assert {cell.data_type for cell in cells if name in str(cell.value)} == {"s"}
+        assert name in [cell.value for cell in cells]
+        rows = csv.reader((tmp_path / f"{stem}.csv").read_text("utf-8-sig").splitlines())
+        assert {field for row in rows for field in row if name in field} == {f"'{name}"}
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize(("name", "cause"), [("Late ", "the spaces around"), ("FRÜH", "differ only in case")])
+def test_what_a_table_cannot_hold_is_said_and_nothing_is_written(tmp_path, suffix, name, cause):
+    day = replace(DAY, inbound=[DAY.inbound[0], Truck(name, {"Thé": 3}, 360)])
+    with pytest.raises(InputError, match=f"cannot hold .*{cause}"):
+        write_instance(day, tmp_path / f"day{suffix}")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_convert_returns_the_files_that_it_wrote(tmp_path):
+    write_instance(DAY, tmp_path / "a.xlsx")
+    assert convert(tmp_path / "a.xlsx", tmp_path / "b.csv") == [tmp_path / "b.csv", tmp_path / "b.site.json"]
+    with pytest.raises(InputError, match="must end in"):
+        convert(tmp_path / "a.xlsx", tmp_path / "b.pdf")

@@ -1,0 +1,101 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from distributed_solver import InputError, check, generate
+from distributed_solver.problem.consistency import units_by_product
+from distributed_solver.problem.families.cargo import Floors, mixed_loads, outbound_loads
+from distributed_solver.problem.families.shapes import SHAPES
+from distributed_solver.problem.generate import planted_optimum
+
+INSTANCES = Path(__file__).parents[2] / "instances"
+
+# Inbound trucks, outbound trucks, products and units in the paper's Table 1.
+TABLE_1 = [(3, 4, 4, 140), (3, 4, 5, 64), (3, 4, 8, 180), (3, 4, 9, 188), (3, 4, 10, 444)]
+TABLE_1 += [(5, 4, 6, 1030), (6, 4, 8, 491), (5, 7, 10, 430), (6, 7, 10, 2020), (6, 11, 15, 1252)]
+
+
+@pytest.mark.parametrize(("number", "size"), list(enumerate(TABLE_1, 1)))
+def test_table_1_has_the_papers_sizes_with_any_seed(number, size):
+    for seed in range(30):
+        day = generate(f"table1-{number:02}", seed=seed)
+        supply = units_by_product(day.inbound)
+        assert (len(day.inbound), len(day.outbound), len(supply), supply.total()) == size
+
+
+@pytest.mark.parametrize("family", [*SHAPES, "planted"])
+def test_a_family_has_the_trucks_asked_for_and_a_dock_for_every_product(family):
+    for trucks in (*range(2, 20), 41, 600):
+        day = generate(family, trucks=trucks, seed=trucks)
+        assert len(day.inbound) + len(day.outbound) == trucks
+        for product in units_by_product(day.inbound):
+            assert any(dock.products is None or product in dock.products for dock in day.docks)
+
+
+def test_the_seed_decides_the_day():
+    assert generate("zoned", seed=1) == generate("zoned", seed=1)
+    assert generate("zoned", seed=1).inbound != generate("zoned", seed=2).inbound
+
+
+def test_sizes_that_are_given_are_kept():
+    day = generate("zoned", trucks=200, docks=64, doors=3, products=9)
+    assert (len(day.docks), day.docks[0].doors, len(units_by_product(day.inbound))) == (64, 3, 9)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_floors_that_are_handed_out_let_trucks_pass_one_at_a_time(seed):
+    random, floors = Random(seed), Floors([product % 2 for product in range(8)], 2)
+    inbound = mixed_loads(random, [26] * 30, 8)
+    outbound = outbound_loads(random, inbound, [26] * 30, (2, 3), floors, [30, 30])
+    assert max(floors.peak) < 100
+    stock = [0] * 8
+    for load in inbound:
+        stock = [units + load.get(product, 0) for product, units in enumerate(stock)]
+        assert sum(stock[0::2]) <= floors.peak[0] and sum(stock[1::2]) <= floors.peak[1]
+        while outbound and all(stock[product] >= units for product, units in outbound[0].items()):
+            taken = outbound.pop(0)
+            stock = [units - taken.get(product, 0) for product, units in enumerate(stock)]
+    assert not outbound
+
+
+@pytest.mark.parametrize("trucks", [2, 7, 55, 300, 1000])
+def test_a_planted_schedule_is_valid_and_meets_the_workload_bound(trucks):
+    day, schedule = generate("planted", trucks=trucks, seed=3), planted_optimum(trucks=trucks, seed=3)
+    doors = sum(dock.doors for dock in day.docks)
+    work = day.handling_time * units_by_product(day.outbound).total() + day.changeover_time * (
+        len(day.outbound) - doors
+    )
+    assert check(day, schedule) == []
+    assert schedule.makespan == min(truck.release for truck in day.outbound) + work / doors
+
+
+@pytest.mark.parametrize(
+    ("family", "options", "cause"),
+    [
+        ("zonde", {}, "did you mean 'zoned'"),
+        ("zoned", {"trucks": 1}, "trucks: must be at least 2"),
+        ("zoned", {"trucks": 10**7}, "the limit is"),
+        ("zoned", {"docks": 65}, "the limit is 64"),
+        ("zoned", {"seed": -1}, "seed: cannot be negative"),
+        ("table1-01", {"trucks": 9}, "trucks cannot be set"),
+        ("single", {"docks": 2}, "one dock"),
+        ("planted", {"trucks": 10, "doors": 9}, "for every door"),
+    ],
+)
+def test_impossible_requests_are_refused(family, options, cause):
+    with pytest.raises(InputError, match=cause):
+        generate(family, **options)
+
+
+def test_the_remake_script_gives_the_bundled_instances(tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    subprocess.run([INSTANCES / "remake", tmp_path], check=True, env=os.environ | {"PATH": path})
+
+    def contents(folder):
+        return {file.relative_to(folder): file.read_bytes() for file in folder.rglob("*.json")}
+
+    assert contents(tmp_path) == contents(INSTANCES)
