@@ -4,7 +4,8 @@ import numpy as np
 
 from ..problem.day import Day, Integers
 from .dispatch import dispatch
-from .draft import Draft, load_draft
+from .draft import load_draft
+from .state import Draft
 from .workspace import Workspace
 
 _CAUTIONS = (0.0, 0.35, 0.6, 0.85, 1.0)

@@ -1,29 +1,19 @@
-"""A chain's decisions in a form that is small enough to send, and the way in and out of a workspace."""
-
-from typing import NamedTuple
+"""The way between a workspace and the drafts and plans that are small enough to send."""
 
 import numpy as np
 
 from ..problem.day import Day, Integers, Plan
+from .state import Draft
 from .workspace import Workspace
-
-
-class Draft(NamedTuple):
-    """A schedule in the making: a record for each visit, and a row for each portion."""
-
-    visit: Integers
-    door: Integers
-    turn: np.ndarray
-    hold: Integers
-    portion: Integers  # line * dock_count + dock
-    units: Integers
 
 
 def save_draft(s: Workspace) -> Draft:
     ids = _members(s.truck["docks"], np.arange(s.truck_count), s.dock_count)
     portions = _members(s.peer["docks"], s.peer["line"], s.dock_count)
     visits = s.visit[ids]
-    return Draft(ids, visits["door"].copy(), visits["turn"].copy(), visits["hold"].copy(), portions, s.portion[portions])
+    return Draft(
+        ids, visits["door"].copy(), visits["turn"].copy(), visits["hold"].copy(), portions, s.portion[portions]
+    )
 
 
 def load_draft(s: Workspace, draft: Draft) -> None:
@@ -52,7 +42,9 @@ def draft_of_plan(day: Day, plan: Plan) -> Draft:
     doors = day.doors.T.flatten()
     first_door = (np.cumsum(doors) - doors)[2 * plan.dock[row] + ~inbound]
     moment = plan.start[row] + inbound * (length + day.transfer)
-    return Draft(ids, first_door + plan.door[row], moment, np.zeros_like(ids), plan.line * docks + plan.dock, plan.units)
+    return Draft(
+        ids, first_door + plan.door[row], moment, np.zeros_like(ids), plan.line * docks + plan.dock, plan.units
+    )
 
 
 def best_plan(s: Workspace) -> Plan:

@@ -4,14 +4,32 @@ from dataclasses import replace
 
 from ..problem.day import Plan
 from .chain import Chain
+from .stages import TUNE
+from .state import State
 
 
 def emigrant(chain: Chain) -> Chain:
-    return chain
+    return replace(chain, improvements=())
 
 
 def adopt(chain: Chain, sender: Chain | Plan) -> Chain | None:
+    """The chain with what is worth taking from `sender`, or None if nothing is.
+
+    A shorter schedule is kept for the next reheating. A draft replaces the chain's own only if it is doing better at
+    the same point of the same cycle; the chain keeps its own random numbers, so the two part ways at once.
+    """
+    adopted = chain
     plan = sender if isinstance(sender, Plan) else sender.best
-    if plan is None or (chain.best is not None and chain.best.makespan <= plan.makespan):
-        return None
-    return replace(chain, best=plan)
+    if plan is not None and (chain.best is None or plan.makespan < chain.best.makespan):
+        adopted = replace(adopted, best=plan, least_overflow=None)
+    if isinstance(sender, Chain) and _is_ahead(sender.state, chain.state):
+        adopted = replace(adopted, state=replace(sender.state, random=chain.state.random, docks=chain.state.docks))
+    return None if adopted is chain else adopted
+
+
+def _is_ahead(theirs: State | None, ours: State | None) -> bool:
+    if theirs is None or ours is None or ours.stage is None or ours.docks != -1 or theirs.docks != -1:
+        return False
+    in_step = theirs.stage == ours.stage and theirs.cycle.legs == ours.cycle.legs
+    in_step &= abs(theirs.cycle.end - ours.cycle.end) < 0.02 * (ours.cycle.end - ours.cycle.begin)
+    return in_step and theirs.score < ours.score * (1 - TUNE["adopt"])

@@ -1,14 +1,82 @@
-"""Islands that work on one schedule together."""
+"""Islands that work on one schedule together.
+
+On a large day no island has time to finish, so repeating each other's work is a waste. Goods never move between
+docks, so the members of a team can each change a few docks of the same draft, and the parts still fit together.
+Only a truck that calls at two members' docks may end up in two places, which the next epoch charges for and mends.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from ..problem.day import Day
 from .chain import Chain
+from .settings import PARAMETERS
+from .stages import EXACT, TUNE
+from .state import ALL_DOCKS, Draft, State
 
 
 def team_size(day: Day, algorithm: str, islands: int) -> int:
-    return 1
+    """Each member needs two docks, to move loads between."""
+    if algorithm not in PARAMETERS or len(day.release) < TUNE["team"]:
+        return 1
+    return max(1, min(islands, len(day.capacity) // 2))
 
 
 def regroup(day: Day, chains: Sequence[Chain]) -> list[Chain]:
-    return list(chains)
+    """Join the members' parts into one draft, and deal the docks out anew."""
+    states: list[State] = [chain.state for chain in chains]
+    if len(chains) < 2 or any(state is None for state in states):
+        return list(chains)
+    leader = states[0]
+    in_step = all((state.cycle, state.stage) == (leader.cycle, leader.stage) for state in states)
+    if in_step and all(state.docks != ALL_DOCKS for state in states):
+        shared = _joined(day, states)
+    else:
+        shared = min(
+            states, key=lambda state: (-state.cycle.end, -(state.stage or 0), state.steering.reached, state.score)
+        )
+    parts = _deal_docks(day, leader, len(chains)) if _can_split(shared) else [ALL_DOCKS] * len(chains)
+    return [
+        replace(chain, state=replace(shared, random=chain.state.random, docks=docks))
+        for chain, docks in zip(chains, parts, strict=True)
+    ]
+
+
+def _can_split(state: State) -> bool:
+    return state.stage is None or (state.cycle.legs[state.stage].stage.view != EXACT and state.progress < TUNE["solo"])
+
+
+def _deal_docks(day: Day, leader: State, members: int) -> list[int]:
+    docks = np.random.default_rng(leader.random).permutation(len(day.capacity))
+    return [int(np.bitwise_or.reduce(1 << docks[member::members])) for member in range(members)]
+
+
+def _joined(day: Day, states: Sequence[State]) -> State:
+    dock_count, leader = len(day.capacity), states[0]
+    steering = leader.steering._replace(
+        target=float(np.mean([state.steering.target for state in states])),
+        reached=min(state.steering.reached for state in states),
+    )
+    parts = [_own_part(day, state, round(steering.target)) for state in states]
+    owner = np.argmax([state.docks >> np.arange(dock_count) & 1 for state in states], axis=0)
+    lessons = leader.lessons._replace(
+        queue_weights=np.choose(
+            np.repeat(owner, day.handles.shape[1]), [state.lessons.queue_weights for state in states]
+        ),
+        door_weights=np.choose(np.repeat(owner, day.doors.sum(0)), [state.lessons.door_weights for state in states]),
+        truck_weights=np.max([state.lessons.truck_weights for state in states], axis=0),
+    )
+    draft = Draft(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
+    return replace(leader, draft=draft, steering=steering, lessons=lessons)
+
+
+def _own_part(day: Day, state: State, target: int) -> Draft:
+    """The member's docks, with its outbound visits moved to the team's target."""
+    draft, dock_count = state.draft, len(day.capacity)
+    visits, portions = (state.docks >> ids % dock_count & 1 == 1 for ids in (draft.visit, draft.portion))
+    outbound = draft.visit // dock_count >= day.inbound_count
+    turn = draft.turn + outbound * (target - round(state.steering.target))
+    columns = (column[visits] for column in (draft.visit, draft.door, turn, draft.hold))
+    return Draft(*columns, draft.portion[portions], draft.units[portions])

@@ -11,17 +11,15 @@ import numpy as np
 
 from ..problem.day import UNLIMITED, Day
 from .compiled import Column, Row, by_reference
+from .moves.kinds import Kind
+from .state import ALL_DOCKS
 
 INBOUND, OUTBOUND = 0, 1
 NOBODY = -1
 NEVER = 2**61
-ALL_DOCKS = -1
-
-POOLED, PACKED, EXACT = range(3)  # the views of evaluation/__init__.py
 
 FLOOR_PROBES = 256
 LANE_PROBES = 32
-MOVE_KINDS = 11
 MEMORY_SIZE = 4096
 MOST_SHIFTS = 256  # in one move
 
@@ -55,7 +53,7 @@ MEMORY = _record(i8="until uses")
 NOW = _record(
     i8="stage docks target stamp evaluations step visits placed edits shifts changes spans lined_up "
     "dirty_doors dirty_trucks dirty_queues dirty_lanes troubled makespan overflow "
-    "best_makespan best_rows least_overflow bound lane_spacing",
+    "best_makespan best_rows least_overflow bound",
     f8="cost trial least_cost floor_scale",
 )
 DIAL = _record(
@@ -153,7 +151,9 @@ def make_workspace(day: Day) -> Workspace:
         dock=_table(DOCK, docks, capacity=day.capacity),
         lane=lane,
         door=door,
-        truck=_table(TRUCK, trucks, weight=1, release=day.release, first_line=day.first_line[:-1], end_line=day.first_line[1:]),
+        truck=_table(
+            TRUCK, trucks, weight=1, release=day.release, first_line=day.first_line[:-1], end_line=day.first_line[1:]
+        ),
         line=line,
         peer=peer,
         product=product,
@@ -187,7 +187,7 @@ def make_workspace(day: Day) -> Workspace:
         dirty_queue=np.empty(len(queue), np.int32),
         dirty_lane=np.empty(len(lane), np.int32),
         troubled=np.empty(2 * most_visits, np.int32),
-        kind=np.zeros(MOVE_KINDS, KIND),
+        kind=np.zeros(len(Kind), KIND),
         memory=np.zeros(MEMORY_SIZE, MEMORY),
         random=np.zeros(1, np.uint64),
         now=_table(NOW, 1, docks=ALL_DOCKS, best_makespan=NEVER, least_overflow=NEVER)[0],

@@ -9,6 +9,9 @@ from ..visits import first_free_door, lane_of, lead, list_visits, shell_sort
 from ..workspace import INBOUND, LANE_PROBES, Workspace
 from .packed import depth_of
 
+_HORIZON = 2**16  # the target, in the whole numbers that work is counted in here
+_SPACING = _HORIZON // LANE_PROBES
+
 
 @kernel
 def pool_change(s: Workspace) -> float:
@@ -47,7 +50,7 @@ def keep_pool(s: Workspace) -> None:
 def rebuild_pool(s: Workspace) -> float:
     for lane in range(2 * s.dock_count):
         for probe in range(LANE_PROBES):
-            s.trial_backlog[lane * LANE_PROBES + probe] = -s.lane[lane].doors * (probe + 1) * s.now.lane_spacing
+            s.trial_backlog[lane * LANE_PROBES + probe] = -s.lane[lane].doors * (probe + 1) * _SPACING
     for index in range(s.now.visits):
         visit = s.visit[s.order[index].visit]
         visit.turn = visit.moment = _nearest_moment(s, visit)
@@ -69,7 +72,10 @@ def _nearest_moment(s: Workspace, visit: Row) -> int:
 
 @kernel
 def _price(s: Workspace, excess: int, visits: int) -> float:
-    return s.dial.lane_weight * excess * s.now.lane_spacing + s.dial.depth_weight * s.changeover * visits
+    return (
+        s.dial.lane_weight * excess * s.now.target**2 / (_HORIZON * LANE_PROBES)
+        + s.dial.depth_weight * s.changeover * visits
+    )
 
 
 @kernel
@@ -85,17 +91,19 @@ def _touch(s: Workspace, lane: int) -> int:
 
 @kernel
 def _add_work(s: Workspace, lane: int, visit: Row, sign: int) -> None:
-    depth, work, spacing = depth_of(s, visit, visit.moment), s.handling * visit.units + s.changeover, s.now.lane_spacing
+    scale = _HORIZON / s.now.target
+    depth, work = int(scale * depth_of(s, visit, visit.moment)), int(scale * (s.handling * visit.units + s.changeover))
     for probe in range(LANE_PROBES):
-        s.trial_backlog[lane * LANE_PROBES + probe] += sign * max(0, min(work, (probe + 1) * spacing - depth))
+        s.trial_backlog[lane * LANE_PROBES + probe] += sign * max(0, min(work, (probe + 1) * _SPACING - depth))
 
 
 @kernel
 def _excess(s: Workspace, lane: int) -> int:
-    total = 0
+    total = squares = 0
     for probe in range(lane * LANE_PROBES, (lane + 1) * LANE_PROBES):
-        total += max(0, s.trial_backlog[probe])
-    return total
+        excess = max(0, s.trial_backlog[probe])
+        total, squares = total + excess, squares + excess * excess
+    return total + int(s.dial.x6 * squares * s.now.target / (_HORIZON * s.visit_length * s.lane[lane].doors))
 
 
 @entry

@@ -4,15 +4,16 @@ import math
 
 from ..compiled import entry, kernel
 from ..edits import keep_edits, undo_edits
+from ..stages import EXACT, PACKED
 from ..visits import link_doors, list_visits
-from ..workspace import EXACT, PACKED, Workspace
+from ..workspace import Workspace
 from .exact import adopt_times, exact_change, exact_refresh
 from .floor import floor_at_stake, floor_change, rebuild_floor, undo_floor
 from .packed import keep_packing, packing_change, rebuild_packing
 from .pooled import keep_pool, pool_change, rebuild_pool
 from .routes import keep_overlap, overlap_change, rebuild_overlap
-from .timetable import time_visits
 from .shortage import keep_shortage, note_changes, rebuild_shortage, shortage_change
+from .timetable import time_visits
 
 
 @kernel

@@ -3,7 +3,7 @@
 Each dock must ship what it receives, so units that change docks are repaid with other lines of the same product.
 """
 
-from ..chance import below, uniform
+from ..chance import below, exponential, uniform
 from ..compiled import Row, kernel
 from ..edits import add_units
 from ..masks import any_of, has
@@ -174,10 +174,12 @@ def _shift(s: Workspace, line: int, source: int, target: int, units: int) -> boo
 
 
 @kernel
-def place_new_visits(s: Workspace) -> None:
+def place_new_visits(s: Workspace) -> bool:
     """A new visit takes the time of the one that it replaces, or goes before or after the one it is split from."""
+    more = 0
     for slot in range(s.now.edits):
         saved, new = s.saved[slot], s.visit[s.saved[slot].id]
+        more += (new.units > 0) - (saved.units > 0)
         if new.units and not saved.units:
             old = s.visit[saved.hold]
             if old.units:
@@ -187,3 +189,4 @@ def place_new_visits(s: Workspace) -> None:
                 new.turn = old.turn + (apart if first.id == old.id else -apart)
             else:
                 new.turn = old.turn + (uniform(s) - 0.5) * s.dial.x4 * s.visit_length
+    return more <= s.dial.patience * exponential(s)

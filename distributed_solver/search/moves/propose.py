@@ -4,19 +4,8 @@ from ..chance import below, uniform
 from ..compiled import kernel
 from ..edits import undo_edits
 from ..masks import any_of
-from ..workspace import NOBODY, PACKED, Workspace
-from .kinds import (
-    CHANGE_HOLD,
-    MERGE_VISIT,
-    MOVE_LINE,
-    MOVE_VISIT,
-    RELOCATE,
-    REORDER_ROUTE,
-    SWAP,
-    SWAP_PAIR,
-    SWAP_TAILS,
-    SWAP_TRUCKS,
-)
+from ..workspace import NOBODY, Workspace
+from .kinds import Kind
 from .loads import move_line, move_visit, place_new_visits
 from .timing import change_hold, relocate, reorder_route, swap, swap_pair, swap_tails, swap_trucks
 
@@ -53,24 +42,22 @@ def _choose_visit(s: Workspace) -> int:
 @kernel
 def _make(s: Workspace, kind: int, v: int) -> bool:
     visit = s.visit[v]
-    if kind == RELOCATE:
+    if kind == Kind.RELOCATE:
         return relocate(s, visit)
-    if kind == SWAP:
+    if kind == Kind.SWAP:
         return swap(s, visit)
-    if kind == SWAP_TAILS:
+    if kind == Kind.SWAP_TAILS:
         return swap_tails(s, visit)
-    if kind == SWAP_PAIR:
+    if kind == Kind.SWAP_PAIR:
         return swap_pair(s, visit)
-    if kind == REORDER_ROUTE:
+    if kind == Kind.REORDER_ROUTE:
         return reorder_route(s, visit)
-    if kind == SWAP_TRUCKS:
+    if kind == Kind.SWAP_TRUCKS:
         return swap_trucks(s, visit)
-    if kind == CHANGE_HOLD:
+    if kind == Kind.CHANGE_HOLD:
         return change_hold(s, visit)
-    if kind in (MOVE_VISIT, MERGE_VISIT):
-        moved = move_visit(s, visit, kind == MERGE_VISIT)
+    if kind == Kind.MOVE_VISIT or kind == Kind.MERGE_VISIT:
+        moved = move_visit(s, visit, kind == Kind.MERGE_VISIT)
     else:
-        moved = move_line(s, visit, kind == MOVE_LINE)
-    if moved:
-        place_new_visits(s)
-    return moved
+        moved = move_line(s, visit, kind == Kind.MOVE_LINE)
+    return moved and place_new_visits(s)

@@ -2,11 +2,11 @@
 
 from ..chance import below
 from ..compiled import Row, kernel
-from ..evaluation.floor import probe_at
 from ..evaluation.shortage import step_at
 from ..masks import has
-from ..visits import direction, queue_of
-from ..workspace import EXACT, FLOOR_PROBES, INBOUND, NOBODY, OUTBOUND, PACKED, Workspace
+from ..stages import EXACT, PACKED
+from ..visits import queue_of
+from ..workspace import INBOUND, NOBODY, OUTBOUND, Workspace
 
 
 @kernel

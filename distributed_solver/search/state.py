@@ -1,0 +1,56 @@
+"""What an annealing or tabu chain carries from one epoch to the next. Plain data, without Numba."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem.day import Integers
+from .course import Cycle
+
+ALL_DOCKS = -1
+
+
+class Draft(NamedTuple):
+    """A schedule in the making: four columns with a row for each visit, and two with a row for each portion."""
+
+    visit: Integers  # truck * dock_count + dock
+    door: Integers
+    turn: np.ndarray
+    hold: Integers
+    portion: Integers  # line * dock_count + dock
+    units: Integers
+
+
+class Steering(NamedTuple):
+    """The makespan that the local views aim at, and how it has been moving."""
+
+    target: float
+    gain: float = 0.3
+    push: float = 0.0
+    reached: float = math.inf  # the shortest valid schedule of this cycle
+
+
+class Lessons(NamedTuple):
+    """What the chain has learnt in this stage: which rules are hard to keep, which moves pay, and what is tabu."""
+
+    queue_weights: np.ndarray
+    door_weights: np.ndarray
+    truck_weights: np.ndarray
+    kinds: np.ndarray
+    memory: np.ndarray
+    step: int
+
+
+@dataclass(frozen=True)
+class State:
+    draft: Draft
+    random: np.ndarray
+    cycle: Cycle
+    stage: int | None  # an index into the cycle's stages, None before the first
+    steering: Steering
+    lessons: Lessons
+    progress: float  # through the cycle
+    score: float = math.inf  # for comparing islands in the same stage: about the makespan that it is heading for
+    docks: int = ALL_DOCKS  # those that it may change, as a member of a team

@@ -1,0 +1,41 @@
+"""Choosing the makespan that the local views aim at, and leaning on the rules that stay broken."""
+
+import math
+
+from .evaluation.price import harvest, refresh
+from .stages import PACKED, TUNE, LocalStage
+from .state import Steering
+from .workspace import FLOOR_PROBES, Workspace
+
+
+def steer(s: Workspace, stage: LocalStage, steering: Steering) -> Steering:
+    """Move the target toward where one tick less would cost as much in broken rules as a tick is worth."""
+    here, step = int(s.now["target"]), max(1, int(s.visit_length / 50))
+    s.now["floor_scale"] = min(1.0, FLOOR_PROBES / here)
+    refresh(s)
+    reached = steering.reached
+    if stage.view == PACKED:
+        _reweigh(s, stage.weight_growth)
+        harvest(s)
+        if not s.now["overflow"]:
+            reached = min(reached, int(s.now["makespan"]))
+    slope = (_cost_at(s, max(1, here - step)) - _cost_at(s, here + step)) / (2 * step)
+    push = math.log(min(5, max(0.2, slope / s.dial["pressure"])))
+    gain = min(1, max(TUNE["gain"], steering.gain * (1.4 if push * steering.push > 0 else 0.4)))
+    target = max(1, min(steering.target + s.visit_length * gain * push, reached - step * TUNE["cap"]))
+    _cost_at(s, round(target))
+    return Steering(target, gain, push, reached)
+
+
+def _cost_at(s: Workspace, target: int) -> float:
+    """Move the target, and with it every outbound visit."""
+    visits = s.order["visit"][: s.now["visits"]]
+    s.visit["turn"][visits] += float(target - s.now["target"]) * s.visit["side"][visits]
+    s.now["target"] = target
+    return refresh(s)
+
+
+def _reweigh(s: Workspace, growth: float) -> None:
+    """One late truck spoils the makespan however many are on time, so a stubborn fault must come to cost more."""
+    for table, fault in ((s.queue, "shortage"), (s.truck, "overlap"), (s.door, "early")):
+        table["weight"] = 1 + (table["weight"] - 1) * TUNE["decay"] + growth * (table[fault] > 0)
