@@ -1,17 +1,16 @@
 """The answer to a query as text: aligned columns, CSV or JSON."""
 
-import csv
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain
-from types import SimpleNamespace
 from typing import Any
 
 import pyarrow as pa
 from rich.cells import cell_len
 
+from ..formats.sheets.delimited import write_delimited
 from ..problem.errors import InputError
 from ..problem.text import counted, printable
 
@@ -52,11 +51,9 @@ PRINTERS = {"table": as_table, "csv": as_csv, "json": as_json}
 
 
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
-    lines: list[str] = []
-    cells = ([_never_a_formula(value) if isinstance(value, str) else _text(value) for value in row] for row in rows)
-    csv.writer(SimpleNamespace(write=lines.append)).writerows(cells)
-    # Told to end lines in a bare \n, the writer would not quote a name that holds \r.
-    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
+    """Lines end as a shell's tools expect, and there is no byte-order mark."""
+    lines = (write_delimited([list(map(_csv_value, row))], ",").decode("utf-8-sig") for row in rows)
+    return "".join((line.removesuffix("\r\n") or '""') + "\n" for line in lines)
 
 
 def without_blank_columns(table: pa.Table) -> pa.Table:
@@ -65,8 +62,10 @@ def without_blank_columns(table: pa.Table) -> pa.Table:
     return table.drop_columns([name for name in exact if set(table[name].unique().to_pylist()) <= {0, ""}])
 
 
-def _never_a_formula(text: str) -> str:
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+def _csv_value(value: Any) -> str | int | float:
+    if isinstance(value, Decimal):
+        return _plain(value)
+    return value if type(value) in (int, float) else _text(value)
 
 
 def _chunks(table: pa.Table) -> Iterator[list[tuple[Any, ...]]]:

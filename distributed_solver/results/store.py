@@ -14,7 +14,7 @@ from .record import Record, instance_batch, unpack
 from .result import FINISHED
 from .schema import SCHEMAS
 
-WRITE_EVERY = 2.0  # seconds: what a killed batch can lose
+WRITE_EVERY = 3.0  # seconds: what a killed batch can lose
 MOST_WAITING_BYTES = 16_000_000
 
 

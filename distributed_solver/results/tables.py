@@ -24,7 +24,7 @@ from .schema import FORMAT_VERSION, SCHEMAS, VERSION_KEY
 FORMAT_FILE, JOURNAL = "format.json", ".journal"
 
 # These bound the work of one append.
-FULL_BYTES, FULL_ROWS, MOST_ROW_GROUPS = 1_000_000, 50_000, 24
+FULL_BYTES, FULL_ROWS, MOST_ROW_GROUPS = 1_000_000, 50_000, 16
 
 _OUR_FILE = re.compile(r"\w+/(\d{6,})-[0-9a-f]{8}\.parquet")
 

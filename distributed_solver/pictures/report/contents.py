@@ -111,6 +111,7 @@ def _unsolved(experiment: Experiment) -> Table:
             for status, runs in grouped(unsolved, lambda run: run.status).items():
                 cause = runs[0].error or (runs[0].reason if status != "interrupted" else None)
                 rows.append([case.name, one.name, status, len(runs), cause and _shortened(cause)])
+    rows.sort(key=lambda row: row[2] != "failed")  # errors first, as they are what can be mended
     columns = [Column("instance"), Column("contender"), Column("status"), Column("runs", _COUNT)]
     return Table([*columns, Column("cause of the first")], rows)
 

@@ -16,6 +16,7 @@ from .figures import figures
 from .table import Table
 
 MOST_ROWS_SHOWN = 2000  # a browser is slow to lay out more, and the downloads have them all
+MOST_EMBEDDED = 1_500_000  # letters of one table's CSV and LaTeX
 
 
 def page(
@@ -41,6 +42,7 @@ def page(
         earlier_attempts=sum(run.earlier_attempts for run in experiment.runs.rows),
         where=where,
         most_rows=MOST_ROWS_SHOWN,
+        most_embedded=MOST_EMBEDDED,
         significance=significance,
         style=style,
         version=__version__,

@@ -6,13 +6,14 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import wilcoxon
+from scipy.stats import rankdata, wilcoxon
 
 from .experiment import Case, Contender, Experiment, grouped
 
 LEVEL = 0.05
 MOST_FOR_ALL_PAIRS = 10  # beyond this, the leader meets each of the others
 FEWEST_INSTANCES = 10  # with fewer, pairing by instance can show next to nothing, and runs are paired by seed
+_MOST_ENUMERATED = 13
 
 Scores = dict[Case, dict[int, float]]  # by instance and seed
 
@@ -96,7 +97,14 @@ def _test(first: str, second: str, ours: Scores, theirs: Scores) -> Comparison:
     if not wins + losses:
         return Comparison(first, second, by_seed, 0, ties, 0, 1.0 if ties else None, False)
     differences = differences[differences != 0]
-    # One side's statistic is the sum of the ranks that the first contender lost.
-    lost = wilcoxon(differences, alternative="less", method="asymptotic").statistic
-    better = bool(lost < len(differences) * (len(differences) + 1) / 4)
-    return Comparison(first, second, by_seed, wins, ties, losses, float(wilcoxon(differences).pvalue), better)
+    signed_ranks = np.sign(differences) * rankdata(abs(differences))
+    return Comparison(first, second, by_seed, wins, ties, losses, p_value(signed_ranks), bool(signed_ranks.sum() < 0))
+
+
+def p_value(signed_ranks: np.ndarray) -> float:
+    count = len(signed_ranks)
+    if count > _MOST_ENUMERATED or len(set(abs(signed_ranks))) == count:
+        return float(wilcoxon(signed_ranks).pvalue)
+    # With few pairs and tied ranks SciPy tries every choice of signs, one by one, for seconds. This does all at once.
+    signs = 1 - 2 * (np.arange(2**count)[:, None] >> np.arange(count) & 1)
+    return float(np.mean(abs(signs @ signed_ranks) >= abs(signed_ranks.sum())))

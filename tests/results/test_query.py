@@ -1,0 +1,131 @@
+import csv
+import io
+import json
+import re
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from distributed_solver import query
+from distributed_solver.cli import main
+from distributed_solver.results.schema import SCHEMAS
+from distributed_solver.results.store import Store
+from tests.results.samples import add, day, run, stored
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("query") / "results"
+    with Store(folder) as store:
+        add(store, run(makespan=None, status="failed", error="mended"), "0")
+        add(store, run(makespan=12), "0")
+        add(store, run(makespan=16, seed=1, seconds=3), "1")
+        add(store, run(makespan=40, seed=2, status="interrupted"), "2")
+        add(store, run(makespan=10, parameters={"heat": 2.0}), "3")
+        add(store, run(makespan=None, algorithm="tabu", status="failed", error="lasting"), "4")
+    return folder
+
+
+def command(*arguments):
+    return CliRunner().invoke(main, ["query", *map(str, arguments)], catch_exceptions=False)
+
+
+def values(table, *columns):
+    return [tuple(row.values()) for row in table.select(columns or table.column_names).to_pylist()]
+
+
+def test_the_summary_counts_last_attempts_and_tells_settings_apart(results):
+    assert values(query(results), "algorithm", "settings", "runs", "failed", "interrupted", "best", "mean") == [
+        ("sa", "heat=2", 1, 0, 0, 10, 10),
+        ("sa", "defaults", 3, 0, 1, 12, 14),
+        ("tabu", "", 1, 1, 0, None, None),
+    ]
+
+
+def test_two_instances_of_one_name_stay_two(tmp_path):
+    names = query(stored(tmp_path, [run(day()), run(day(release=1)), run(day("other"))]))["instance"].to_pylist()
+    assert len(set(names)) == 3
+    assert [re.sub("#.*", "#", name) for name in names] == ["day #", "day #", "other"]
+
+
+def test_the_manuals_queries_agree_with_its_pandas_and_polars(results, monkeypatch):
+    monkeypatch.chdir(results.parent)
+    best, sweep, soon, docks, failures = (query("results", sql) for sql in re.findall(r"```sql(.*?)```", MANUAL, re.S))
+    python = {}
+    for code in re.findall(r"```python(.*?)```", MANUAL, re.S):
+        exec(code, python)
+    assert best["makespan"].to_pylist() == list(python["best"].makespan) == [10]
+    assert sweep["runs"].to_pylist() == list(python["sweep"]["size"]) == [1, 4, 1]
+    assert dict(values(soon)) == dict(python["soon"]) == {"sa": 0.5}
+    assert values(docks) == list(python["docks"].itertuples(name=None)) == [("D1", 5, 10)]
+    assert failures["error"].to_pylist() == list(python["failures"].error) == ["lasting"]
+    assert dict(python["gaps"].rows()) == {row["algorithm"]: row["gap"] for row in python["rows"]}
+
+
+def test_the_manual_names_every_column():
+    assert [name for schema in SCHEMAS.values() for name in schema.names if f"`{name}`" not in MANUAL] == []
+
+
+def test_duckdb_is_told_to_download_nothing(results):
+    assert values(query(results, "SELECT current_setting('autoinstall_known_extensions')")) == [(False,)]
+
+
+@pytest.mark.parametrize("name", ["it's [a] *", "algorithm=x", "_hidden", "é ?%20"])
+def test_any_folder_name_will_do(tmp_path, name):
+    assert values(query(stored(tmp_path / name, [run()]), "SELECT algorithm FROM runs")) == [("sa",)]
+
+
+def test_an_empty_store_prints_its_headings(tmp_path):
+    stored(tmp_path, [])
+    assert command(tmp_path).stdout.startswith("instance  algorithm")
+    assert json.loads(command(tmp_path, "--format", "json").stdout) == []
+    assert command(tmp_path, "SELECT seed FROM runs", "--format", "csv").stdout == "seed\n"
+
+
+def test_json_is_strict_and_loses_no_column(results):
+    sql = "SELECT sum(2) AS a, 1.5 AS a, 'nan'::DOUBLE AS b, [{'c': DATE '2020-01-02'}] AS d, NULL AS e"
+    printed = json.loads(command(results, sql, "--format", "json").stdout)
+    assert printed == [{"a": 2, "a_1": 1.5, "b": None, "d": [{"c": "2020-01-02"}], "e": None}]
+
+
+def test_names_stay_text_in_each_format(results):
+    names = ["=1+1", "[red]x", 'a,"b"\rc', "\x1b[2J"]
+    sql = f"SELECT unnest([{', '.join(f'$${name}$$' for name in names)}]) AS name, -1 AS number"
+    assert [row["name"] for row in json.loads(command(results, sql, "--format", "json").stdout)] == names
+    rows = list(csv.reader(io.StringIO(command(results, sql, "--format", "csv").stdout, newline="")))
+    assert rows[1:] == [["'=1+1", "-1"], *([name, "-1"] for name in names[1:])]
+    table = command(results, sql).stdout
+    assert [line.split()[0] for line in table.splitlines()[2:6]] == ["=1+1", "[red]x", 'a,"b"\\rc', "\\x1b[2J"]
+
+
+@pytest.mark.parametrize(
+    ("sql", "cause"),
+    [
+        ("SELEKT 1", "syntax error"),
+        ("FROM run", "The tables are runs, chains"),
+        ("SELECT makespam FROM runs", "makespan"),
+        ("SELECT status::INT FROM runs", "Conversion Error"),
+        ("DELETE FROM runs", "the query failed"),
+        (" ; ", "the query is empty"),
+        ("SELECT DATE '99999-01-01'", "cannot be printed"),
+    ],
+)
+def test_bad_sql_exits_2_with_the_cause(results, sql, cause):
+    outcome = command(results, sql)
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert cause in outcome.stderr
+
+
+def test_a_statement_without_rows_does_its_work(results, tmp_path):
+    assert command(results, f"COPY (SELECT count(*) AS n FROM runs) TO '{tmp_path}/n.csv'").exit_code == 0
+    assert (tmp_path / "n.csv").read_text().split() == ["n", "6"]
+
+
+def test_a_missing_store_is_refused_and_not_made(tmp_path):
+    outcome = command(tmp_path / "typo")
+    assert outcome.exit_code == 2
+    assert "typo: there are no results here" in outcome.stderr
+    assert not list(tmp_path.iterdir())

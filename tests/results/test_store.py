@@ -1,0 +1,155 @@
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import polars as pl
+import pyarrow.parquet as pq
+import pytest
+
+from distributed_solver import InputError, Result, query, report
+from distributed_solver.formats.instance_json import instance_from_json
+from distributed_solver.results import tables
+from distributed_solver.results.known import Keys
+from distributed_solver.results.record import RUN_SETTINGS, record_of
+from distributed_solver.results.schema import SCHEMAS, VERSION_KEY
+from distributed_solver.results.store import Store
+from distributed_solver.search.algorithms import ALGORITHMS, parameters_of
+from tests.results.samples import add, assert_exactly_once, day, plain_rows, run, stored
+
+# Written by the first release, and never to be written again.
+FORMAT_1 = Path(__file__).parent / "stores" / "format-1"
+
+
+@pytest.mark.parametrize("results", [[], [run(makespan=None)], [run(makespan=None), run(makespan=12.5)]])
+def test_every_reader_opens_every_table_even_an_empty_one(tmp_path, results):
+    stored(tmp_path, results)
+    for table, schema in SCHEMAS.items():
+        rows = len(plain_rows(tmp_path, table))
+        assert pq.read_table(tmp_path / table).schema == schema
+        assert pd.read_parquet(tmp_path / table).shape == (rows, len(schema))
+        assert pl.read_parquet(tmp_path / table).shape == (rows, len(schema))
+        assert pl.read_parquet(f"{tmp_path}/{table}/*.parquet").shape == (rows, len(schema))
+
+
+def test_a_run_comes_back_as_it_went_in(tmp_path):
+    result = run(day(truck="=1+1", release=0.125), 12.625, seed=-(2**63), parameters={"heat": 2.0})
+    stored(tmp_path, [result])
+    (row,) = plain_rows(tmp_path, "runs")
+    assert (row["run_id"], row["makespan"], row["seed"], row["islands"]) == (result.run_id, 12.625, -(2**63), 2)
+    assert json.loads(row["parameters"]) == {"heat": 2, "time_limit": 1, "topology": "ring"}
+    first_visit = list(plain_rows(tmp_path, "visits")[0].values())
+    assert first_visit == [result.run_id, "inbound", "=1+1", "D1", 1, 0.125, 5.125, "A", 3]
+    assert list(plain_rows(tmp_path, "chains")[1].values()) == [result.run_id, 1, "sa", "node", 100, 12.625, 2, 1]
+    assert list(plain_rows(tmp_path, "trace")[1].values()) == [result.run_id, 1, 0.5, 50, 12.625]
+    (instance,) = plain_rows(tmp_path, "instances")
+    assert instance_from_json(instance["json"]) == result.instance
+    assert (instance["instance_hash"], instance["doors"], instance["units"]) == (row["instance_hash"], 2, 5)
+
+
+def test_no_search_parameter_is_hidden_by_a_setting_of_the_same_name():
+    assert not {name for algorithm in ALGORITHMS for name in parameters_of(algorithm)} & set(RUN_SETTINGS)
+
+
+def test_a_file_that_could_not_be_read_is_a_row_whatever_its_name(tmp_path):
+    name = os.fsdecode(b"days/caf\xe9.json")
+    with Store(tmp_path) as store:
+        store.add(record_of(Result(instance=None, status="failed", error=f"{name}: empty"), source=name))
+    (row,) = plain_rows(tmp_path, "runs")
+    assert (row["instance"], row["instance_hash"], row["status"]) == ("caf\\udce9", None, "failed")
+
+
+def test_only_failed_and_interrupted_runs_are_left_to_do(tmp_path):
+    statuses = ["optimal", "feasible", "infeasible", "unknown", "failed", "interrupted"]
+    with Store(tmp_path) as store:
+        for status in statuses:
+            add(store, run(status=status), key=status)
+    with Store(tmp_path) as store:
+        assert [key for key in [*statuses, "new"] if not store.is_finished(key)] == ["failed", "interrupted", "new"]
+        add(store, run(), key="failed")
+    assert Store(tmp_path).is_finished("failed")
+
+
+def test_runs_without_a_key_are_all_kept_and_share_their_instance(tmp_path):
+    for _ in range(3):
+        stored(tmp_path, [run(), run(day(release=1))])
+    assert (len(plain_rows(tmp_path, "runs")), len(plain_rows(tmp_path, "instances"))) == (6, 2)
+
+
+def test_files_follow_the_rows_and_not_the_writes(tmp_path, monkeypatch):
+    monkeypatch.setattr(tables, "FULL_ROWS", 40)
+    with Store(tmp_path) as store:
+        for key in range(30):
+            add(store, run(), str(key))
+            store.flush()
+    files = {table: len(list((tmp_path / table).iterdir())) for table in SCHEMAS}
+    assert files == {"runs": 1, "chains": 2, "trace": 2, "visits": 3, "instances": 1}
+    assert_exactly_once(tmp_path, map(str, range(30)))
+
+
+def test_a_reader_with_the_old_footer_can_finish_on_the_new_file(tmp_path):
+    (path,) = (stored(tmp_path, [run()]) / "visits").iterdir()
+    footer, rows = pq.read_metadata(path), pq.read_table(path)
+    stored(tmp_path, [run(day(truck="another"))])
+    assert pq.ParquetFile(path, metadata=footer).read() == rows
+
+
+def test_a_key_whose_digest_ends_in_a_zero_byte_is_found():
+    keys = Keys()  # NumPy strips such bytes, and about 12 of these digests have one
+    keys.update(map(str, range(0, 3000, 2)))
+    keys.update(map(str, range(1, 3000, 2)))
+    assert [number for number in range(6000) if str(number) in keys] == list(range(3000))
+
+
+@pytest.mark.parametrize("use", [Store, query])
+@pytest.mark.parametrize("marked", ["store", "file"])
+def test_a_newer_format_is_refused(tmp_path, use, marked):
+    (path,) = (stored(tmp_path, [run()]) / "runs").iterdir()
+    if marked == "store":
+        (tmp_path / "format.json").write_text('{"format_version": 2}')
+    else:
+        pq.write_table(pq.read_table(path).replace_schema_metadata({VERSION_KEY: "2"}), path)
+    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
+        use(tmp_path)
+
+
+def test_a_store_of_format_1_can_be_queried_reported_and_continued(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "old")
+    joined = """SELECT algorithm, makespan, sum(visits.units)::INT AS moved, docks
+                FROM runs JOIN visits USING (run_id) JOIN instances USING (instance_hash) GROUP BY ALL ORDER BY 1"""
+    assert [tuple(row.values()) for row in query(folder, joined).to_pylist()] == [
+        ("sa", 12.5, 10, 1),
+        ("tabu", 10, 10, 1),
+    ]
+    report(folder, tmp_path / "old.html")
+    with Store(folder) as store:
+        assert [store.is_finished(key) for key in ("sa", "tabu", "auto")] == [True, True, False]
+        add(store, run(), "auto")
+    assert (len(plain_rows(folder, "runs")), len(plain_rows(folder, "instances"))) == (4, 1)
+
+
+@pytest.mark.parametrize(
+    ("location", "cause"),
+    [
+        ("file", "is a file, not a folder"),
+        ("file/below", "Not a directory"),
+        ("gs://bucket", "a folder or to an s3://"),
+        ("", "a folder or to an s3://"),
+        ("x" * 300, "too long"),
+    ],
+)
+def test_an_unusable_place_is_refused_on_opening(tmp_path, monkeypatch, location, cause):
+    monkeypatch.chdir(tmp_path)
+    Path("file").write_text("mine")
+    with pytest.raises(InputError, match=cause):
+        Store(location)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("file", "mine")]
+
+
+@pytest.mark.parametrize("use", [lambda folder: Store(folder).is_finished("key"), query])
+def test_a_broken_file_is_named(tmp_path, use):
+    stored(tmp_path, [run()])
+    (tmp_path / "runs" / "0-copy.parquet").write_bytes(b"PAR1 cut short")
+    with pytest.raises(InputError, match=r"runs/0-copy\.parquet is not a whole Parquet file"):
+        use(tmp_path)
