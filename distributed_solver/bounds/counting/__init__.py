@@ -7,12 +7,12 @@ import numpy as np
 
 from ...problem.clock import show_time
 from ...problem.day import Encoding
-from ...problem.instance import SIDES
 from ...problem.text import counted, quoted
 from .goods import Pace, late_goods, margins
 from .groups import zones
 from .lag import lag
-from .work import rushes, truck_spans
+from .whole_loads import held_back
+from .work import route_times, rushes, truck_spans
 from .zone import Zone
 
 MOST_NAMED_DOCKS = 4
@@ -31,51 +31,77 @@ def counting_bound(encoding: Encoding) -> Bound:
 
 
 def counting_bounds(encoding: Encoding) -> Iterator[Bound]:
+    best = 0
     for zone in zones(encoding.day):
-        yield from _zone_bounds(encoding, zone)
+        arguments = _Arguments(encoding, zone)
+        for bound in (*arguments.trucks(), arguments.late_goods(), *arguments.doors(), arguments.lag()):
+            best = max(best, bound.ticks)
+            yield bound
+        yield from arguments.whole_loads(best)
 
 
-def _zone_bounds(encoding: Encoding, zone: Zone) -> Iterator[Bound]:
-    day, inbound, outbound = zone.day, zone.inbound, zone.outbound
-    unloading, loading = Pace(day, inbound, inbound.release), Pace(day, outbound, np.zeros_like(outbound.release))
-    before, after = margins(outbound, unloading), margins(inbound, loading)
-    heads = np.maximum(np.minimum.reduceat(before.any_unit, outbound.first_line), outbound.release)
-    tails = np.minimum.reduceat(after.any_unit, inbound.first_line)
-    place = _place(encoding, zone)
+class _Arguments:
+    """The bounds of one zone, in words."""
 
-    def at(ticks: int) -> str:
-        return show_time(encoding.instance, encoding.time(ticks))
+    def __init__(self, encoding: Encoding, zone: Zone) -> None:
+        self.encoding, self.zone, self.place = encoding, zone, _place(encoding, zone)
+        inbound, outbound = zone.inbound, zone.outbound
+        self.unloading = Pace(zone.day, inbound, inbound.release)
+        self.loading = Pace(zone.day, outbound, np.zeros_like(outbound.release))
+        self.before, self.after = margins(outbound, self.unloading), margins(inbound, self.loading)
+        self.heads = np.maximum(np.minimum.reduceat(self.before.any_unit, outbound.first_line), outbound.release)
+        self.tails = np.minimum.reduceat(self.after.any_unit, inbound.first_line)
 
-    ends = truck_spans(zone, outbound, before, outbound.release)
-    last = ends.argmax()
-    name = quoted(encoding.instance.outbound[outbound.truck[last] - day.inbound_count].name)
-    if ends[last] == outbound.release[last] + day.handling * outbound.units[last]:
-        yield Bound(int(ends[last]), f"outbound truck {name} is released at {at(outbound.release[last])} and must load")
-    yield Bound(
-        int(ends[last]), f"outbound truck {name} cannot start before {at(heads[last])}, and must fetch its goods"
-    )
+    def trucks(self) -> Iterator[Bound]:
+        day, instance, inbound, outbound = self.zone.day, self.encoding.instance, self.zone.inbound, self.zone.outbound
+        ends = truck_spans(self.zone, outbound, self.before, outbound.release)
+        last = ends.argmax()
+        name = quoted(instance.outbound[outbound.truck[last] - day.inbound_count].name)
+        why = (
+            f"is released at {self._at(outbound.release[last])} and has {counted(outbound.units[last], 'unit')} to load"
+        )
+        if ends[last] > outbound.release[last] + route_times(self.zone, outbound)[last]:
+            why = "must wait for its goods and then load them"
+        yield Bound(int(ends[last]), f"outbound truck {name} {why}")
 
-    ends = inbound.release + truck_spans(zone, inbound, after, np.zeros_like(inbound.release))
-    last = ends.argmax()
-    name, release = quoted(encoding.instance.inbound[inbound.truck[last]].name), at(inbound.release[last])
-    yield Bound(int(ends[last]), f"inbound truck {name} is released at {release}, and its goods must pass through")
+        ends = inbound.release + truck_spans(self.zone, inbound, self.after, np.zeros_like(inbound.release))
+        last = ends.argmax()
+        name, release = quoted(instance.inbound[inbound.truck[last]].name), self._at(inbound.release[last])
+        why = f"is released at {release}, and its goods must then be unloaded and loaded"
+        yield Bound(int(ends[last]), f"inbound truck {name} {why}")
 
-    late = late_goods(unloading, loading)
-    goods = f"{counted(late.units, 'unit')} of product {quoted(encoding.products[late.product])}"
-    yield Bound(late.makespan, f"{goods} cannot be in stock before {at(late.arrival)}, and must then be loaded")
+    def late_goods(self) -> Bound:
+        late = late_goods(self.unloading, self.loading)
+        goods = f"{counted(late.units, 'unit')} of product {quoted(self.encoding.products[late.product])}"
+        return Bound(
+            late.makespan, f"{goods} cannot be in stock before {self._at(late.arrival)}, and must then be loaded"
+        )
 
-    for side, fleet, times in zip(
-        SIDES, (inbound, outbound), ((inbound.release, tails), (heads, np.zeros_like(heads))), strict=True
-    ):
-        for rush in rushes(zone, fleet, *times):
-            work = f"{counted(rush.units, 'unit')} on {counted(rush.trucks, 'truck')}"
-            doors = counted(int(fleet.doors.sum()), f"{side} door")
-            yield Bound(rush.makespan, f"the {doors} {place} must handle {work} from {at(rush.since)} on")
+    def doors(self) -> Iterator[Bound]:
+        for side, fleet, heads, tails in (
+            ("inbound", self.zone.inbound, self.zone.inbound.release, self.tails),
+            ("outbound", self.zone.outbound, self.heads, np.zeros_like(self.heads)),
+        ):
+            doors = f"the {counted(fleet.doors.sum(), f'{side} door')} {self.place}"
+            for rush in rushes(self.zone, fleet, heads, tails):
+                work = f"{counted(rush.units, 'unit')} on {counted(rush.trucks, 'truck')}"
+                yield Bound(
+                    rush.makespan, f"{doors} must handle {work} that cannot start before {self._at(rush.since)}"
+                )
 
-    flow = lag(zone)
-    doors = f"{inbound.doors.sum()} inbound and {counted(int(outbound.doors.sum()), 'outbound door')}"
-    goods = f"{counted(flow.units, 'unit')} from {at(flow.since)} on"
-    yield Bound(flow.makespan, f"the {doors} {place} must pass {goods}, and loading trails unloading")
+    def lag(self) -> Bound:
+        flow, inbound, outbound = lag(self.zone), self.zone.inbound.doors.sum(), self.zone.outbound.doors.sum()
+        doors = f"the {inbound:,} inbound and {counted(outbound, 'outbound door')} {self.place}"
+        goods = f"{counted(flow.units, 'unit')} from {self._at(flow.since)} on"
+        return Bound(flow.makespan, f"{doors} must pass {goods}, with loading a visit behind unloading")
+
+    def whole_loads(self, to_beat: int) -> Iterator[Bound]:
+        if held := held_back(self.zone, self.heads, to_beat):
+            doors = f"the {counted(self.zone.outbound.doors.sum(), 'outbound door')} {self.place}"
+            yield Bound(held.makespan, f"until {self._at(held.until)} too few loads are complete to keep {doors} busy")
+
+    def _at(self, ticks: int) -> str:
+        return show_time(self.encoding.instance, self.encoding.time(ticks))
 
 
 def _place(encoding: Encoding, zone: Zone) -> str:

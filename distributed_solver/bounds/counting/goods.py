@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.day import Day, Integers
-from .zone import Fleet
+from .zone import ROUNDING, Fleet
 
 
 class Ranking:
@@ -21,7 +21,7 @@ class Ranking:
         self.units_before = self.sums(fleet.line_units)
 
     def sums(self, values: Integers) -> Integers:
-        """The sum of `values` before each place."""
+        """The sum of `values` before each place. Only differences are used, so it does no harm if it wraps round."""
         return np.concatenate([[0], np.cumsum(values[self.lines])])
 
     def place(self, product: Integers, units: Integers) -> Integers:
@@ -38,6 +38,8 @@ class Pace:
         self.soonest = Ranking(fleet, self.done)
         self.largest = Ranking(fleet, -fleet.line_units)
         self.shortest = Ranking(fleet, fleet.line_least)
+        self.cost = day.handling * np.maximum(fleet.line_least, fleet.line_units) + day.changeover
+        self.cheapest = Ranking(fleet, self.cost / fleet.line_units)
         self.opening = np.full(len(fleet.product_doors), release.max())
         np.minimum.at(self.opening, fleet.line_product, release[fleet.line_truck])
 
@@ -47,13 +49,24 @@ class Pace:
         visits = self.largest.place(product, units) - self.largest.first[product] + 1
         least, first = self.shortest.sums(self.fleet.line_least), self.shortest.first[product]
 
-        def work(count: Integers, floor: Integers | int) -> Integers:
-            return day.handling * np.maximum(least[first + count] - least[first], floor) + day.changeover * count
+        def shortest(count: Integers) -> Integers:
+            return day.handling * (least[first + count] - least[first]) + day.changeover * count
 
-        shared_evenly = -(-work(visits, units) // doors)
-        busiest_door = work(-(-visits // doors), 0)
-        at_doors = self.opening[product] + np.maximum(shared_evenly, busiest_door) - day.changeover
+        work = np.maximum(shortest(visits), day.handling * units + day.changeover * visits)
+        work = np.maximum(work, self._cheapest_work(product, units))
+        # Even if the visits are dealt out evenly, some doors get one more than the others.
+        rounds, busiest = (visits - 1) // doors + 1, (visits - 1) % doors + 1
+        spans = -(-work // doors), -(-shortest(rounds * busiest) // busiest)
+        at_doors = self.opening[product] + np.maximum(*spans) - day.changeover
         return np.maximum(at_doors, self.done[self.soonest.lines[self.soonest.place(product, units)]])
+
+    def _cheapest_work(self, product: Integers, units: Integers) -> Integers:
+        """The door time for `units` if the lines with the least for each unit go first, and the last only in part."""
+        ranking = self.cheapest
+        first, last, costs = ranking.first[product], ranking.place(product, units), ranking.sums(self.cost)
+        line = ranking.lines[last]
+        part = (units - (ranking.units_before[last] - ranking.units_before[first])) / self.fleet.line_units[line]
+        return np.ceil((costs[last] - costs[first] + part * self.cost[line]) * (1 - ROUNDING)).astype(np.int64)
 
 
 class Margins(NamedTuple):

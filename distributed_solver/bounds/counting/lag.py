@@ -12,12 +12,11 @@ from numpy.typing import NDArray
 
 from ...problem.day import Day, Integers
 from .work import openings
-from .zone import Fleet, Zone
+from .zone import ROUNDING, Fleet, Zone
 
 CUTS = 6
 CELLS = 256
 FLOOR_SHARES = np.linspace(0, 1, 5)[:, None]
-ROUNDING = 1e-9  # far above the relative error of the sums below
 
 
 class Lag(NamedTuple):

@@ -10,6 +10,10 @@ from .goods import Margins
 from .zone import Fleet, Zone
 
 
+def route_times(zone: Zone, fleet: Fleet) -> Integers:
+    return zone.day.handling * fleet.units + zone.travel * (fleet.fewest_visits - 1)
+
+
 def truck_spans(zone: Zone, fleet: Fleet, margins: Margins, floor: Integers) -> Integers:
     """For each truck, its margin (at least `floor`) and the handling and travel that cannot overlap with it."""
     handling = zone.day.handling
@@ -17,7 +21,7 @@ def truck_spans(zone: Zone, fleet: Fleet, margins: Margins, floor: Integers) -> 
     order = np.lexsort((-margin, fleet.line_truck))
     units_so_far = np.cumsum(fleet.line_units[order]) - (np.cumsum(fleet.units) - fleet.units)[fleet.line_truck]
     by_line = np.maximum(margin[order] + handling * units_so_far, margins.last_unit + handling * fleet.line_least)
-    route = handling * fleet.units + zone.travel * (fleet.fewest_visits - 1)
+    route = route_times(zone, fleet)
     return np.maximum(
         np.maximum.reduceat(by_line, fleet.first_line), np.minimum.reduceat(margin, fleet.first_line) + route
     )

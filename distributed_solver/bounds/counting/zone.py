@@ -16,6 +16,7 @@ Flags = NDArray[np.bool_]
 
 COVER_EFFORT = 2 * 10**7  # lines looked at while trying sets of docks
 MOST_COVERS = 300
+ROUNDING = 1e-9  # the share taken off a bound computed in floats, far above their error
 
 
 class Fleet(NamedTuple):
