@@ -16,17 +16,11 @@ from ..results.result import Result
 StrPath = str | os.PathLike[str]
 
 # Generous guesses at the seconds that each takes: for its libraries, and for each line of a truck's load.
-_CHECKING = (0.0, 6e-5)
-_STORING = (0.1, 4e-5)
-_WRITING = {
-    ".json": (0.0, 2e-5),
-    ".csv": (0.0, 3e-5),
-    ".xlsx": (0.4, 8e-4),
-    ".html": (0.2, 1e-4),
-    ".png": (1.5, 2e-4),
-    ".svg": (1.3, 3e-4),
-}
-_FREE_SECONDS = 1.5  # of the 3 s that a run may last beyond its limit
+_CHECKING = (0.0, 2.5e-5)
+_STORING = (0.3, 1e-5)
+_WRITING_TEXT = (0.0, 1e-5)
+_WRITING = {".xlsx": (0.3, 4e-4), ".html": (0.1, 3e-5), ".png": (1.0, 8e-5), ".svg": (0.8, 9e-5)}
+_FREE_SECONDS = 1.8  # of the 3 s that a run may last beyond its limit
 
 
 class Outputs:
@@ -53,7 +47,7 @@ class Outputs:
 
     def seconds_to_reserve(self, day: Day) -> float:
         """How long before its time limit the search has to end."""
-        steps = [_CHECKING, *(_WRITING[path.suffix.lower()] for path in self._files)]
+        steps = [_CHECKING, *(_WRITING.get(path.suffix.lower(), _WRITING_TEXT) for path in self._files)]
         steps += [_STORING] if self._store else []
         return max(sum(fixed + each * len(day.line_units) for fixed, each in steps) - _FREE_SECONDS, 0)
 

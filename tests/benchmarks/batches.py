@@ -2,8 +2,8 @@
 
     python -m tests.benchmarks.batches [--quick] [scaling] [memory] [resume] [ceiling]
 
-All is measured on real runs, except that the store for `resume` is filled with copies of one run, and that the
-share of 1,000 workers kept busy is simulated from measured costs.
+`scaling` and `memory` make real runs. `resume` and `ceiling` store copies of real runs, and the share of 1,000
+workers kept busy is simulated from measured costs.
 """
 
 import argparse

@@ -1,7 +1,7 @@
 """The driver's processor time for an epoch and a run, measured, and what follows for 1,000 workers, simulated.
 
-The simulation takes the driver and its relay as two processes with a core each, which answer one call at a time.
-It knows nothing of a real network beyond a fixed delay, nor of what 1,000 actors cost Ray itself.
+The simulation gives a core each to the relay, the driver's loop and the driver's other threads, and every call
+queues at all three. It leaves out waiting for the GIL or the disk, a real network, and what 1,000 actors cost Ray.
 """
 
 import heapq
@@ -19,6 +19,7 @@ from distributed_solver.problem.day import encode
 from distributed_solver.results.store import Store
 from distributed_solver.runner.batches import queue
 from distributed_solver.runner.batches.plan import grid_of, subject_of
+from distributed_solver.runner.batches.slices import Entry, Slice, run_slice
 from distributed_solver.runner.batches.tally import Tally
 from distributed_solver.runner.clock import Clock
 from distributed_solver.runner.pace import EPOCH_SECONDS_PER_WORKER
@@ -31,22 +32,26 @@ DAY = generate("zoned", trucks=80)
 
 
 class Cost(NamedTuple):
-    driver: float
     relay: float
+    loop: float
+    other_threads: float  # of the driver: the store's writer, and the reader of the relay's pipe
 
     def __str__(self):
-        return f"{1000 * self.driver:.2f} ms, and {1000 * self.relay:.2f} ms in the relay"
+        return "{:.2f} ms in the relay, {:.2f} in the loop, {:.2f} in other threads".format(*self.per(0.001))
 
     def per(self, count):
-        return Cost(self.driver / count, self.relay / count)
+        return Cost(*(seconds / count for seconds in self))
 
 
 @contextmanager
 def metered():
+    def spent():
+        return sum(relay.cpu_times()[:2]), time.thread_time(), time.process_time() - time.thread_time()
+
     relay = next(child for child in psutil.Process().children() if "serve_in_process" in " ".join(child.cmdline()))
-    meter, driver_before, relay_before = SimpleNamespace(), time.process_time(), sum(relay.cpu_times()[:2])
+    meter, before = SimpleNamespace(), spent()
     yield meter
-    meter.cost = Cost(time.process_time() - driver_before, sum(relay.cpu_times()[:2]) - relay_before)
+    meter.cost = Cost(*(now - then for now, then in zip(spent(), before, strict=True)))
 
 
 def cost_of_an_epoch(workers, count):
@@ -62,14 +67,27 @@ def cost_of_an_epoch(workers, count):
     return meter.cost.per(count)
 
 
-def cost_of_a_run(workers, folder, runs, runs_a_call):
+_SAMPLES = []
+
+
+def copied_slice(brief, verdict, entries, seconds):
+    """Answers at once with rows of real runs. Two workers could not otherwise load the driver as 1,000 do."""
+    if not _SAMPLES:
+        runs = [Run(Settings(time_limit=None, iterations=5000, islands=1, seed=seed)) for seed in range(40)]
+        _SAMPLES.extend(run_slice(brief, verdict, [Entry("", run) for run in runs], 10**6).ended)
+    copies = zip(entries, random.sample(_SAMPLES, len(entries)), strict=True)
+    return Slice([ended._replace(record=ended.record._replace(key=entry.key)) for entry, ended in copies], [])
+
+
+def cost_of_a_run(workers, store, runs, runs_a_call):
     """Storing included."""
-    grid = grid_of("auto", runs, {}, time_limit=None, iterations=5000, islands=1, topology=None, milp=False)
+    grid = grid_of("auto", runs, {}, time_limit=None, iterations=runs, islands=1, topology=None, milp=False)
     tally, subjects = Tally(results="", total=runs), iter([subject_of(DAY, None)._replace(missing=runs)])
-    with metered() as meter, Store(folder / "ceiling") as store, patch.object(queue, "_MOST_RUNS_A_SLICE", runs_a_call):
+    with metered() as meter, patch.multiple(queue, _MOST_RUNS_A_SLICE=runs_a_call, run_slice=copied_slice):
         calls = queue.Queue(subjects, grid, workers, store, tally)
         while not calls.finished:
             workers.work(calls)
+        store.flush()
     assert tally.statuses == {"feasible": runs}
     return meter.cost.per(runs)
 
@@ -77,11 +95,11 @@ def cost_of_a_run(workers, folder, runs, runs_a_call):
 def busy_share(call_seconds, cost):
     """Calls last `call_seconds`, give or take a fifth. Workers start one after another, as the driver reaches them."""
     chance = random.Random(0)
-    returns, relay_free, driver_free, busy = [0.0] * WORKERS, 0.0, 0.0, 0.0
+    returns, free_at, busy = [0.0] * WORKERS, [0.0] * len(cost), 0.0
     while (now := heapq.heappop(returns)) < SIMULATED_SECONDS:
-        relay_free = max(relay_free, now + NETWORK_SECONDS) + cost.relay
-        driver_free = max(driver_free, relay_free) + cost.driver
-        start = driver_free + NETWORK_SECONDS
+        start = now + 2 * NETWORK_SECONDS
+        for stage, seconds in enumerate(cost):
+            start = free_at[stage] = max(free_at[stage], start) + seconds
         end = start + call_seconds * chance.uniform(0.8, 1.2)
         busy += max(min(end, SIMULATED_SECONDS) - start, 0)
         heapq.heappush(returns, end)
@@ -89,14 +107,15 @@ def busy_share(call_seconds, cost):
 
 
 def ceiling(folder, scale):
-    count, epoch_seconds = max(round(5000 * scale), 500), EPOCH_SECONDS_PER_WORKER * WORKERS
+    count, epoch_seconds = max(round(3000 * scale), 500), EPOCH_SECONDS_PER_WORKER * WORKERS
     runs_a_call = int(queue.SLICE_SECONDS_PER_WORKER * WORKERS / RUN_SECONDS)
-    with Workers(2, "local", ["auto"], print) as workers:
+    with Workers(2, "local", ["auto"], print) as workers, Store(folder / "ceiling") as store:
         workers.start_ray(2)
         while workers.actors < 2:
             workers.wait(1)
         workers.threads = 0
-        epoch, run = cost_of_an_epoch(workers, count), cost_of_a_run(workers, folder, count, runs_a_call)
+        cost_of_a_run(workers, store, 100, runs_a_call)  # to warm up
+        epoch, run = cost_of_an_epoch(workers, count), cost_of_a_run(workers, store, 10 * count, runs_a_call)
     yield "the driver's processor time for an epoch", epoch, ""
     yield f"the driver's processor time for a run, at {runs_a_call} to a call", run, ""
     yield f"**simulated**: {WORKERS:,} workers kept busy in `solve`", f"{busy_share(epoch_seconds, epoch):.1%}", "90%"
