@@ -55,6 +55,8 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
                 now.progress, end, (Leg(stages.EXPLORING, 1, random.uniform(0, TUNE["rewind"])),), from_best=True
             )
         return Cycle(now.progress, end, (Leg(stages.EXPLORING, 1),))
+    if now.first and now.has_schedule:
+        return Cycle(now.progress, min(1, now.progress + 0.15), (Leg(stages.PACKING, 1, 0.5),), from_best=True)
     exact = TUNE["exact"] if trucks < TUNE["exact_most"] else 0
     pooled = TUNE["pooled"] if len(day.capacity) > 1 else 0
     legs = (Leg(stages.POOLING, pooled), Leg(stages.PACKING, 1 - pooled - exact), Leg(stages.POLISHING, exact))

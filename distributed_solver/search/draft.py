@@ -35,16 +35,21 @@ def load_draft(s: Workspace, draft: Draft) -> None:
 
 
 def draft_of_plan(day: Day, plan: Plan) -> Draft:
+    """A draft that the packed view, aimed at the plan's makespan, times exactly as the plan does."""
     docks, truck = len(day.capacity), day.line_truck[plan.line]
     ids, row, visit_of_row = np.unique(truck * docks + plan.dock, return_index=True, return_inverse=True)
-    inbound = truck[row] < day.inbound_count
-    length = day.handling * np.bincount(visit_of_row, plan.units)
+    inbound, start = truck[row] < day.inbound_count, plan.start[row]
+    length = day.handling * np.bincount(visit_of_row, plan.units).astype(np.int64)
     doors = day.doors.T.flatten()
-    first_door = (np.cumsum(doors) - doors)[2 * plan.dock[row] + ~inbound]
-    moment = plan.start[row] + inbound * (length + day.transfer)
-    return Draft(
-        ids, first_door + plan.door[row], moment, np.zeros_like(ids), plan.line * docks + plan.dock, plan.units
-    )
+    door = (np.cumsum(doors) - doors)[2 * plan.dock[row] + ~inbound] + plan.door[row]
+    depth = np.where(inbound, start, plan.makespan - start - length)
+
+    order, packed = np.lexsort((depth, door)), inbound * day.release[truck[row]]
+    ahead, behind = order[:-1], order[1:]
+    free = (depth + length + day.changeover)[ahead] * (door[ahead] == door[behind])
+    packed[behind] = np.maximum(packed[behind], free)
+    turn = start + inbound * (length + day.transfer)
+    return Draft(ids, door, turn, depth * (depth > packed), plan.line * docks + plan.dock, plan.units)
 
 
 def best_plan(s: Workspace) -> Plan:

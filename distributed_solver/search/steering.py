@@ -2,7 +2,7 @@
 
 import math
 
-from .evaluation.price import harvest, refresh
+from .evaluation.price import harvest, refresh, retarget
 from .stages import PACKED, TUNE, LocalStage
 from .state import Steering
 from .workspace import FLOOR_PROBES, Workspace
@@ -19,20 +19,12 @@ def steer(s: Workspace, stage: LocalStage, steering: Steering) -> Steering:
         harvest(s)
         if not s.now["overflow"]:
             reached = min(reached, int(s.now["makespan"]))
-    slope = (_cost_at(s, max(1, here - step)) - _cost_at(s, here + step)) / (2 * step)
+    slope = (retarget(s, max(1, here - step)) - retarget(s, here + step)) / (2 * step)
     push = math.log(min(5, max(0.2, slope / s.dial["pressure"])))
     gain = min(1, max(TUNE["gain"], steering.gain * (1.4 if push * steering.push > 0 else 0.4)))
     target = max(1, min(steering.target + s.visit_length * gain * push, reached - step * TUNE["cap"]))
-    _cost_at(s, round(target))
+    retarget(s, round(target))
     return Steering(target, gain, push, reached)
-
-
-def _cost_at(s: Workspace, target: int) -> float:
-    """Move the target, and with it every outbound visit."""
-    visits = s.order["visit"][: s.now["visits"]]
-    s.visit["turn"][visits] += float(target - s.now["target"]) * s.visit["side"][visits]
-    s.now["target"] = target
-    return refresh(s)
 
 
 def _reweigh(s: Workspace, growth: float) -> None:

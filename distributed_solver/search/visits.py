@@ -62,12 +62,17 @@ def list_visits(s: Workspace) -> None:
     for truck in range(s.truck_count):
         docks = s.truck[truck].docks
         while docks:
-            place = s.order[count]
-            place.visit = truck * s.dock_count + lowest(docks)
-            place.turn = s.visit[place.visit].turn
+            s.order[count].visit = truck * s.dock_count + lowest(docks)
             docks, count = rest(docks), count + 1
     s.now.visits = count
-    shell_sort(s.order, count)
+    sort_visits(s)
+
+
+@kernel
+def sort_visits(s: Workspace) -> None:
+    for index in range(s.now.visits):
+        s.order[index].turn = s.visit[s.order[index].visit].turn
+    shell_sort(s.order, s.now.visits)
 
 
 @kernel

@@ -9,7 +9,7 @@ from ..problem.day import Day, Plan
 from .chain import Chain, Improvement
 from .chance import seeded
 from .construct import construct
-from .course import Situation, plan_cycle
+from .course import Cycle, Situation, plan_cycle
 from .dials import turn_dials
 from .draft import best_plan, draft_of_plan, load_draft, save_draft
 from .evaluation.pooled import spread_over_doors
@@ -36,7 +36,9 @@ class Walker:
         self.next_review, self.progress = 0, 0.0
         if chain.state is None:
             s.random[:] = seeded(chain.seed, chain.island)
-            self._start_cycle(progress, first=True)
+            # The first real cycle is planned with the first moves: only then is the budget known.
+            self.cycle = Cycle(0, 0, (), from_best=chain.best is not None)
+            self._start_afresh(np.random.default_rng(s.random))
         else:
             self._resume(chain.state)
 
@@ -52,8 +54,7 @@ class Walker:
         """Make one spell of moves, as the run's `progress` calls for."""
         s = self.space
         if progress >= self.cycle.end:
-            self._harvest()
-            self._start_cycle(progress, first=False)
+            self._next_cycle(progress)
         stage, stage_progress = self.cycle.locate(progress)
         self.progress = (progress - self.cycle.begin) / (self.cycle.end - self.cycle.begin)
         if stage != self.stage:
@@ -92,10 +93,17 @@ class Walker:
             s.now["stage"] = state.cycle.legs[state.stage].stage.view
         s.queue["weight"], s.door["weight"], s.truck["weight"], s.kind[:], s.memory[:], s.now["step"] = lessons
 
-    def _start_cycle(self, progress: float, first: bool) -> None:
-        s, random = self.space, np.random.default_rng(self.space.random)
-        situation = Situation(progress, self.budget, first, self.best is not None, self.settings["exact_below"])
-        self.cycle, self.stage = plan_cycle(self.day, situation, random), None
+    def _next_cycle(self, progress: float) -> None:
+        first, random = not self.cycle.legs, np.random.default_rng(self.space.random)
+        self._harvest()
+        can_reheat = self.cycle.from_best if first else self.best is not None
+        situation = Situation(progress, self.budget, first, can_reheat, self.settings["exact_below"])
+        self.cycle = plan_cycle(self.day, situation, random)
+        if not first:
+            self._start_afresh(random)
+
+    def _start_afresh(self, random: np.random.Generator) -> None:
+        s, self.stage = self.space, None
         s.now["docks"] = ALL_DOCKS
         if self.cycle.from_best and self.best is not None:
             self._take_up(self.best)
@@ -107,6 +115,8 @@ class Walker:
 
     def _take_up(self, plan: Plan) -> None:
         load_draft(self.space, draft_of_plan(self.day, plan))
+        harvest(self.space)  # a schedule from a person may have idle time to take out
+        self._note_best()
         self.space.now["target"] = plan.makespan
         self.steering = Steering(plan.makespan, reached=plan.makespan)
 

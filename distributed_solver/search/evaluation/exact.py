@@ -3,7 +3,7 @@
 import math
 
 from ..compiled import kernel
-from ..visits import link_doors, list_visits, sort_places
+from ..visits import link_doors, sort_places
 from ..workspace import INBOUND, OUTBOUND, Workspace
 from .timetable import time_visits
 
@@ -31,7 +31,6 @@ def exact_change(s: Workspace) -> float:
 
 @kernel
 def exact_refresh(s: Workspace) -> float:
-    list_visits(s)
     time_visits(s, s.order, s.now.visits)
     adopt_times(s)
     return _cost(s)

@@ -5,7 +5,7 @@ import math
 from ..compiled import entry, kernel
 from ..edits import keep_edits, undo_edits
 from ..stages import EXACT, PACKED
-from ..visits import link_doors, list_visits
+from ..visits import link_doors, list_visits, sort_visits
 from ..workspace import Workspace
 from .exact import adopt_times, exact_change, exact_refresh
 from .floor import floor_at_stake, floor_change, rebuild_floor, undo_floor
@@ -60,13 +60,23 @@ def undo_move(s: Workspace) -> None:
 @entry
 def refresh(s: Workspace) -> float:
     """Work out the cost, and all that `price_move` relies on, from the decisions alone."""
+    list_visits(s)
     if s.now.stage == EXACT:
         s.now.cost = exact_refresh(s)
         return s.now.cost
-    list_visits(s)
     link_doors(s)
+    return retarget(s, s.now.target)
+
+
+@entry
+def retarget(s: Workspace, target: int) -> float:
+    """Move the target, and every outbound visit with it. Only after `refresh`, with no moves between."""
+    for index in range(s.now.visits):
+        visit = s.visit[s.order[index].visit]
+        visit.turn += visit.side * (target - s.now.target)
+    s.now.target = target
     cost = rebuild_packing(s) if s.now.stage == PACKED else rebuild_pool(s)
-    list_visits(s)
+    sort_visits(s)
     s.now.cost = cost + rebuild_overlap(s) + rebuild_shortage(s) + rebuild_floor(s)
     return s.now.cost
 
