@@ -1,5 +1,7 @@
 """Days small enough to work out on paper."""
 
+from dataclasses import replace
+
 from distributed_solver import Dock, Instance, Schedule, Truck, Visit
 
 AWKWARD_NAMES = ["=1+1", "</script><b>", "[red]", "$x^$", "<!--<script>", "{{ 7*7 }}", "a & \"b\" 'c'", "_Nîmes 中"]
@@ -34,6 +36,13 @@ def two_docks(*, truck="Rome", dock="North", product="A", name="Monday", opens=0
 
 def named(text):
     return two_docks(truck=text, dock=text, product=text, name=text)
+
+
+def with_late_truck():
+    """Bern comes so late that every bar is a sliver."""
+    instance, schedule = two_docks()
+    *others, bern = schedule.visits
+    return instance, Schedule([*others, replace(bern, start=5000, end=5004)])
 
 
 def relay(pairs, *, docks=1, doors=1, capacity=None):

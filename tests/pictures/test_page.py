@@ -15,7 +15,7 @@ from distributed_solver.pictures.plot import notebook_html
 from distributed_solver.problem.clock import show_time
 from distributed_solver.problem.times import from_thousandths
 from tests.browser import start_browser
-from tests.pictures.days import AWKWARD_NAMES, named, relay, two_docks
+from tests.pictures.days import AWKWARD_NAMES, named, relay, two_docks, with_late_truck
 
 
 class Page:
@@ -89,6 +89,11 @@ def test_typing_a_name_among_a_thousand_shows_only_that_trucks_docks(page):
     assert [heading.split()[0] for heading in page.texts(".dock h2")] == ["D4"]
     page.find("#unfollow").click()
     assert len(page.texts(".dock h2")) == 5
+
+
+def test_a_name_too_long_for_its_bar_stands_beside_it(page):
+    page.open(*with_late_truck())
+    assert page.texts("text.beside") == ["Rome", "Oslo", "Rome"]
 
 
 def test_one_dock_can_be_shown_alone(page):

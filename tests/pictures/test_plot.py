@@ -15,7 +15,7 @@ from distributed_solver import InputError, Schedule, plot, write_instance, write
 from distributed_solver.cli import main
 from distributed_solver.pictures import style
 from distributed_solver.pictures.plot import PICTURE_SUFFIXES
-from tests.pictures.days import AWKWARD_NAMES, named, relay, two_docks
+from tests.pictures.days import AWKWARD_NAMES, named, relay, two_docks, with_late_truck
 
 
 @pytest.fixture
@@ -84,6 +84,10 @@ def test_a_png_has_both_sides_colours_whatever_the_callers_settings(tmp_path):
     pixels = imread(tmp_path / "plan.PNG")[..., :3]
     for colour in (style.BLUE, style.ORANGE, "white"):
         assert (abs(pixels - to_rgb(colour)).max(axis=2) < 0.01).mean() > 0.01
+
+
+def test_a_name_too_long_for_its_bar_stands_beside_it(words):
+    assert words(*with_late_truck()).count("Rome") == 3  # its row and its two bars
 
 
 def test_a_thousand_trucks_are_all_named(words):

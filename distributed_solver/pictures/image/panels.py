@@ -1,6 +1,7 @@
 """The timelines of an image: one for each dock, and one for the trucks."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from ...problem.instance import SIDES, Side
 from ..axis import time_marks
@@ -45,7 +46,9 @@ class Panels:
             waits += [[(sheet.x(stop.ready), middle), (sheet.x(stop.start), middle)] for stop in route.stops]
             sheet.text(sheet.left - 0.08, middle, label(route.truck, LONGEST_NAME), color=INK, ha="right")
             sheet.text(sheet.width - MARGIN, middle, duration(self.chart.instance, route.waiting), ha="right")
-            self._bars(route.side, [(stop, stop.dock) for stop in route.stops], _TRUCK_ROW)
+            for stop, following in zip_longest(route.stops, route.stops[1:]):
+                self._name(stop.dock, route.side, stop, following.ready if following else None, _TRUCK_ROW)
+            self._bars(route.side, route.stops, _TRUCK_ROW)
         sheet.lines(waits, MUTED, 0.8)
         self._axis(top)
 
@@ -73,24 +76,29 @@ class Panels:
         elif lane.door % 10 == 1:
             sheet.text(sheet.left - 0.08, sheet.y + height / 2, lane.name, _SMALLEST_FONT, ha="right")
         sheet.shapes([box(sheet.left, sheet.right, sheet.y + 0.05 * height, 0.9 * height)], PAPER, zorder=0)
-        self._bars(lane.side, [(stop, stop.truck) for stop in lane.stops], height)
+        if self.names_on_bars:
+            for stop, following in zip_longest(lane.stops, lane.stops[1:]):
+                self._name(stop.truck, lane.side, stop, following.start if following else None, height)
+        self._bars(lane.side, lane.stops, height)
 
-    def _bars(self, side: Side, stops: list[tuple[Stop, str]], height: float) -> None:
+    def _bars(self, side: Side, stops: list[Stop], height: float) -> None:
         sheet, bars = self.sheet, []
-        for stop, name in stops:
+        for stop in stops:
             left, right = sheet.x(stop.start), sheet.x(stop.end)
             right -= min(0.012, (right - left) / 4)  # a sliver of space tells back-to-back visits apart
             bars.append(box(left, max(right, left + 0.005), sheet.y + 0.1 * height, 0.8 * height))
-            if self.names_on_bars:
-                self._name(label(name, LONGEST_NAME), left, right, height, _NAME_COLOURS[side])
         sheet.shapes(bars, SIDE_COLOURS[side])
         sheet.y += height
 
-    def _name(self, name: str, left: float, right: float, height: float, colour: str) -> None:
-        """As large as fits. Part of a name could be taken for another's, so it is all or nothing."""
-        size = min(_font_for(height), (right - left - 0.02) / max(self.sheet.text_width(name, 1), 1e-9))
-        if size >= _SMALLEST_FONT:
-            self.sheet.text((left + right) / 2, self.sheet.y + height / 2, name, int(size), colour, ha="center")
+    def _name(self, name: str, side: Side, stop: Stop, following: int | None, height: float) -> None:
+        """On the bar, or else between it and what follows. Part of a name could be taken for another's."""
+        sheet, name = self.sheet, label(name, LONGEST_NAME)
+        left, right, free_until = sheet.x(stop.start), sheet.x(stop.end), sheet.x(following or self.chart.end)
+        middle, largest, width = sheet.y + height / 2, _font_for(height), max(sheet.text_width(name, 1), 1e-9)
+        if (size := min(largest, (right - left - 0.02) // width)) >= _SMALLEST_FONT:
+            sheet.text((left + right) / 2, middle, name, size, _NAME_COLOURS[side], ha="center")
+        elif (size := min(largest, (free_until - right - 0.15) // width)) >= _SMALLEST_FONT:
+            sheet.text(right + 0.02, middle, name, size, INK)
 
     def _curve(self, title: str, steps: Steps, colour: str, capacity: int | None) -> None:
         sheet, bottom = self.sheet, self.sheet.y + _CURVE

@@ -75,7 +75,7 @@ function laneShapes(lane) {
     text("end", width, laneMiddle(lane), `${Math.round(100 * lane.use)}%`),
     path(lane.side + faded, visits.map(bar).join("")),
     ...lane.visits.filter((visit) => visit.truck === view.followed).flatMap(highlight),
-    ...visits.flatMap(nameOn),
+    ...visits.flatMap((visit, i) => nameOn(visit, visits[i + 1])),
   ];
 }
 
@@ -90,13 +90,15 @@ function highlight(visit) {
   return inView(visit) ? [wait, path(`${visit.truck.side} followed`, bar(visit))] : [wait];
 }
 
-function nameOn(visit) {
-  const { truck } = visit, left = xInView(visit.start), room = xInView(visit.end) - left - 4;
-  if (room < 8) return [];
+// On the bar, or else between it and the next.
+function nameOn(visit, following) {
+  const { truck } = visit, left = xInView(visit.start), right = xInView(visit.end), room = right - left - 4;
+  const faded = view.followed && truck !== view.followed, y = laneMiddle(visit.lane);
   truck.nameWidth ??= widthOf(truck.name);
   const name = truck.nameWidth <= room ? truck.name : shortened(truck.name, room);
-  const kind = view.followed && truck !== view.followed ? "faded" : `on-${truck.side}`;
-  return name ? [text(`middle ${kind}`, left + room / 2 + 1.5, laneMiddle(visit.lane), name)] : [];
+  if (name) return [text(`middle ${faded ? "faded" : `on-${truck.side}`}`, (left + right - 1) / 2, y, name)];
+  const fitsBeside = right + truck.nameWidth + 14 <= xInView(following?.start ?? view.to);
+  return fitsBeside ? [text(faded ? "faded" : "beside", right + 2, y, truck.name)] : [];
 }
 
 // The first few letters of a name would look like another truck's, so a narrow bar gets none.
