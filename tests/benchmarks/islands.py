@@ -92,9 +92,9 @@ def main():
     print(table(groups, references(cases, groups), algorithms))
     base = "best known" if all(case.reference for case in cases) else "best of these runs, or the best known if listed"
     print(
-        f"\n{len(cases)} instances, {options.seeds} seed(s), {options.islands} islands of {options.iterations:,} moves.",
-        f"Gaps are to the {base}. Differences are paired by instance and seed, with their standard error;",
-        "below zero is better.",
+        f"\n{len(cases)} instances, {options.seeds} seed(s), {options.islands} islands,",
+        f"{options.iterations:,} moves an island. Gaps are to the {base}.",
+        "Differences are paired by instance and seed, with their standard error; below zero is better.",
         sep="\n",
     )
 

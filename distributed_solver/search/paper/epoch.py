@@ -87,7 +87,7 @@ def _in_order_of(day: Day, times: Integers) -> Integers:
 
 
 def _checkpoints(moves: int, deadline: float | None) -> Iterator[int]:
-    """Counts of moves after which to look at the clock. One move on a large day takes a good part of a second."""
+    """Counts of moves after which to look at the clock. One move on a large day can take a second."""
     if deadline is None:
         yield moves
         return

@@ -23,8 +23,13 @@ def is_satisfied(y: Yard, truck: int) -> bool:
 @kernel
 def fits(y: Yard, truck: int) -> bool:
     """Whether the docks can store all that a receiving truck brings."""
+    units, roomy_docks = y.trucks[truck].units, 0
+    for dock in range(y.dock_count):
+        roomy_docks += free_floor(y, dock) >= units
+    if roomy_docks == y.dock_count:
+        return True
     visits, moves = y.used.visits, y.used.moves
-    found = y.trucks[truck].units <= free_floors(y) and _route_receiving(y, truck, True)
+    found = units <= free_floors(y) and _route_receiving(y, truck, True)
     y.used.visits, y.used.moves = visits, moves
     return found
 
@@ -117,10 +122,9 @@ def _next_shipping_dock(y: Yard, truck: int) -> int:
     for place in range(y.dock_count):
         dock = y.dock_sequence[place]
         there = y.docks[dock]
-        if there.units > 0:
-            ready = max(there.ready, _arrival(y, truck, dock))
-            start = first_opening(y, OUTBOUND, dock, ready, y.handling * there.units)[0]
-            rank = start + NEVER * (free_floor(y, dock) >= 0)
+        ready, penalty = max(there.ready, _arrival(y, truck, dock)), NEVER * (free_floor(y, dock) >= 0)
+        if there.units > 0 and ready + penalty < least:
+            rank = first_opening(y, OUTBOUND, dock, ready, y.handling * there.units)[0] + penalty
             if rank < least:
                 chosen, least = dock, rank
     return chosen
