@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import duckdb
@@ -31,6 +32,7 @@ LAST_ATTEMPTS = f"""
 """
 
 _MOST_RETRIES = 3
+_LISTEN_EVERY = 0.1  # seconds
 _FAULTS_OF_THE_SQL = (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException)
 
 
@@ -67,12 +69,21 @@ def _read_once(folder: Folder, sizes: Sizes, read: Callable[[Database], Answer])
                 database.from_arrow(rows).filter("run_id IN (SELECT run_id FROM runs)").create_view(table)
             else:
                 database.register(table, rows)
+        return _interruptibly(database, read)
+
+
+def _interruptibly(database: Database, read: Callable[[Database], Answer]) -> Answer:
+    """DuckDB often misses Ctrl-C, so it works in a thread while this one listens."""
+    with ThreadPoolExecutor(1) as thread:
+        answer = thread.submit(read, database)
         try:
-            return read(database)
-        except RuntimeError as error:
-            if isinstance(error.__cause__, KeyboardInterrupt):  # DuckDB wraps Ctrl-C
-                raise error.__cause__ from None
-            raise
+            while not wait([answer], _LISTEN_EVERY).done:
+                pass
+        finally:
+            while not answer.done():
+                database.interrupt()
+                wait([answer], _LISTEN_EVERY)
+        return answer.result()
 
 
 def _sizes(folder: Folder) -> Sizes:

@@ -15,7 +15,8 @@ from .result import FINISHED
 from .schema import SCHEMAS
 
 WRITE_EVERY = 3.0  # seconds: what a killed batch can lose
-MOST_WAITING_BYTES = 16_000_000
+HURRY_BYTES = 8_000_000  # with this much queued, the thread writes at once
+MOST_WAITING_BYTES = 48_000_000  # and with this much, `add` waits for it
 
 
 class Store:
@@ -38,7 +39,7 @@ class Store:
         self._waiting_bytes = 0
         self._failure: Exception | None = None
         self._adding, self._writing = threading.Lock(), threading.Lock()
-        self._closing = threading.Event()
+        self._hurry, self._closing = threading.Event(), False
         self._writer: threading.Thread | None = None
         self._in_doubt = False  # a write that failed may have committed first
         with self._folder.explaining("written"):
@@ -81,6 +82,8 @@ class Store:
             raise self._failure
         if self._waiting_bytes > MOST_WAITING_BYTES:
             self.flush()
+        elif self._waiting_bytes > HURRY_BYTES:
+            self._hurry.set()
         if self._writer is None:
             self._writer = threading.Thread(target=self._write_regularly, name="store", daemon=True)
             self._writer.start()
@@ -102,18 +105,23 @@ class Store:
             pa.default_memory_pool().release_unused()
 
     def close(self) -> None:
-        self._closing.set()
+        self._closing = True
+        self._hurry.set()
         if self._writer is not None:
             self._writer.join()
         self.flush()
 
     def _write_regularly(self) -> None:
-        while not self._closing.wait(WRITE_EVERY):
+        while not self._closing:
+            self._hurry.wait(WRITE_EVERY)
+            if self._closing:
+                return
             try:
                 self.flush()
                 self._failure = None
             except Exception as error:
                 self._failure = error
+            self._hurry.clear()
 
     def _commit(self, records: list[Record], instances: dict[str, bytes]) -> None:
         if self._folder.read(tables.FORMAT_FILE) is None:

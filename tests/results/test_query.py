@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import re
+import signal
 from pathlib import Path
 
 import pytest
@@ -122,6 +123,16 @@ def test_bad_sql_exits_2_with_the_cause(results, sql, cause):
 def test_a_statement_without_rows_does_its_work(results, tmp_path):
     assert command(results, f"COPY (SELECT count(*) AS n FROM runs) TO '{tmp_path}/n.csv'").exit_code == 0
     assert (tmp_path / "n.csv").read_text().split() == ["n", "6"]
+
+
+def test_ctrl_c_ends_a_long_query_with_130(results):
+    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 1)  # of CPU time, so that the query is under way
+    try:
+        assert command(results, "SELECT sum(hash(range)) FROM range(1e15::BIGINT)").exit_code == 130
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
 
 
 def test_a_missing_store_is_refused_and_not_made(tmp_path):

@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 
 from distributed_solver import InputError, query
@@ -134,12 +135,14 @@ def test_a_writer_learns_what_another_has_finished(tmp_path):
     assert_exactly_once(tmp_path, KEYS)
 
 
-def test_runs_are_written_while_the_caller_is_busy(tmp_path, monkeypatch):
-    monkeypatch.setattr(store_module, "WRITE_EVERY", 0.01)
+@pytest.mark.parametrize("trigger", ["WRITE_EVERY", "HURRY_BYTES", "MOST_WAITING_BYTES"])
+def test_runs_are_written_while_the_caller_is_busy(tmp_path, monkeypatch, trigger):
+    monkeypatch.setattr(store_module, "WRITE_EVERY", 1000)
+    monkeypatch.setattr(store_module, trigger, 0.01)
     with Store(tmp_path) as store:
         add(store, run(), "key")
         deadline = time.monotonic() + 120
-        while not plain_rows(tmp_path, "trace"):
+        while not pq.read_table(tmp_path / "runs").num_rows:
             assert time.monotonic() < deadline
             time.sleep(0.02)
 

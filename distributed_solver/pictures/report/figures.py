@@ -18,6 +18,7 @@ from .experiment import Case, Cell, Contender, Experiment
 MOST_CONTENDERS, MOST_PANELS = 12, 12
 
 _WIDTH = 11.0  # inches
+_ABOVE_THE_FRAME = 3  # a line at 0% would be hidden
 _MARKERS = "osD^vPX<>ph*"  # so that colour is never the only difference
 _PERCENT = FuncFormatter(lambda share, _: f"{100 * share:,.10g}%")
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
@@ -81,7 +82,7 @@ def _convergence(axes: Axes, experiment: Experiment, styles: Styles, case: Case 
     moments, highest = experiment.runs.moments, 0.01
     for index, (contender, style) in enumerate(styles.items()):
         gaps, complete = convergence(experiment.runs, _cells(contender, case))
-        line: dict[str, Any] = {"drawstyle": "steps-post", "clip_on": False}
+        line: dict[str, Any] = {"drawstyle": "steps-post", "clip_on": False, "zorder": _ABOVE_THE_FRAME}
         axes.plot(moments, gaps, color=style["color"], linestyle=":", linewidth=1, **line)
         marks = list(range(len(moments) - 1 - index, -1, -MOST_CONTENDERS))
         axes.plot(moments, np.where(complete, gaps, np.nan), markevery=marks, markersize=4, **style, **line)
@@ -142,13 +143,14 @@ def _box(axes: Axes, position: int, gaps: Sequence[float], colour: str) -> None:
 
 def _profile(axes: Axes, styles: Styles) -> None:
     steps = {contender: profile(contender) for contender in styles}
+    unclipped: dict[str, Any] = {"clip_on": False, "zorder": _ABOVE_THE_FRAME}
     widest = max(1.05 * max(ratios[-1] - 1 for ratios, _ in steps.values()), 0.01)
     for index, (contender, (ratios, shares)) in enumerate(steps.items()):
         style, excess = styles[contender], ratios - 1
-        axes.step([*excess, widest], [*shares, shares[-1]], where="post", color=style["color"], clip_on=False)
+        axes.step([*excess, widest], [*shares, shares[-1]], where="post", color=style["color"], **unclipped)
         marks = np.array([0, *(widest * ((np.arange(5) + (index + 1) / (len(styles) + 1)) / 5) ** 2)])
         heights = shares[excess.searchsorted(marks, "right") - 1]
-        axes.plot(marks, heights, linestyle="", markersize=4, clip_on=False, **style)
+        axes.plot(marks, heights, linestyle="", markersize=4, **unclipped, **style)
     if widest > 0.25:
         axes.set_xscale("symlog", linthresh=0.01, linscale=0.5)
         axes.set_xticks([0, *(step * 10.0**power for power in range(-2, 4) for step in (1, 2, 5))])
