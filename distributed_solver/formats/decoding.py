@@ -28,7 +28,8 @@ _LATIN_PAGES = {
     "cp1250": "áäăâąćčďéęěíîĺľłńňóôöőŕřśšşťţúůüűýźżž",
 }
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
-_SIGNS = "\xa0°€£§"
+_SIGNS = "°€£§«»®©½²µ\xd7·\u2018\u201c\u201d\u201e\u2013\u2014"
+_JOINERS = "\xa0\u2019"  # unlike signs, these may stand within a word
 _SAMPLE = 200_000  # bytes
 _FENCED = re.compile(r"\s*```\w*[ \t]*(?=[\r\n])(.*?)```\s*", re.DOTALL)
 
@@ -65,7 +66,7 @@ def _is_mostly_utf8(content: bytes) -> bool:
 def _damaged(content: bytes, error: UnicodeDecodeError) -> InputError:
     line = len((content[: error.start].decode(error.encoding, "replace") + ".").splitlines())
     byte = f"0x{content[error.start]:02X}"
-    return InputError(f"line {line}: the byte {byte} does not fit the file's encoding; save the file as UTF-8")
+    return InputError(f"line {line}: the byte {byte} is not valid in {error.encoding.upper()}; save the file as UTF-8")
 
 
 def _from_code_page(content: bytes, path: str | Path, expected: Iterable[str], error: UnicodeDecodeError) -> str:
@@ -88,14 +89,16 @@ def _from_code_page(content: bytes, path: str | Path, expected: Iterable[str], e
 
 def _looks_latin(text: str, letters: str) -> bool:
     """The wrong page gives signs for letters, capitals within words, or long runs of accents."""
-    if not letters or not {c for c in text if not c.isascii()} <= {*letters, *letters.upper(), *_SIGNS}:
+    if not letters or not {c for c in text if not c.isascii()} <= {*letters, *letters.upper(), *_SIGNS, *_JOINERS}:
         return False
-    capital_within_word = f"[a-z][{letters.replace('ß', '').upper()}]"
-    return not re.search(f"{capital_within_word}|[^\x00-\x7f]{{4}}|[{_SIGNS[2:]}][^\\W\\d]", text)
+    capitals = letters.replace("ß", "").upper()
+    capital_within_word = f"[a-z][{capitals}]|[A-Z£][{capitals}][a-z]"
+    sign_for_letter = f"[A-Za-z][{_SIGNS}][A-Za-z]|[a-z][\u2013\u2014]|[\u2013\u2014£][a-z{letters}]"
+    return not re.search(f"{capital_within_word}|{sign_for_letter}|[^\x00-\x7f]{{4}}", text)
 
 
 def _detected(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=[*_LATIN_PAGES, *_OTHER_PAGES]).best()
-    return best.encoding if best else None
+    best = from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
+    return best.encoding if best and best.coherence else None  # with no language recognised, it is a toss-up

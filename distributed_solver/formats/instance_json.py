@@ -126,6 +126,8 @@ def _site(document: dict[str, Any], faults: Faults) -> Site:
 
 def _settings(document: dict[str, Any], faults: Faults) -> dict[str, Any]:
     given = {key: document[key] for key in SETTINGS if key in document}
+    if given.get("name") in (None, ""):
+        given.pop("name", None)
     if isinstance(given.get("first_day"), str):
         with suppress(ValueError):  # text that is left is refused below
             given["first_day"] = date.fromisoformat(given["first_day"])

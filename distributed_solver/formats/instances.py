@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..problem.errors import Faults
 from ..problem.instance import Instance
-from ..problem.text import printable
+from ..problem.text import printable, quoted
 from .atomic import require_writable, write_atomically
 from .clock import time_field
 from .decoding import decode
@@ -12,6 +12,7 @@ from .instance_json import Site, instance_from_document, instance_to_json, requi
 from .instance_text import instance_from_text, is_text_format
 from .json_text import parse_object
 from .losses import require_no_loss
+from .names import keyword
 from .sheets.delimited import read_delimited, write_delimited
 from .sheets.table import heading_test
 from .source import faults_of, read_bytes, remark, suffix_of
@@ -30,7 +31,23 @@ def read_instance(path: str | Path, *, site: str | Path | None = None) -> Instan
 
     `site` is a JSON file or a workbook with the docks and times for a file that lists only trucks.
     """
-    given = None if site is None else _read_site(site)
+    instance = _read_file(path, None if site is None else read_site(site))
+    _remark_on_near_misses(instance, path)
+    return instance
+
+
+def _remark_on_near_misses(instance: Instance, path: str | Path) -> None:
+    """A dock may list products that no truck carries today, so a misspelt one would pass unseen."""
+    carried = {product for truck in instance.inbound for product in truck.load}
+    for dock in instance.docks:
+        listed = set(dock.products or ())
+        idle = {keyword(product): product for product in sorted(listed - carried) if keyword(product)}
+        for product in sorted(carried - listed) if idle else ():
+            if near := idle.get(keyword(product)):
+                remark(path, f"dock {quoted(dock.name)} lists {quoted(near)}, so it does not handle {quoted(product)}.")
+
+
+def _read_file(path: str | Path, given: Site | None) -> Instance:
     name = printable(Path(path).stem).strip() or "day"
     with faults_of(path):
         content = read_bytes(path)
@@ -50,7 +67,8 @@ def read_instance(path: str | Path, *, site: str | Path | None = None) -> Instan
         return _from_table(text, given, name)
 
 
-def _read_site(path: str | Path) -> Site:
+def read_site(path: str | Path) -> Site:
+    """The docks and times in a JSON file or a workbook."""
     with faults_of(path):
         content = read_bytes(path)
         if Path(path).suffix.lower() not in _WORKBOOKS:

@@ -80,7 +80,9 @@ def _times(table: Table, moments: list[Moment | None], first_day: date | None) -
 def _refuse_overlooked_columns(table: Table, kind: str | None) -> None:
     """Unknown columns are passed over, but not one that seems to hold the releases or their dates."""
     for column, heading in table.other_columns().items():
-        cells = {row.cells[column] for row in table.rows if not is_blank(row.cells[column])}
+        if not heading:
+            continue
+        cells = {cell for cell in {row.at(column) for row in table.rows} if not is_blank(cell)}
         if "release" not in table.positions and cells and all(map(looks_like_moment, cells)):
             cause = "holds times, but no column is named 'release'; rename this one, or add an empty 'release' column"
             table.faults.add(table.heading_place(column), cause)

@@ -39,7 +39,7 @@ def schedule_from_json(text: str, instance: Instance) -> Schedule:
         for key in ("makespan", "lower_bound")
     )
     faults.raise_any()
-    status = document["status"] if document.get("status") in get_args(Status) else "feasible"
+    status: Status = document["status"] if document.get("status") in get_args(Status) else "feasible"
     return Schedule(_respelt(visits, instance), status=status, lower_bound=lower_bound, stated_makespan=makespan)
 
 

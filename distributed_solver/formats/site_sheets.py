@@ -129,18 +129,14 @@ def _labelled_cells(sheet: Sheet) -> Iterator[tuple[Cell, Cell, str]]:
     if across is not None:
         for row in sheet.rows[across + 1 :]:
             for column, label in enumerate(sheet.rows[across].cells):
-                yield label, _at(row.cells, column), cell_place(sheet, row.number, column)
+                yield label, row.at(column), cell_place(sheet, row.number, column)
         return
     labels = next((c for row in sheet.rows for c, cell in enumerate(row.cells) if names_a_setting(cell)), 0)
     headed = (c for row in sheet.rows for c, cell in enumerate(row.cells) if keyword(str(cell)) == "value")
     values = next(headed, labels + 1)
     for row in sheet.rows:
-        if keyword(str(_at(row.cells, values))) != "value":
-            yield _at(row.cells, labels), _at(row.cells, values), cell_place(sheet, row.number, values)
-
-
-def _at(cells: list[Cell], column: int) -> Cell:
-    return cells[column] if column < len(cells) else ""
+        if keyword(str(row.at(values))) != "value":
+            yield row.at(labels), row.at(values), cell_place(sheet, row.number, values)
 
 
 def _setting(key: str, cell: Cell, mark: str | None) -> Any:

@@ -60,10 +60,11 @@ def instance_from_table(sheet: Sheet, site: Site, name: str, faults: Faults) -> 
     products, units = table.read("product", cell_name), table.read("quantity", lambda c: as_units(cell_number(c)))
     spelling = _product_spellings(products, sides, units, site.docks)
 
+    keys = {truck: folded(truck) for truck in set(names) if truck}
     found: dict[tuple[Side, str], _Rows] = {}
     for index, (truck, side, product, count) in enumerate(zip(names, sides, products, units, strict=True)):
         if truck and side:
-            rows = found.get(key := (side, folded(truck))) or found.setdefault(key, _Rows(index))
+            rows = found.get(key := (side, keys[truck])) or found.setdefault(key, _Rows(index))
             rows.spellings.append(truck)
             _take_release(table, rows, index, releases.times)
             if product and count:

@@ -110,7 +110,7 @@ def _as_load(value: object) -> FrozenDict:
     faults.raise_any()
     if not load:
         raise InputError("is empty; give the truck at least one unit, or leave it out")
-    return FrozenDict(load)
+    return FrozenDict(sorted(load.items()))  # so that equal trucks are written, hashed and searched alike
 
 
 def _as_doors(value: object) -> int:

@@ -60,8 +60,18 @@ def test_absent_fields_take_their_defaults(read):
     ids=range(9),
 )
 def test_json_as_editors_save_it_is_the_same_day(read, content):
-    day = read(content, "day.JSON", None)
-    assert day == DAY
+    assert instance_to_json(read(content, "day.JSON", None)) == TEXT
+
+
+def test_a_dock_that_lists_nearly_the_right_product_gets_a_note(read, caplog):
+    read(TEXT.replace('["007"]', '["007 "]'), "day.json", None)
+    assert "dock 'West' lists '007 ', so it does not handle '007'" in caplog.text
+
+
+def test_a_code_page_that_cannot_be_told_is_refused(refusal):
+    assert "save the file as UTF-8" in refusal(
+        TEXT.replace("Yard", "雕耻供冲").encode("gbk", "replace"), "day.json", None
+    )
 
 
 def test_names_in_json_stay_as_they_are_for_programs_that_join_on_them(read):

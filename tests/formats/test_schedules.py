@@ -164,3 +164,8 @@ def test_a_change_to_the_goods_is_not_passed_over_silently(book, saved, caplog):
     book["goods"]["B2"] = "Köln"
     assert saved() == PLAN
     assert "'goods' have no effect" in caplog.text
+
+
+def test_the_checksums_are_those_that_stored_workbooks_hold(book):
+    summary = dict(book["summary"].values)
+    assert (summary["checksum of visits"], summary["checksum of goods"]) == ("xfddb229193a77dc9", "xcf1bf3aa96c888bd")

@@ -150,6 +150,7 @@ REFUSALS = {
     ),
     "row 4, column C (release): 01:00 is ambiguous": with_releases("22:00", "01:00", "23:00", "23:30"),
     "looks like a date that lost its format": with_releases(46101.25, 46101.5, 46101.75, 46102),
+    "+999999999d' is not a time": TABLE.replace("13:15", "1:00 +999999999d"),
     "'6:75' is not a time": TABLE.replace("13:15", "6:75"),
     "'13:15 pm' is not a time": TABLE.replace("13:15", "13:15 PM"),
     "has a date that does not exist": with_releases(*["2026-02-30 06:00"] * 4),
@@ -167,7 +168,7 @@ REFUSALS = {
     "columns E and F could each be the quantity": each_line(lambda cells: [*cells, cells[-1]]),
     "row 1: the header has no column 'truck'": each_line(lambda cells: cells[1:]),
     "row 4: a cell is not closed properly": TABLE.replace("Late", '"Late'),
-    "line 4: the byte 0xE9 does not fit": TABLE.encode().replace(b"Late", b"Lat\xe9"),
+    "line 4: the byte 0xE9 is not valid in UTF-8": TABLE.encode().replace(b"Late", b"Lat\xe9"),
     "no header row was found": "\n".join(ROWS),
     "there are no trucks": HEADER,
     "the file is empty": "",
@@ -191,3 +192,12 @@ def test_all_faults_are_told_at_once(refusal):
 
 def test_a_table_needs_a_site(refusal):
     assert "--site" in refusal(TABLE, site=None)
+
+
+@pytest.mark.parametrize(
+    ("page", "name"),
+    [("cp1252", "L\u2019Isle \u2013 Süd ½"), ("mac_roman", "España"), ("cp850", "Mälmo"), ("cp1250", "Łódź")],
+)
+def test_a_code_page_is_found_from_the_names_alone(read, page, name):
+    table = TABLE.replace("Thé", "Tea").replace("ü", "u").replace("ö", "o").replace("Late", name)
+    assert read(table.encode(page)).inbound[1].name == name

@@ -26,7 +26,10 @@ Cell = str | int | float | datetime | timedelta | Unreadable
 
 class Row(NamedTuple):
     number: int  # as a spreadsheet shows it
-    cells: list[Cell]
+    cells: list[Cell]  # may stop short of the header
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
 
 
 class Sheet(NamedTuple):

@@ -94,10 +94,9 @@ class Table:
                 place = cell_place(self.sheet, row.number, width)
                 self.faults.add(place, f"there are more cells than headings, so the row is ambiguous; {cause}")
                 continue
-            cells = cells + [""] * (width - len(cells))
-            is_total = any(cells[index] == "" for index in indices) and _says_total(cells)
+            is_total = "" in map(row.at, indices) and _says_total(cells)
             if not is_total and cells[:width] != self.header.cells:
-                yield Row(row.number, cells)
+                yield row
 
     def other_columns(self) -> dict[int, str]:
         """The headings, as keywords, of the columns that are not read."""
@@ -106,7 +105,7 @@ class Table:
 
     def cells(self, name: str) -> list[Cell]:
         index = self.positions.get(name)
-        return [""] * len(self.rows) if index is None else [row.cells[index] for row in self.rows]
+        return [""] * len(self.rows) if index is None else [row.at(index) for row in self.rows]
 
     def read(self, name: str, parse: Callable[[Cell], T], *, required: bool = True) -> list[T | None]:
         """A column's values. Each distinct cell is parsed once."""

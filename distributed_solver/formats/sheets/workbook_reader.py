@@ -135,7 +135,8 @@ class _Collector:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.text.clear()
-        tag = tag.rpartition(":")[2]
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
         if tag == "c" or tag == "si":
             self._cell, self._value, self._has_formula = attributes, "", False
         elif tag == "row":
@@ -149,7 +150,8 @@ class _Collector:
             self._merged.append(attributes["ref"])
 
     def end(self, tag: str) -> None:
-        tag = tag.rpartition(":")[2]
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
         if tag == "c":
             reference = self._cell.get("r")
             self._column = column_index_from_string(reference.rstrip("0123456789")) if reference else self._column + 1
@@ -206,6 +208,8 @@ def _number_reader(code: str, epoch: datetime) -> Callable[[str], Cell]:
 
 
 def _number(text: str) -> int | float:
+    if text.isdecimal():
+        return int(text)
     number = float(f"{float(text):.15g}")  # spreadsheets show 15 digits; the rest is noise from arithmetic
     return int(number) if number.is_integer() else number
 

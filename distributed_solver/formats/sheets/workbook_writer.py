@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -16,10 +16,11 @@ from ...problem.errors import InputError
 Value = str | int | float | datetime | timedelta | None
 
 _MOST_ROWS = 2**20
-_WIDEST_COLUMN = 70
+_WIDEST_COLUMN = 70  # characters
+_LINE_HEIGHT, _TALLEST_ROW = 15, 400  # points
 # XML cannot hold these, so the format spells them _xHHHH_, and then must spell that spelling too.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_WRAPPED = Alignment(wrap_text=True, vertical="top")
+_ALIGNMENT = Alignment(horizontal="left", vertical="top", wrap_text=True)
 
 
 class Page(NamedTuple):
@@ -37,10 +38,12 @@ def write_workbook(pages: Sequence[Page]) -> bytes:
     book.properties.creator = "distributed-solver"
     for page in pages:
         sheet = book.create_sheet(page.name)
-        formats = _lay_out(sheet, page)
+        fillers = [_filler(sheet, code) for code in _lay_out(sheet, page)]
         sheet.append([_heading(sheet, text) for text in page.header])
-        for row in page.rows:
-            sheet.append([_cell(sheet, value, code) for value, code in zip(row, formats, strict=True)])
+        for number, row in enumerate(page.rows, 2):
+            if (lines := _height(row)) > 1:
+                sheet.row_dimensions[number].height = min(lines * _LINE_HEIGHT, _TALLEST_ROW)
+            sheet.append([fill(value) for value, fill in zip(row, fillers, strict=True)])
     book.save(content := io.BytesIO())
     return content.getvalue()
 
@@ -54,7 +57,7 @@ def _lay_out(sheet: Any, page: Page) -> list[str | None]:
         lengths = [len(str(value)) for value in values if not isinstance(value, datetime | timedelta)]
         column = sheet.column_dimensions[get_column_letter(index + 1)]
         column.width = min(max(len(heading) + 2, len(code or ""), *lengths), _WIDEST_COLUMN) + 3
-        column.number_format = code or "General"
+        column.number_format, column.alignment = code or "General", _ALIGNMENT
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.header))}{len(page.rows) + 1}"
     sheet.print_title_rows = "1:1"
@@ -83,18 +86,26 @@ def _heading(sheet: Any, text: str) -> Any:
     return cell
 
 
-def _cell(sheet: Any, value: Value, code: str | None) -> Any:
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
+def _height(row: Sequence[Value]) -> int:
+    """In lines. Not every program fits a row to its wrapped text."""
+    texts = (value for value in row if isinstance(value, str))
+    return max((len(text) // _WIDEST_COLUMN + text.count("\n") + 1 for text in texts), default=1)
+
+
+def _filler(sheet: Any, code: str | None) -> Callable[[Value], Any]:
+    """Styling a cell is slow, and a row is written as soon as it is appended. So a column fills the same two cells."""
+    plain, guarded = WriteOnlyCell(sheet), WriteOnlyCell(sheet)
+    for cell in (plain, guarded):
+        cell.number_format, cell.alignment = code or "General", _ALIGNMENT
+    guarded.quotePrefix = True  # or Excel would make a formula of it, once the cell is edited
+
+    def fill(value: Value) -> Any:
+        if not isinstance(value, str):
+            plain.value = value
+            return plain
+        cell = guarded if value.startswith(("=", "+", "-", "@", "'")) else plain
+        cell.value = _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
         cell.data_type = "s"  # openpyxl would take =1+1 for a formula
-        if value.startswith(("=", "+", "-", "@", "'")):
-            cell.quotePrefix = True  # and so would Excel, once the cell is edited
-        if len(value) > _WIDEST_COLUMN:
-            cell.alignment = _WRAPPED
-    elif code is None or value is None:
-        return value
-    else:
-        cell = WriteOnlyCell(sheet, value)
-    if code:
-        cell.number_format = code
-    return cell
+        return cell
+
+    return fill
