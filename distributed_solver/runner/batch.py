@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+from ..formats.instances import read_site
 from ..problem.errors import InputError
 from ..problem.instance import Instance
-from ..problem.text import printable
 from ..results.store import Store
 from .batches.files import instance_files
 from .batches.plan import Grid, Subject, grid_of, subject_of
@@ -89,8 +89,8 @@ def batch_in(
 
 
 def _origins(instances: Instance | StrPath | Iterable[Instance | StrPath], site: Path | None) -> list[Origin]:
-    if site and not site.is_file():
-        raise InputError(f"{printable(site)}: no such file")
+    if site:
+        read_site(site)  # a fault in it is the command's, not each run's
     origins: list[Origin] = []
     for item in [instances] if isinstance(instances, Instance | str | os.PathLike) else instances:
         origins += [item] if isinstance(item, Instance) else instance_files(os.fspath(item), [site] if site else [])

@@ -37,7 +37,7 @@ def drive(
     deadline = None if limit is None else max(limit - reserve, began + min(_LEAST_SEARCH, limit / 2))
     islands = run.begin(day, verdict.bound, initial=initial, deadline=deadline)
     epochs = Spread(run, day, clock, lambda: workers.active)
-    with Sidecar(encoding, run, verdict) as milp:
+    with Sidecar(encoding, run, verdict, session.notify) as milp:
 
         def may_go_on() -> bool:
             milp.exchange(clock.now(), deadline)

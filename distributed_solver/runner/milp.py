@@ -1,8 +1,14 @@
 """The MILP beside the search, and how much of the machine it may take from it."""
 
+import time
+from collections.abc import Callable
+
 from ..bounds.prover import Prover, prove, worth_trying
 from ..problem.day import Encoding
+from ..problem.text import printable
+from .pool.workers import POLL_SECONDS
 from .run import Run
+from .session import Session
 from .settings import Settings
 from .verdict import Verdict
 
@@ -12,6 +18,7 @@ SOLVE_SHARE = 0.7  # and gives it this share of the time left, or all of it whil
 COUNTED_SECONDS = 60.0  # or this long where the budget is iterations, though the search's end ends it too
 BATCH_SHARE, MOST_BATCH_SECONDS = 0.25, 15.0  # `batch` gives it this share of the time of an instance's runs
 SETTLING_SECONDS = 10.0  # it may outlast a count of iterations that found nothing, to show that nothing exists
+EXPLAINING_SECONDS = 5.0  # on a day that counting proves infeasible, to find the least capacity that would do
 LEAST_SECONDS = 1.5  # in less it would hardly get past importing CVXPY
 
 _SCOUTING_SECONDS = 0.3  # of search before a batch's MILP, for a cutoff
@@ -20,9 +27,9 @@ _SCOUTING_SECONDS = 0.3  # of search before a batch's MILP, for a cutoff
 class Sidecar:
     """Starts the MILP once the search has a first good value, and carries news both ways."""
 
-    def __init__(self, encoding: Encoding, run: Run, verdict: Verdict) -> None:
+    def __init__(self, encoding: Encoding, run: Run, verdict: Verdict, notify: Callable[[str], None]) -> None:
         self.verdict = self._counted = verdict
-        self._encoding, self._run = encoding, run
+        self._encoding, self._run, self._notify = encoding, run, notify
         self._due = run.settings.milp and worth_trying(encoding)
         self._since = run.seconds
         self._prover: Prover | None = None
@@ -53,6 +60,8 @@ class Sidecar:
         if proof.plan:
             islands.offer(proof.plan, now)
         if proof.finished:
+            if proof.error:
+                self._notify(printable(f"The MILP gave up: {proof.error}"))
             self._prover.close()
             self._prover = None
 
@@ -70,6 +79,18 @@ class Sidecar:
         self._due, self._told = False, cutoff
         if seconds >= LEAST_SECONDS:
             self._prover = Prover(self._encoding, seconds=seconds, lower_bound=self._counted.bound, cutoff=cutoff)
+
+
+def explained(session: Session, encoding: Encoding, settings: Settings, infeasible: Verdict) -> Verdict:
+    """Counting names a capacity that would do. On a small day the MILP can name the least."""
+    seconds = min((settings.time_limit or float("inf")) - session.clock.now(), EXPLAINING_SECONDS)
+    is_about_capacity = encoding.day.handles.any(axis=0).all()
+    if not (settings.milp and is_about_capacity and seconds >= LEAST_SECONDS and worth_trying(encoding)):
+        return infeasible
+    with Prover(encoding, seconds=seconds, lower_bound=0, cutoff=None) as prover:
+        while not (proof := prover.poll()).finished and not session.interrupted():
+            time.sleep(POLL_SECONDS)
+    return infeasible._replace(reason=proof.infeasible or infeasible.reason)
 
 
 def survey(encoding: Encoding, settings: Settings, runs: int) -> Verdict:

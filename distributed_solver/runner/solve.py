@@ -14,6 +14,7 @@ from ..problem.text import printable
 from ..results.result import Result
 from .drive import Watcher, drive
 from .interrupts import Interrupts
+from .milp import explained
 from .outputs import Outputs, StrPath
 from .pool.workers import Workers
 from .run import Run
@@ -95,6 +96,8 @@ def solve_in(
         if start or not verdict.infeasible:
             reserve = outputs.seconds_to_reserve(encoding.day)
             verdict = drive(session, workers, run, encoding, verdict, start, reserve, watch)
+        else:
+            verdict = explained(session, encoding, settings, verdict)
         run.seconds = session.clock.now()
     is_settled = verdict.infeasible or (run.islands is not None and run.islands.solved)
     result = run.result(encoding, verdict, interrupted=session.interrupted() and not is_settled)

@@ -72,6 +72,7 @@ def test_finding_nothing_exits_4_with_advice(invoke, tmp_path, monkeypatch):
         ("solve hard.json --address 127.0.0.1", "HOST:PORT"),
         ("batch hard.json --results easy.json", "cannot be written"),
         ("batch hard.json missing.json", "missing.json"),
+        ("batch hard.json --site missing.json", "missing.json"),
         ("batch hard.json --seeds 0", "seeds must be"),
         ("batch hard.json --set haet=1,2", "Did you mean 'heat'"),
     ],

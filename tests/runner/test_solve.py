@@ -39,6 +39,13 @@ def test_the_seed_decides_a_counted_run_and_the_workers_do_not():
     assert one.evaluations == two.evaluations == many.evaluations
 
 
+def test_teams_on_a_large_day_are_repeatable_too():
+    day = generate("zoned", trucks=1500)
+    one, two = (solve(day, iterations=6000, islands=3, workers=count) for count in (1, 2))
+    assert one.schedule == two.schedule
+    assert check(day, one.schedule) == []
+
+
 @pytest.mark.parametrize(("topology", "exchanges"), [("ring", True), ("full", True), ("none", False)])
 def test_islands_exchange_unless_the_topology_is_none(topology, exchanges):
     result = solve(hard_day(), iterations=6000, topology=topology)
@@ -140,6 +147,13 @@ def test_the_milp_proves_a_day_infeasible_and_without_it_the_advice_says_how_nea
     assert (unproven.status, unproven.makespan) == ("unknown", None)
     assert "more iterations" in unproven.reason
     assert "more than the docks' floors" in unproven.reason
+
+
+def test_a_floor_that_is_too_small_is_named_with_a_capacity_that_would_do():
+    result = solve(crowded_day(), time_limit=PATIENCE, workers=1)
+    assert result.status == "infeasible"
+    assert "'D'" in result.reason
+    assert "would do" in result.reason
 
 
 def test_a_bound_that_a_schedule_refutes_is_not_shown():

@@ -113,7 +113,8 @@ class Workers:
             if not (call := self._retries.popleft() if self._retries else source.next_call()):
                 break
             self.run_here(call)
-        self.wait(seconds)
+        is_exhausted = self.active and not self.busy  # then the caller is done, and should see so at once
+        self.wait(0 if is_exhausted else seconds)
 
     def run_here(self, call: Call) -> None:
         def run() -> None:
