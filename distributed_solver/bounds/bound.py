@@ -22,7 +22,7 @@ Method = Literal["compact", "paper", "counting"]
 
 @dataclass(frozen=True, kw_only=True)
 class BoundResult:
-    """What `bound` proved and found. `schedule` carries the same status and bound, and has no visits if none was found."""
+    """What `bound` proved and found. `schedule` carries the status and bound, and has no visits if none was found."""
 
     schedule: Schedule
     counting_bound: Time | None  # the bound that needs no solver

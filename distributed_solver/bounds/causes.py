@@ -37,18 +37,20 @@ def crowded_floor(encoding: Encoding) -> str | None:
     most = reach(day)
     met = np.array([_met_at_once(day, dock, most[:, dock]) for dock in range(len(docks))]).T
     confined = day.handles & (day.handles.sum(axis=0) == 1)
-    for dock in np.flatnonzero(confined.any(axis=1) & (day.capacity < units.max())):
+    for dock in np.flatnonzero(confined.any(axis=1) & (day.capacity < units.max())).tolist():
         on_floor = _least_on_floor(day, dock, day.line_units * confined[dock, day.line_product], met[:, dock])
         if on_floor.max() > day.capacity[dock]:
+            who, need = _truck(encoding, int(on_floor.argmax())), counted(on_floor.max(), "unit")
             return (
-                f"the capacity of dock {quoted(docks[dock].name)} is {day.capacity[dock]:,}, but "
-                f"{_truck(encoding, int(on_floor.argmax()))} needs room there for at least {counted(on_floor.max(), 'unit')}"
+                f"the capacity of dock {quoted(docks[dock].name)} is {day.capacity[dock]:,}, "
+                f"but {who} needs room there for at least {need}"
             )
     passable = np.minimum(most, day.capacity + met).sum(axis=1)
     if (passable >= units).all():
         return None
     truck = int((units - passable).argmax())
-    names = ", ".join(quoted(docks[dock].name) for dock in np.flatnonzero(most[truck] > day.capacity + met[truck]))
+    too_small = np.flatnonzero(most[truck] > day.capacity + met[truck]).tolist()
+    names = ", ".join(quoted(docks[dock].name) for dock in too_small)
     return (
         f"{_truck(encoding, truck)} has {counted(units[truck], 'unit')}, but the capacity at {names} "
         f"lets only {passable[truck]:,} pass"

@@ -40,6 +40,6 @@ def remedy(encoding: Encoding, capacities: Integers) -> str:
     docks, now = encoding.instance.docks, encoding.day.capacity
     raised = [
         f"{capacities[dock]:,} at dock {quoted(docks[dock].name)} (now {now[dock]:,})"
-        for dock in np.flatnonzero(capacities > now)
+        for dock in np.flatnonzero(capacities > now).tolist()
     ]
     return f"a capacity of {' and '.join(raised)} would do"

@@ -16,12 +16,14 @@ from .causes import crowded_floor, homeless_products
 from .compact import compact_model
 from .floor import remedy, sufficient_capacities
 from .limits import LONGEST_HORIZON, longest_horizon, serial_horizon
-from .model import Model, exact_plan, solve_model
+from .model import Model, exact_plan, solve_model, values
 from .paper import paper_model
 from .proof import Proof, Task
 
 REPORTING_SECONDS = 0.25  # a solver overruns a little, and its answer must be out before the process is killed
 FIRST_SCHEDULE_SHARE = 0.3
+RUNG_SHARE = 0.6  # of the time left, so that a rung too high leaves some for a lower one
+FIRST_STEP_SHARE = 0.07  # of the bound
 REMEDY_SECONDS = 5
 
 
@@ -32,8 +34,9 @@ class Ladder:
         self.task, self.cutoffs, self.day = task, cutoffs, task.encoding.day
         self.proof = Proof(task.lower_bound)
         self.serial = serial_horizon(self.day)
-        # Without whole units there is far less to branch on, and usually still no schedule.
-        self.whole_units = task.formulation == "paper"
+        # Most rungs have no schedule even with fractions of units, where there is far less to branch on. And asking
+        # only whether there is one is quicker than asking for the shortest. Each saving ends at a rung that has one.
+        self.whole_units = self.minimising = task.formulation == "paper"
 
     def climb(self) -> Iterator[Proof]:
         if cause := homeless_products(self.task.encoding):
@@ -48,16 +51,17 @@ class Ladder:
 
     def _rungs(self) -> Iterator[Proof]:
         if not self.cutoffs and self.task.formulation == "compact" and self._open():
-            yield from self._attempt(self._top(), FIRST_SCHEDULE_SHARE, heuristics=True)
-        step = max(min(self._top() - self.proof.lower_bound, self.proof.lower_bound // 3) // 3, 1)
+            yield from self._attempt(self.proof.lower_bound, self._top(), FIRST_SCHEDULE_SHARE)
+        step = max(round(FIRST_STEP_SHARE * self.proof.lower_bound), 1)
         while self._open() and self._seconds_left() > 0:
-            before, began = self.proof, time.time()
-            step = min(step, self._top() - before.lower_bound + 1)
-            horizon, was_whole = before.lower_bound + step - 1, self.whole_units
-            yield from self._attempt(horizon, 0.6 if step > 1 else 1, heuristics=not self.cutoffs)
+            lower, began, manner = self.proof.lower_bound, time.time(), (self.minimising, self.whole_units)
+            gap = self._top() - lower + 1
+            step = gap if gap < 1.5 * step else step
+            horizon = lower + step - 1
+            yield from self._attempt(lower if self.minimising else horizon, horizon, RUNG_SHARE if step > 1 else 1)
             if self.proof.lower_bound > horizon:
                 step = _next_step(step, time.time() - began, self._seconds_left())
-            elif was_whole == self.whole_units:
+            elif manner == (self.minimising, self.whole_units):
                 if step == 1:
                     return
                 step = max(step // 3, 1)
@@ -72,23 +76,26 @@ class Ladder:
     def _seconds_left(self) -> float:
         return self.task.deadline - REPORTING_SECONDS - time.time()
 
-    def _attempt(self, horizon: int, share: float, *, heuristics: bool) -> Iterator[Proof]:
-        deadline = time.time() + share * self._seconds_left()
+    def _attempt(self, floor: int, horizon: int, share: float) -> Iterator[Proof]:
+        """Look for a schedule within `horizon`, counting any shorter than `floor` as that long."""
+        deadline, exact = time.time() + share * self._seconds_left(), floor == self.proof.lower_bound
         build = paper_model if self.task.formulation == "paper" else compact_model
-        relaxed = build(self.day, self.proof.lower_bound, horizon)
+        relaxed = build(self.day, floor, horizon)
         whole = relaxed if self.task.formulation == "paper" else relaxed.with_whole_units()
         self.proof = self.proof._replace(size=whole.size())
         yield self.proof
-        outcome = solve_model(whole if self.whole_units else relaxed, self.task.solver, deadline, heuristics=heuristics)
-        proven = int(min(outcome.bound, horizon + 1))
-        self.proof = self.proof._replace(lower_bound=max(self.proof.lower_bound, proven))
+        model = whole if self.whole_units else relaxed
+        outcome = solve_model(model, self.task.solver, deadline, heuristics=not self.cutoffs)
+        if outcome.bound > floor:
+            self.proof = self.proof._replace(lower_bound=int(min(outcome.bound, horizon + 1)))
         if outcome.solved:
-            reached = round(float(relaxed.objective.value))
+            reached = round(float(values(relaxed.objective)))
             self._keep_plan(whole)
+            yield self.proof
             if not self.whole_units and reached < min(self.cutoffs, default=reached + 1):
-                yield self.proof
                 self._round_units(whole)
-                self.whole_units = reached <= proven  # fractions have nothing more to give
+            self.minimising |= reached <= outcome.bound
+            self.whole_units |= exact and reached <= outcome.bound
         yield self.proof
 
     def _round_units(self, whole: Model) -> None:
@@ -112,7 +119,7 @@ class Ladder:
         outcome = solve_model(model, self.task.solver, time.time() + min(REMEDY_SECONDS, self._seconds_left() / 2))
         if not outcome.solved:
             return remedy(encoding, enough)
-        added = np.rint(np.asarray(extra.value)).astype(np.int64)
+        added = np.rint(values(extra)).astype(np.int64)
         docks = [
             dock if dock.capacity is None else replace(dock, capacity=dock.capacity + more)
             for dock, more in zip(encoding.instance.docks, added.tolist(), strict=True)
@@ -125,6 +132,6 @@ class Ladder:
 
 def _next_step(step: int, seconds: float, seconds_left: float) -> int:
     """The effort grows steeply with the horizon, so steps shrink as rungs take more of the time that is left."""
-    if seconds < seconds_left / 15:
+    if seconds < seconds_left / 12:
         return 2 * step
-    return step if seconds < seconds_left / 5 else max(step // 2, 1)
+    return step if seconds < seconds_left / 4 else max(step // 2, 1)

@@ -31,7 +31,9 @@ def compact_constraints(day: Day) -> int:
     split, products = day.first_line[day.inbound_count], day.handles.shape[1]
     sources, targets = (np.bincount(part, minlength=products) for part in np.split(day.line_product, [split]))
     flows = day.handles.sum(axis=0) * sources.astype(np.float64) * targets
-    return int(((ins + outs + 3) ** 3 / 3).sum() + (possible.sum(axis=1) ** 3).sum() + flows.sum())
+    return int(
+        ((ins**3 + outs**3) / 3 + 4 * (ins + outs + 1) ** 2).sum() + (possible.sum(axis=1) ** 3).sum() + flows.sum()
+    )
 
 
 def longest_horizon(day: Day, formulation: Formulation) -> int:
@@ -44,10 +46,7 @@ def refusal(day: Day, formulation: Formulation, lower_bound: int) -> str | None:
     """Why the model cannot be built for a day that lasts at least `lower_bound` ticks."""
     if formulation == "paper" and (reason := _beyond_the_paper(day)):
         return f"the paper's model cannot express this day: {reason}"
-    if formulation == "paper":
-        count = _paper_constraints_a_tick(day) * (lower_bound + 1)
-    else:
-        count = compact_constraints(day)
+    count = _paper_constraints_a_tick(day) * (lower_bound + 1) if formulation == "paper" else compact_constraints(day)
     if count > MOST_CONSTRAINTS:
         return f"the {formulation} model would have about {count:,} constraints, and the limit is {MOST_CONSTRAINTS:,}"
     if lower_bound > LONGEST_HORIZON:

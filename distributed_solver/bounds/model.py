@@ -19,8 +19,10 @@ USUAL_GAP = 1e-4  # within which a solver left to its defaults says "optimal"
 FOREVER = 1e9
 HIGHS_HAS_SOLUTION = 2
 
-# With a good schedule known there is usually none to find, and the time is better spent on branching.
-HIGHS_WITHOUT_HEURISTICS = {
+# With a good schedule known there is usually none to find, and the time is better spent on many cheap nodes.
+HIGHS_FOR_PROOFS = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
@@ -55,7 +57,7 @@ class Model(NamedTuple):
 
     def with_choices_kept(self) -> "Model":
         """The same model with every binary fixed as in the last solution."""
-        kept = [v == np.rint(v.value) for v in self.problem().variables() if v.attributes["boolean"]]
+        kept = [v == np.rint(values(v)) for v in self.problem().variables() if v.attributes["boolean"]]
         return self._replace(constraints=[*self.constraints, *kept])
 
 
@@ -72,7 +74,7 @@ def solve_model(model: Model, solver: str, deadline: float, *, heuristics: bool 
     options = _options(solver, min(seconds, FOREVER))
     gap = 0 if options else USUAL_GAP
     if solver == cp.HIGHS and not heuristics:
-        options |= HIGHS_WITHOUT_HEURISTICS
+        options |= HIGHS_FOR_PROOFS
     try:
         with warnings.catch_warnings(action="ignore"):
             problem.unpack_results(chain.solve_via_data(problem, data, solver_opts=options), chain, inverse)
@@ -84,7 +86,7 @@ def solve_model(model: Model, solver: str, deadline: float, *, heuristics: bool 
         return Outcome(math.inf, solved=False)
     if solver == cp.HIGHS:
         # At a time limit CVXPY reports a value and variables even when there is no solution.
-        info = problem.solver_stats.extra_stats
+        info: Any = problem.solver_stats.extra_stats
         return Outcome(_whole(info.mip_dual_bound), solved=info.primal_solution_status == HIGHS_HAS_SOLUTION)
     if problem.status == cp.OPTIMAL:
         return Outcome(_whole(problem.value * (1 - gap)), solved=True)
@@ -114,18 +116,18 @@ def exact_plan(encoding: Encoding, model: Model) -> Plan | None:
     fraction. Then another one is tried.
     """
     day = encoding.day
-    units = np.rint(_values(model.units)).astype(np.int64)
+    units = np.rint(values(model.units)).astype(np.int64)
     moved = units > 0
     line, dock, units = model.line[moved], model.dock[moved], units[moved]
     for shift in (0.2, 0.45, 0.01, 0.7):
-        start = np.floor(_values(model.start)[moved] + shift).astype(np.int64)
+        start = np.floor(values(model.start)[moved] + shift).astype(np.int64)
         plan = _with_doors(day, line, dock, start, units)
         if not check(encoding.instance, encoding.schedule(plan)):
             return plan
     return None
 
 
-def _values(expression: cp.Expression) -> NDArray[np.float64]:
+def values(expression: cp.Expression) -> NDArray[np.float64]:
     return np.asarray(expression.value, np.float64)
 
 

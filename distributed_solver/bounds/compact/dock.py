@@ -59,19 +59,6 @@ class DockRules:
         yield self._leaves_by_arrival(margin=1, unless=in_time)
         yield in_time >= 1 - visits.made[self.source]
         yield in_time >= 1 - visits.made[self.target]
-        # Cuts: what is in time stays so for an earlier source and for a later target.
-        if order := self.unloading:
-            first, second, target = _with_each(order, self.outs)
-            yield (
-                order.before(first, second) + in_time[self.pair(second, target)]
-                <= 1 + in_time[self.pair(first, target)]
-            )
-        if order := self.loading:
-            first, second, source = _with_each(order, self.ins)
-            yield (
-                order.before(first, second) + in_time[self.pair(source, first)]
-                <= 1 + in_time[self.pair(source, second)]
-            )
 
     def _leaves_by_arrival(self, margin: int, unless: cp.Expression) -> cp.Constraint:
         """Where `unless` is 0, the target takes its goods at least `margin` before those of the source arrive."""
@@ -106,7 +93,3 @@ class DockRules:
         yield total_by(self.source, visits.count, freed)[self.ins] + unused == visits.units[self.ins]
         yield total_by(self.target, visits.count, freed)[self.outs] <= visits.units[self.outs]
         yield cp.sum(unused) <= capacity
-
-
-def _with_each(order: Order, others: Integers) -> tuple[Integers, Integers, Integers]:
-    return np.repeat(order.first, len(others)), np.repeat(order.second, len(others)), np.tile(others, len(order.first))

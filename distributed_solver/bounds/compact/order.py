@@ -24,8 +24,8 @@ class Order:
         self.holds = cp.hstack([forward, 1 - forward])
         # Visits that are not made stand on the outside, so where the order holds and `outer` is made, both are.
         inbound = visits.inbound[self.first]
-        self.outer = np.where(inbound, self.first, self.second)
-        self.inner = np.where(inbound, self.second, self.first)
+        self.outer: Integers = np.where(inbound, self.first, self.second)
+        self.inner: Integers = np.where(inbound, self.second, self.first)
         self.both_made = visits.made[self.outer]
 
     def position(self, first: Integers, second: Integers) -> Integers:

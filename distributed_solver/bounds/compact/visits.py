@@ -6,7 +6,6 @@ from scipy.sparse import csr_array
 
 from ...problem.day import Day, Integers
 
-
 NEVER = 2**62
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.clock import show_time
-from ...problem.day import Encoding
+from ...problem.day import Encoding, Integers
+from ...problem.instance import SIDES
 from ...problem.text import counted, quoted
 from .goods import Pace, late_goods, margins
 from .groups import zones
@@ -44,7 +45,7 @@ class _Arguments:
     """The bounds of one zone, in words."""
 
     def __init__(self, encoding: Encoding, zone: Zone) -> None:
-        self.encoding, self.zone, self.place = encoding, zone, _place(encoding, zone)
+        self.encoding, self.zone, self.place = encoding, zone, _place(encoding, zone.docks)
         inbound, outbound = zone.inbound, zone.outbound
         self.unloading = Pace(zone.day, inbound, inbound.release)
         self.loading = Pace(zone.day, outbound, np.zeros_like(outbound.release))
@@ -78,16 +79,14 @@ class _Arguments:
         )
 
     def doors(self) -> Iterator[Bound]:
-        for side, fleet, heads, tails in (
-            ("inbound", self.zone.inbound, self.zone.inbound.release, self.tails),
-            ("outbound", self.zone.outbound, self.heads, np.zeros_like(self.heads)),
-        ):
-            doors = f"the {counted(fleet.doors.sum(), f'{side} door')} {self.place}"
-            for rush in rushes(self.zone, fleet, heads, tails):
+        zone = self.zone
+        sides = (zone.inbound, zone.inbound.release, self.tails), (zone.outbound, self.heads, np.zeros_like(self.heads))
+        for side, (fleet, heads, tails) in enumerate(sides):
+            for rush in rushes(zone, fleet, heads, tails):
+                doors = counted(zone.day.doors[side, rush.docks].sum(), f"{SIDES[side]} door")
                 work = f"{counted(rush.units, 'unit')} on {counted(rush.trucks, 'truck')}"
-                yield Bound(
-                    rush.makespan, f"{doors} must handle {work} that cannot start before {self._at(rush.since)}"
-                )
+                since = f" that cannot start before {self._at(rush.since)}" if rush.since else ""
+                yield Bound(rush.makespan, f"the {doors} {_place(self.encoding, rush.docks)} must handle {work}{since}")
 
     def lag(self) -> Bound:
         flow, inbound, outbound = lag(self.zone), self.zone.inbound.doors.sum(), self.zone.outbound.doors.sum()
@@ -104,8 +103,8 @@ class _Arguments:
         return show_time(self.encoding.instance, self.encoding.time(ticks))
 
 
-def _place(encoding: Encoding, zone: Zone) -> str:
-    names = [quoted(encoding.instance.docks[dock].name) for dock in zone.docks]
+def _place(encoding: Encoding, docks: Integers) -> str:
+    names = [quoted(encoding.instance.docks[dock].name) for dock in docks]
     if len(names) == len(encoding.instance.docks) > 1:
         return "of all docks"
     if len(names) > MOST_NAMED_DOCKS:

@@ -44,6 +44,7 @@ class Rush(NamedTuple):
     since: int
     trucks: int
     units: int
+    docks: Integers  # those of the zone that the trucks can use
 
 
 def rushes(zone: Zone, fleet: Fleet, heads: Integers, tails: Integers) -> list[Rush]:
@@ -65,4 +66,5 @@ def _rush(zone: Zone, fleet: Fleet, heads: Integers, tails: Integers, trucks: In
     closes = openings(zone, fleet, tails, trucks[np.argsort(tails[trucks], kind="stable")])
     idle = accumulate(head + tail for head, tail in zip(opens.tolist(), closes.tolist(), strict=False))
     level = min(-(-(work + lost) // doors) for doors, lost in enumerate(idle, 1))
-    return Rush(level - zone.day.changeover, int(opens[0]), len(trucks), int(fleet.units[trucks].sum()))
+    docks = zone.docks[fleet.reach[trucks].any(axis=0)]
+    return Rush(level - zone.day.changeover, int(opens[0]), len(trucks), int(fleet.units[trucks].sum()), docks)

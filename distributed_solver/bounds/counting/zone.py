@@ -96,7 +96,7 @@ def _fewest_docks(handles: Flags, product: Integers, line_truck: Integers, uncov
             break
         trucks, first = np.unique(line_truck[lines], return_index=True)
         for docks in combinations(range(len(handles)), size):
-            handled = handles[list(docks)].any(axis=0)[product[lines]]
+            handled = np.logical_or.reduce(handles[list(docks)])[product[lines]]
             uncovered[trucks[np.logical_and.reduceat(handled, first)]] = False
         fewest += uncovered
     return fewest

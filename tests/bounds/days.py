@@ -1,0 +1,57 @@
+"""Days for the tests of bounds."""
+
+import csv
+from dataclasses import replace
+from math import comb, prod
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from distributed_solver import Dock, Instance, Truck, read_instance
+from tests.strategies import instances
+
+SHARED = Path(__file__).parents[3] / "shared" / "instances"
+
+
+def examples(count):
+    return settings(max_examples=count, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+
+
+def day(inbound, outbound, docks=None, **times):
+    """Trucks R1... and S1... from loads, or from pairs of a load and a release."""
+
+    def trucks(letter, loads):
+        return [Truck(f"{letter}{n}", *(x if isinstance(x, tuple) else (x,))) for n, x in enumerate(loads, 1)]
+
+    return Instance(docks or [Dock("D1")], trucks("R", inbound), trucks("S", outbound), **times)
+
+
+def with_capacities(instance, capacities):
+    docks = [replace(dock, capacity=capacities.get(dock.name, dock.capacity)) for dock in instance.docks]
+    return replace(instance, docks=docks)
+
+
+def is_quick_to_enumerate(instance):
+    def docks(product):
+        return sum(dock.products is None or product in dock.products for dock in instance.docks)
+
+    lines = [line for truck in (*instance.inbound, *instance.outbound) for line in truck.load.items()]
+    return prod(comb(units + docks(product) - 1, units) for product, units in lines) <= 1500
+
+
+def small_days(**options):
+    return (
+        instances(max_trucks=2, max_docks=3, max_units=3, **options)
+        | instances(max_trucks=3, max_docks=2, max_units=3, **options)
+        | instances(max_trucks=4, max_docks=1, max_units=6, **options)
+    ).filter(is_quick_to_enumerate)
+
+
+def references(*sets):
+    """Each reference instance of these sets with its row of known values."""
+    if not SHARED.is_dir():
+        pytest.skip("the reference instances are not beside the checkout")
+    with (SHARED / "reference.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["set"] in sets]
+    return [(read_instance(SHARED / row["set"] / f"{row['instance']}.json"), row) for row in rows]

@@ -1,0 +1,100 @@
+"""The function and the command."""
+
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from distributed_solver import Dock, InputError, bound, check, generate, read_schedule, write_instance
+from distributed_solver.bounds.prover import Prover
+from distributed_solver.cli import main
+from tests.bounds.days import day
+
+TWO_DOCKS = [Dock("D1"), Dock("D2")]
+# Halves: unloaded by 2 and 5, in stock at 3 and 6, and loaded by 5 and 8.
+EASY = day([{"A": 4}], [{"A": 4}], TWO_DOCKS, travel_time=1, changeover_time=1, transfer_time=1)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs the command on an instance, and gives what it printed and wrote."""
+
+    def invoke(instance, *options):
+        write_instance(instance, tmp_path / "day.json")
+        output = tmp_path / "out.json"
+        result = CliRunner().invoke(main, ["bound", str(tmp_path / "day.json"), "--output", str(output), *options])
+        return result, json.loads(output.read_text()) if output.exists() else None
+
+    return invoke
+
+
+@pytest.mark.parametrize("formulation", ["compact", "paper"])
+def test_an_optimum_is_printed_and_written_with_its_status_and_bound(run, tmp_path, formulation):
+    result, written = run(EASY, "--formulation", formulation, "--time-limit", "300")
+    assert result.exit_code == 0
+    assert "status       optimal\nlower bound  8\nmakespan     8\n" in result.stdout
+    assert f"model        {formulation}, " in result.stdout
+    assert (written["status"], written["lower_bound"], written["makespan"]) == ("optimal", 8, 8)
+    assert check(EASY, read_schedule(tmp_path / "out.json", EASY)) == []
+
+
+def test_an_infeasible_day_exits_3_with_the_cause(run):
+    result, written = run(day([{"A": 1}], [{"A": 1}], [Dock("D1", products=["B"])]))
+    assert result.exit_code == 3
+    assert "no dock handles product 'A'" in result.stdout
+    assert (written["status"], written["makespan"], written["visits"]) == ("infeasible", None, [])
+
+
+def test_no_schedule_in_time_exits_4_and_keeps_the_counting_bound(run):
+    result, written = run(EASY, "--time-limit", "0.001")
+    assert result.exit_code == 4
+    assert "--time-limit" in result.stderr
+    assert (written["status"], written["makespan"]) == ("unknown", None)
+    assert 4 < written["lower_bound"] <= 8
+
+
+def test_ctrl_c_exits_130_with_what_was_proven(run, monkeypatch):
+    def interrupt(prover):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Prover, "wait", interrupt)
+    result, written = run(EASY)
+    assert result.exit_code == 130
+    assert 4 < written["lower_bound"] <= 8
+
+
+def test_a_day_too_large_for_a_model_is_refused_but_can_be_counted(run):
+    instance = generate("open", trucks=500)
+    refused, written = run(instance)
+    assert (refused.exit_code, written) == (2, None)
+    assert "constraints, and the limit is 1,000,000" in refused.stderr
+    counted, written = run(instance, "--formulation", "counting")
+    assert counted.exit_code == 0
+    assert written["lower_bound"] > 0
+
+
+def test_the_instance_is_not_overwritten(run, tmp_path):
+    result, _ = run(EASY, "--output", str(tmp_path / "day.json"))
+    assert result.exit_code == 2
+    assert "docks" in json.loads((tmp_path / "day.json").read_text())
+
+
+@pytest.mark.parametrize(
+    ("instance", "options", "message"),
+    [
+        (day([{"A": 1}], [{"A": 1}]), {"formulation": "paper"}, "changeover_time and transfer_time"),
+        (
+            day([{"A": 1}], [{"A": 1}], TWO_DOCKS, changeover_time=1, transfer_time=1),
+            {"formulation": "paper"},
+            "one travel_time, above 0",
+        ),
+        (day([({"A": 1}, 5000.001)], [{"A": 1}]), {}, "tolerances"),
+        (EASY, {"formulation": "other"}, "not one of compact, paper, counting"),
+        (EASY, {"solver": "CLARABEL"}, "not an installed MILP solver; these are: .*HIGHS"),
+        (EASY, {"time_limit": 0}, "above 0"),
+        (EASY, {"time_limit": float("nan")}, "above 0"),
+    ],
+)
+def test_what_cannot_be_done_is_refused_with_the_reason(instance, options, message):
+    with pytest.raises(InputError, match=message):
+        bound(instance, **options)

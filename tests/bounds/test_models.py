@@ -1,0 +1,123 @@
+"""Both models on real HiGHS, in this process, from a bound of 1 so that counting does none of their work."""
+
+import math
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from distributed_solver import Dock, check, generate
+from distributed_solver.bounds.compact import compact_model
+from distributed_solver.bounds.ladder import Ladder
+from distributed_solver.bounds.limits import compact_constraints, serial_horizon
+from distributed_solver.bounds.model import solve_model
+from distributed_solver.bounds.paper import paper_model
+from distributed_solver.bounds.proof import Task
+from distributed_solver.problem.day import encode
+from tests.bounds.days import day, examples, small_days, with_capacities
+from tests.brute_force import optimum
+
+
+def climb(instance, formulation="compact", cutoffs=(), solver="HIGHS"):
+    return list(Ladder(Task(encode(instance), math.inf, 1, None, formulation, solver), list(cutoffs)).climb())
+
+
+def proven_optimum(instance, **options):
+    encoding, proof = encode(instance), climb(instance, **options)[-1]
+    if proof.infeasible:
+        return None
+    assert check(instance, encoding.schedule(proof.plan)) == []
+    assert proof.lower_bound == proof.plan.makespan
+    return encoding.time(proof.lower_bound)
+
+
+def in_paper_time(instance, travel):
+    inbound, outbound = (
+        [replace(t, release=min(t.release, 3)) for t in ts] for ts in (instance.inbound, instance.outbound)
+    )
+    times = {"handling_time": 1, "changeover_time": 1, "transfer_time": 1, "travel_time": travel}
+    return replace(instance, inbound=inbound, outbound=outbound, **times)
+
+
+@examples(25)
+@given(small_days())
+def test_the_compact_model_agrees_with_brute_force(instance):
+    best = optimum(instance)
+    assert proven_optimum(instance) == best
+    if best is not None:
+        loose = 2 * encode(instance).ticks(best)
+        assert proven_optimum(instance, cutoffs=[loose]) == best
+
+
+@examples(12)
+@given(small_days(decimals=False), st.integers(1, 3))
+def test_both_models_agree_where_the_paper_can_express_the_day(instance, travel):
+    instance = in_paper_time(instance, travel)
+    assert proven_optimum(instance, formulation="paper") == proven_optimum(instance) == optimum(instance)
+
+
+def test_a_detour_through_a_dock_is_quicker_only_with_a_visit_there():
+    docks = [Dock("D1", products=["A"]), Dock("D2", products=["B"]), Dock("D3", products=["C"])]
+    travel = {"D1": {"D2": 1, "D3": 30}, "D2": {"D1": 1, "D3": 1}, "D3": {"D1": 30, "D2": 1}}
+    through, past = {"A": 1, "B": 1, "C": 1}, {"A": 1, "C": 1}
+    assert proven_optimum(day([through], [through], docks, travel_time=travel)) == 6
+    assert proven_optimum(day([past, {"B": 1}], [past, {"B": 1}], docks, travel_time=travel)) == 33
+
+
+def test_times_of_many_ticks_are_proven_to_the_tick():
+    inbound, outbound = [({"A": 3}, 7.003), {"A": 2}], [{"A": 4}, ({"A": 1}, 20.011)]
+    docks = [Dock("D1", capacity=1), Dock("D2", capacity=0)]
+    instance = day(inbound, outbound, docks, handling_time=11.007, changeover_time=0.001, travel_time=3.333)
+    assert proven_optimum(instance) == optimum(instance) > 50
+
+
+@pytest.mark.parametrize("build", [compact_model, paper_model])
+def test_each_model_by_itself_has_no_solution_on_an_infeasible_day(build):
+    encoding = encode(day([{"A": 2}], [{"A": 1}] * 2, [Dock("D1", capacity=0)], changeover_time=1, transfer_time=1))
+    assert solve_model(build(encoding.day, 1, serial_horizon(encoding.day)), "HIGHS", math.inf).bound == math.inf
+
+
+def test_an_overflow_that_counting_misses_is_proven_with_the_least_capacity():
+    inbound, outbound = [{"A": 2}, {"B": 2}, {"C": 2}], [{"A": 1, "B": 1, "C": 1}] * 2
+    instance = day(inbound, outbound, [Dock("D1", capacity=3)])
+    # Two whole loads lie on the floor before the third completes any outbound truck.
+    assert climb(instance)[-1].infeasible.endswith(
+        "however the trucks are ordered; a capacity of 4 at dock 'D1' (now 3) would do, and adding less would not"
+    )
+    assert optimum(instance) is None
+    assert optimum(with_capacities(instance, {"D1": 4})) is not None
+
+
+def test_an_optimal_cutoff_is_proven_without_a_schedule_and_a_worse_one_is_beaten():
+    instance = day([{"A": 4}], [{"A": 4}], [Dock("D1"), Dock("D2")])
+    proofs = climb(instance, cutoffs=[6])
+    assert (proofs[-1].lower_bound, proofs[-1].plan) == (6, None)
+    assert [proof.lower_bound for proof in proofs] == sorted(proof.lower_bound for proof in proofs)
+    assert climb(instance, cutoffs=[8])[-1].plan.makespan == 6
+
+
+def test_fractions_of_units_never_make_a_schedule_or_the_last_word():
+    # With halves, 3 units would pass in 4.5.
+    assert proven_optimum(day([{"A": 3}], [{"A": 3}], [Dock("D1"), Dock("D2")], handling_time=2, transfer_time=1)) == 11
+
+
+def test_another_solver_proves_the_same():
+    assert proven_optimum(day([{"A": 4}], [{"A": 4}], [Dock("D1"), Dock("D2")]), solver="SCIPY") == 6
+
+
+@pytest.mark.parametrize("solver", ["HIGHS", "SCIPY"])
+def test_a_time_limit_without_a_solution_gives_no_solution_and_no_false_bound(solver, monkeypatch):
+    encoding = encode(generate("table1-08"))
+    model = compact_model(encoding.day, 1, serial_horizon(encoding.day)).with_whole_units()
+    clock = iter([0.0])
+    monkeypatch.setattr("distributed_solver.bounds.model.time", type("Clock", (), {"time": lambda: next(clock, 1.0)}))
+    outcome = solve_model(model, solver, deadline=1e-6)
+    assert not outcome.solved
+    assert outcome.bound <= 1
+
+
+def test_the_size_is_foreseen_before_building():
+    encoding = encode(generate("table1-10"))
+    built = compact_model(encoding.day, 1, serial_horizon(encoding.day)).size().constraints
+    assert built / 2 < compact_constraints(encoding.day) < 2 * built
