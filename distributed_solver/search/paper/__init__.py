@@ -26,8 +26,10 @@ _ANNEALING = {
     "num_run": Parameter(1e12, 1, 1e12, "most moves in one run (numrun)"),
 }
 
+_COLDER = {"min_temperature": _ANNEALING["min_temperature"]._replace(default=0.01)}
+
 PARAMETERS: dict[str, dict[str, Parameter]] = {
     "paper-tabu": _TABU | _SHARED,
-    "paper-sa-sigmoid": _ANNEALING | _SHARED,
+    "paper-sa-sigmoid": _ANNEALING | _COLDER | _SHARED,
     "paper-sa-metropolis": _ANNEALING | _SHARED,
 }

@@ -56,11 +56,6 @@ def test_days_with_long_piles_and_many_gaps_give_valid_schedules(family):
     assert count_valid_schedules(generate(family, trucks=150, docks=3), tries=10, lookahead=100, requeue=True) > 0
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_days_that_often_borrow_floor_space_give_valid_schedules(seed):
-    assert count_valid_schedules(generate("tight", trucks=24, seed=seed), tries=60, lookahead=100, requeue=True) > 0
-
-
 def test_the_first_truck_follows_the_dock_sequence():
     day = Instance([Dock("D1"), Dock("D2")], trucks("R", {"A": 2}), trucks("S", {"A": 2}))
     assert starts(day, docks=[1, 0]) == {"R1@D2": 0, "S1@D2": 2}

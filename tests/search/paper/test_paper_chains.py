@@ -68,6 +68,13 @@ def test_solves_all_ten_sizes_of_table_1(algorithm, folder):
 
 
 @each_algorithm
+@pytest.mark.parametrize("seed", range(4))
+def test_finds_a_way_through_floors_so_tight_that_most_sequences_deadlock(algorithm, seed):
+    encoding = encode(generate("tight", trucks=24, seed=seed))
+    assert_valid(encoding, search(encoding.day, algorithm, 10_000).best)
+
+
+@each_algorithm
 def test_improves_on_the_greedy_start(algorithm, day):
     start, end = search(day, algorithm, 0), search(day, algorithm, 3000)
     assert (start.evaluations, end.evaluations) == (0, 3000)
