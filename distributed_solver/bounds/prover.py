@@ -14,7 +14,7 @@ from ..problem.day import Encoding
 from .limits import LONGEST_HORIZON, compact_constraints
 from .proof import Formulation, Proof, Task
 
-PROMISING_CONSTRAINTS = 15_000
+PROMISING_CONSTRAINTS = 9_000  # about 30 trucks at one dock, or 20 at three
 
 
 def worth_trying(encoding: Encoding) -> bool:

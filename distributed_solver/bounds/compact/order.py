@@ -16,7 +16,8 @@ class Order:
     def __init__(self, visits: Visits, groups: Sequence[Integers]) -> None:
         self.visits = visits
         pairs = [pair for group in groups for pair in combinations(group.tolist(), 2)]
-        self.first, self.second = np.array(pairs + [(b, a) for a, b in pairs]).T
+        self.first: Integers = np.array([a for a, _ in pairs] + [b for _, b in pairs])
+        self.second: Integers = np.roll(self.first, len(pairs))
         self.triples = np.array([triple for group in groups for triple in permutations(group.tolist(), 3)], np.int64)
         self._position = np.zeros((visits.count, visits.count), np.int64)
         self._position[self.first, self.second] = np.arange(len(self.first))
@@ -24,8 +25,8 @@ class Order:
         self.holds = cp.hstack([forward, 1 - forward])
         # Visits that are not made stand on the outside, so where the order holds and `outer` is made, both are.
         inbound = visits.inbound[self.first]
-        self.outer: Integers = np.where(inbound, self.first, self.second)
-        self.inner: Integers = np.where(inbound, self.second, self.first)
+        self.outer = np.where(inbound, self.first, self.second)
+        self.inner = np.where(inbound, self.second, self.first)
         self.both_made = visits.made[self.outer]
 
     def position(self, first: Integers, second: Integers) -> Integers:
