@@ -58,7 +58,7 @@ def small(quick):
 def counting(quick):
     header("instance", "bound", "reference bound", "best known", "above the bound", "seconds")
     medium, below, slowest = [], 0, 0
-    for instance, row in references("medium") if quick else references("public", "medium", "planted", "large"):
+    for instance, row in references("medium", "planted", "large", *([] if quick else ["public"])):
         result = bound(instance, formulation="counting")
         above = float(row["best_known"]) / result.lower_bound - 1
         known = row["lower_bound"], row["best_known"]
