@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from .moves.kinds import NEED_TWO_DOCKS, Kind
-from .stages import TUNE, ExactStage, LocalStage, Stage
+from .stages import ExactStage, LocalStage, Stage
 from .workspace import Workspace
+
+_LEANING = 0.3  # toward moves that pay; 0 would keep the stage's shares
 
 
 def turn_dials(s: Workspace, stage: Stage, progress: float, tabu: bool, settings: Mapping[str, float]) -> None:
@@ -19,11 +21,9 @@ def turn_dials(s: Workspace, stage: Stage, progress: float, tabu: bool, settings
         _weigh_times(s, stage, progress, unit)
     dial["temperature"] = settings["heat"] * unit * stage.temperature.at(progress)
     dial["aim"], dial["reach"] = stage.aim, stage.reach
-    for name in ["patience", "x1", "x2", "x3", "x4", "x5", "x6", "tenure"]:
-        dial[name] = TUNE[name]
     if tabu:
         dial["candidates"] = max(1, stage.candidates.at(progress) / settings["heat"])
-        dial["wear"] = TUNE["wear"] * dial["temperature"]
+        dial["tenure"], dial["wear"] = settings["tenure"], settings["wear"] * dial["temperature"]
     _share_moves(s, stage)
 
 
@@ -48,7 +48,7 @@ def _share_moves(s: Workspace, stage: Stage) -> None:
     if s.dock_count == 1:
         shares[NEED_TWO_DOCKS] = 0
     gain = (s.kind["gained"] + 1e-9) / (s.kind["tried"] + 1)
-    shares *= np.clip(gain / np.average(gain, weights=shares), 0.1, 10) ** TUNE["adapt"]
+    shares *= np.clip(gain / np.average(gain, weights=shares), 0.1, 10) ** _LEANING
     cumulative = np.cumsum(shares)
     s.kind["share"] = cumulative / cumulative[-1]
     s.kind["gained"] *= 0.9

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from ..problem.day import Plan
 from .chain import Chain
-from .stages import TUNE
-from .state import State
+from .state import ALL_DOCKS, State
 
 
 def emigrant(chain: Chain) -> Chain:
@@ -28,8 +27,8 @@ def adopt(chain: Chain, sender: Chain | Plan) -> Chain | None:
 
 
 def _is_ahead(theirs: State | None, ours: State | None) -> bool:
-    if theirs is None or ours is None or ours.stage is None or ours.docks != -1 or theirs.docks != -1:
+    if theirs is None or ours is None or ours.stage is None or ours.docks != ALL_DOCKS or theirs.docks != ALL_DOCKS:
         return False
     in_step = theirs.stage == ours.stage and theirs.cycle.legs == ours.cycle.legs
     in_step &= abs(theirs.cycle.end - ours.cycle.end) < 0.02 * (ours.cycle.end - ours.cycle.begin)
-    return in_step and theirs.score < ours.score * (1 - TUNE["adopt"])
+    return in_step and theirs.score < ours.score

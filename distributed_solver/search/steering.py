@@ -3,9 +3,12 @@
 import math
 
 from .evaluation.price import harvest, refresh, retarget
-from .stages import PACKED, TUNE, LocalStage
+from .stages import PACKED, LocalStage
 from .state import Steering
 from .workspace import FLOOR_PROBES, Workspace
+
+_LEAST_GAIN = 0.02
+_WEIGHT_KEPT = 0.95  # of what a rule has gained, from one review to the next
 
 
 def steer(s: Workspace, stage: LocalStage, steering: Steering) -> Steering:
@@ -21,8 +24,8 @@ def steer(s: Workspace, stage: LocalStage, steering: Steering) -> Steering:
             reached = min(reached, int(s.now["makespan"]))
     slope = (retarget(s, max(1, here - step)) - retarget(s, here + step)) / (2 * step)
     push = math.log(min(5, max(0.2, slope / s.dial["pressure"])))
-    gain = min(1, max(TUNE["gain"], steering.gain * (1.4 if push * steering.push > 0 else 0.4)))
-    target = max(1, min(steering.target + s.visit_length * gain * push, reached - step * TUNE["cap"]))
+    gain = min(1, max(_LEAST_GAIN, steering.gain * (1.4 if push * steering.push > 0 else 0.4)))
+    target = max(1, min(steering.target + s.visit_length * gain * push, reached - step))
     retarget(s, round(target))
     return Steering(target, gain, push, reached)
 
@@ -30,4 +33,4 @@ def steer(s: Workspace, stage: LocalStage, steering: Steering) -> Steering:
 def _reweigh(s: Workspace, growth: float) -> None:
     """One late truck spoils the makespan however many are on time, so a stubborn fault must come to cost more."""
     for table, fault in ((s.queue, "shortage"), (s.truck, "overlap"), (s.door, "early")):
-        table["weight"] = 1 + (table["weight"] - 1) * TUNE["decay"] + growth * (table[fault] > 0)
+        table["weight"] = 1 + (table["weight"] - 1) * _WEIGHT_KEPT + growth * (table[fault] > 0)

@@ -13,13 +13,16 @@ import numpy as np
 from ..problem.day import Day
 from .chain import Chain
 from .settings import PARAMETERS
-from .stages import EXACT, TUNE
+from .stages import EXACT
 from .state import ALL_DOCKS, Draft, State
+
+_TEAM_TRUCKS = 400
+_TOGETHER_UNTIL = 0.95  # of a cycle; then each member has all docks, to mend the seams
 
 
 def team_size(day: Day, algorithm: str, islands: int) -> int:
     """Each member needs two docks, to move loads between."""
-    if algorithm not in PARAMETERS or len(day.release) < TUNE["team"]:
+    if algorithm not in PARAMETERS or len(day.release) < _TEAM_TRUCKS:
         return 1
     return max(1, min(islands, len(day.capacity) // 2))
 
@@ -45,7 +48,7 @@ def regroup(day: Day, chains: Sequence[Chain]) -> list[Chain]:
 
 
 def _can_split(state: State) -> bool:
-    return state.stage is None or (state.cycle.legs[state.stage].stage.view != EXACT and state.progress < TUNE["solo"])
+    return state.stage is None or (state.cycle.legs[state.stage].stage.view != EXACT and state.progress < _TOGETHER_UNTIL)
 
 
 def _deal_docks(day: Day, leader: State, members: int) -> list[int]:

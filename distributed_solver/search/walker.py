@@ -15,7 +15,7 @@ from .draft import best_plan, draft_of_plan, load_draft, save_draft
 from .evaluation.pooled import spread_over_doors
 from .evaluation.price import harvest, refresh
 from .settings import settings_of
-from .stages import EXACT, POOLED, TUNE, LocalStage
+from .stages import EXACT, POOLED, LocalStage
 from .state import ALL_DOCKS, Lessons, State, Steering
 from .steering import steer
 from .walk import walk
@@ -23,6 +23,7 @@ from .workspace import make_workspace
 
 _SPELL = 4096  # moves between two looks at the clock
 _SPELL_VISITS = 500_000  # the same in visits timed, for the exact view
+_REVIEW_EVERY = 16  # moves for each visit
 
 
 class Walker:
@@ -140,7 +141,7 @@ class Walker:
             self.scores.append(refresh(s))
         s.now["least_cost"] = s.now["cost"]
         s.memory["uses"] //= 2
-        self.next_review = self.evaluations + max(_SPELL, int(TUNE["tend"] * s.now["visits"]))
+        self.next_review = self.evaluations + max(_SPELL, _REVIEW_EVERY * int(s.now["visits"]))
 
     def _harvest(self) -> None:
         if self.stage is not None and self.space.now["stage"] != POOLED:

@@ -57,10 +57,9 @@ NOW = _record(
     f8="cost trial least_cost floor_scale",
 )
 DIAL = _record(
-    f8="temperature candidates tenure wear aim reach patience "
+    f8="temperature candidates tenure wear aim reach "
     "softness inbound_weight flow_weight overflow_weight "
-    "pressure depth_weight short_weight unit_weight early_weight overlap_weight floor_weight lane_weight "
-    "growth decay margin x1 x2 x3 x4 x5 x6"
+    "pressure depth_weight short_weight unit_weight early_weight overlap_weight floor_weight lane_weight margin"
 )
 
 

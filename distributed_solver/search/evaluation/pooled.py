@@ -11,6 +11,7 @@ from .packed import depth_of
 
 _HORIZON = 2**16  # the target, in the whole numbers that work is counted in here
 _SPACING = _HORIZON // LANE_PROBES
+_DEEP_BACKLOG = 3.3  # the weight of its square: packing hides many small backlogs, but not one deep one
 
 
 @kernel
@@ -103,7 +104,7 @@ def _excess(s: Workspace, lane: int) -> int:
     for probe in range(lane * LANE_PROBES, (lane + 1) * LANE_PROBES):
         excess = max(0, s.trial_backlog[probe])
         total, squares = total + excess, squares + excess * excess
-    return total + int(s.dial.x6 * squares * s.now.target / (_HORIZON * s.visit_length * s.lane[lane].doors))
+    return total + int(_DEEP_BACKLOG * squares * s.now.target / (_HORIZON * s.visit_length * s.lane[lane].doors))
 
 
 @entry
@@ -112,7 +113,7 @@ def spread_over_doors(s: Workspace) -> None:
     list_visits(s)
     for index in range(s.now.visits):
         visit = s.visit[s.order[index].visit]
-        s.order[index].turn = depth_of(s, visit, visit.moment) + s.dial.x5 * s.handling * visit.units
+        s.order[index].turn = depth_of(s, visit, visit.moment)
     shell_sort(s.order, s.now.visits)
     for door in range(s.door_count):
         s.door_free[door] = 0

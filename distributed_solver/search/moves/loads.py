@@ -11,6 +11,10 @@ from ..workspace import MOST_SHIFTS, NOBODY, Workspace
 from .timing import any_door
 
 _MOST_PEERS = 64  # lines looked at for one repayment
+_USUAL_NOISE, _WILD_NOISE = 1.7, 4.0  # in choosing who repays, where causing a new visit counts 1
+_DISTANCE_BOTHER = 2.0  # the same for being a whole day away
+_LONGEST_PAUSE = 1.7  # between a visit and one split from it, in mean visits
+_EXTRA_VISITS = 3.5  # a move that adds many more than this is rarely worth pricing
 
 
 @kernel
@@ -131,7 +135,7 @@ def _go_between(s: Workspace, line: int, surplus: int, deficit: int) -> int:
 @kernel
 def _repay(s: Workspace, line: int, surplus: int, deficit: int, units: int, turn: float) -> bool:
     """Even out two docks: trucks of the line's side go against it, and those of the other side go with it."""
-    noise = s.dial.x1 if below(s, 8) else 4.0
+    noise = _USUAL_NOISE if below(s, 8) else _WILD_NOISE
     while units:
         chosen, least = NOBODY, 1e300
         first, end = _peers(s, line)
@@ -141,7 +145,7 @@ def _repay(s: Workspace, line: int, surplus: int, deficit: int, units: int, turn
             if has(peer.docks, source) and peer.line != line:
                 visit = s.visit[peer.truck * s.dock_count + source]
                 amount = min(units, s.portion[peer.line * s.dock_count + source])
-                bother = noise * uniform(s) + s.dial.x2 * abs(visit.turn - turn) / s.now.target
+                bother = noise * uniform(s) + _DISTANCE_BOTHER * abs(visit.turn - turn) / s.now.target
                 bother += (not has(s.truck[peer.truck].docks, target)) * (1.0 if amount == units else 1.5)
                 bother -= amount == visit.units
                 if bother < least:
@@ -183,10 +187,10 @@ def place_new_visits(s: Workspace) -> bool:
         if new.units and not saved.units:
             old = s.visit[saved.hold]
             if old.units:
-                drive = s.travel[old.dock * s.dock_count + new.dock] + uniform(s) ** 2 * s.dial.x3 * s.visit_length
+                drive = s.travel[old.dock * s.dock_count + new.dock] + uniform(s) ** 2 * _LONGEST_PAUSE * s.visit_length
                 first, second = (old, new) if below(s, 2) else (new, old)
                 apart = drive + s.handling * (first.units if new.side else second.units)
                 new.turn = old.turn + (apart if first.id == old.id else -apart)
             else:
-                new.turn = old.turn + (uniform(s) - 0.5) * s.dial.x4 * s.visit_length
-    return more <= s.dial.patience * exponential(s)
+                new.turn = old.turn + (uniform(s) - 0.5) * s.visit_length
+    return more <= _EXTRA_VISITS * exponential(s)

@@ -1,0 +1,115 @@
+"""Epochs are pure functions, and islands share what they find."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from distributed_solver import InputError, generate
+from distributed_solver.problem.day import encode
+from distributed_solver.search.algorithms import receive, regroup, run_epoch, start_chain, team_size
+from distributed_solver.search.chain import Epoch
+from tests.search.chains import checked_makespan, rows, search
+
+
+@pytest.fixture(scope="module")
+def medium():
+    return encode(generate("zoned", trucks=60, seed=3))
+
+
+@pytest.fixture(scope="module")
+def large():
+    return encode(generate("zoned", trucks=600, docks=6, seed=3))
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "sa", "tabu"])
+def test_an_epoch_run_again_elsewhere_gives_the_same_chain(medium, algorithm):
+    chain = start_chain(algorithm, {}, 5, 1)
+    for step in range(8):
+        epoch, sent = Epoch(10_000, step / 8, (step + 1) / 8), pickle.dumps(chain)
+        here, there = run_epoch(medium.day, chain, epoch), run_epoch(medium.day, pickle.loads(sent), epoch)
+        assert pickle.dumps(chain) == sent
+        assert rows(here.best) == rows(there.best)
+        assert all(np.array_equal(*pair) for pair in zip(here.state.draft, there.state.draft, strict=True))
+        chain = here
+    assert chain.evaluations == 80_000
+
+
+def test_seeds_and_algorithms_take_different_paths(medium):
+    plans = [search(medium.day, 100_000, algorithm, seed=seed).best for algorithm, seed in [("sa", 0), ("sa", 1), ("tabu", 0)]]
+    assert len({tuple(rows(plan)) for plan in plans}) == 3
+
+
+def test_improvements_only_get_shorter_and_end_at_the_best(medium):
+    chain = search(medium.day, 100_000)
+    makespans = [improvement.makespan for improvement in chain.improvements]
+    assert makespans == sorted(set(makespans), reverse=True)
+    assert makespans[-1] == chain.best.makespan
+
+
+def test_an_epoch_ends_when_it_meets_the_bound(medium):
+    start = search(medium.day, 0).best.makespan
+    chain = search(medium.day, 10_000_000, bound=start - 1)
+    assert chain.best.makespan < start
+    assert chain.evaluations < 1_000_000
+
+
+@pytest.mark.parametrize("size", ["medium", "large"])
+def test_an_initial_schedule_is_built_on(size, request):
+    encoding = request.getfixturevalue(size)
+    good = search(encoding.day, 400_000).best
+    delayed = good._replace(makespan=good.makespan + 10, start=good.start + 10)
+    # Far too few moves to get this low from a new start.
+    assert checked_makespan(encoding, search(encoding.day, 2000, initial=delayed).best) <= encoding.time(good.makespan)
+
+
+def test_a_better_migrant_is_adopted_and_a_worse_one_only_counted(medium):
+    poor, good = search(medium.day, 0), search(medium.day, 100_000, seed=1)
+    helped, unmoved = receive(medium.day, poor, good), receive(medium.day, good, poor)
+    assert (helped.best.makespan, helped.migrants_received, helped.migrants_adopted) == (good.best.makespan, 1, 1)
+    assert (unmoved.best.makespan, unmoved.migrants_received, unmoved.migrants_adopted) == (good.best.makespan, 1, 0)
+    assert receive(medium.day, poor, good.best).best.makespan == good.best.makespan
+
+
+def test_an_island_that_falls_behind_takes_the_draft_but_keeps_its_own_random_numbers(medium):
+    ahead, behind = (run_epoch(medium.day, start_chain("sa", {}, 0, n), Epoch(20_000, 0.2, 0.4)) for n in range(2))
+    behind = replace(behind, state=replace(behind.state, score=2 * ahead.state.score))
+    caught_up = receive(medium.day, behind, ahead).state
+    assert caught_up.draft is ahead.state.draft
+    assert caught_up.random == behind.state.random != ahead.state.random
+
+
+def test_only_large_days_with_docks_to_share_have_teams(medium, large):
+    assert [team_size(large.day, "sa", islands) for islands in (1, 2, 8)] == [1, 2, 3]
+    assert team_size(large.day, "paper-tabu", 8) == team_size(medium.day, "sa", 8) == 1
+
+
+def test_a_team_keeps_every_members_work_and_beats_one_chain(large):
+    team = [run_epoch(large.day, start_chain("sa", {}, 0, island), Epoch(0, 0, 0)) for island in range(3)]
+    joins = 0
+    for step in range(20):
+        team = [run_epoch(large.day, chain, Epoch(10_000, step / 20, (step + 1) / 20)) for chain in team]
+        parts, team = [chain.state for chain in team], regroup(large.day, team)
+        if all(part.docks != -1 for part in parts):
+            joins += 1
+            own = [p for part in parts for p in part.draft.portion.tolist() if part.docks >> p % 6 & 1]
+            assert sorted(team[0].state.draft.portion.tolist()) == sorted(own)
+    assert joins > 10
+    together = min(checked_makespan(large, chain.best) for chain in team)
+    assert together < checked_makespan(large, search(large.day, 200_000, epochs=20).best)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "parameters", "message"),
+    [
+        ("anneal", {}, "no algorithm 'anneal'"),
+        ("sa", {"haet": 1}, "Did you mean 'heat'"),
+        ("sa", {"heat": 0}, "must be from 0.01"),
+        ("sa", {"heat": float("nan")}, "not nan"),
+        ("sa", {"heat": "2"}, "not '2'"),
+    ],
+)
+def test_bad_settings_are_named(algorithm, parameters, message):
+    with pytest.raises(InputError, match=message):
+        start_chain(algorithm, parameters, 0, 0)
