@@ -54,11 +54,11 @@ def drawing() -> Iterator[None]:
 
     `$` is a plain letter here, so a logarithmic axis needs a formatter that writes no mathtext.
     """
-    from matplotlib import cycler, font_manager, style
+    from matplotlib import font_manager, rcsetup, style
 
     installed = set(font_manager.get_font_names())
     fonts = [*(font for font in _FONTS if font in installed), "sans-serif"]
-    settings = {**_SETTINGS, "font.family": fonts, "axes.prop_cycle": cycler(color=PALETTE)}
+    settings = {**_SETTINGS, "font.family": fonts, "axes.prop_cycle": rcsetup.cycler(color=PALETTE)}
     with style.context(settings, after_reset=True), warnings.catch_warnings():
         # An SVG keeps such a letter for the viewer's fonts, and a PNG shows a box.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")

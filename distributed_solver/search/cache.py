@@ -22,11 +22,8 @@ def cache_folder() -> Path:
     """A writable folder for the kernels as they are now."""
     compiler = (sys.version, version("numba"), os.environ.get("NUMBA_BOUNDSCHECK"), _processor())
     key = hashlib.sha256(repr(compiler).encode())
-    for source in sorted(
-        p
-        for p in Path(__file__).parent.rglob("*.py")
-        if b"@kernel" in p.read_bytes() or p.name in ("workspace.py", "walk.py")
-    ):
+    search = Path(__file__).parent
+    for source in [*sorted(search.rglob("*.py")), search.parent / "problem" / "day.py"]:  # kernels freeze constants
         # Numba also compiles again when a file's path or date changes, and we want to know when it will.
         key.update(f"{source} {source.stat().st_mtime_ns}".encode() + source.read_bytes())
     root = Path(os.environ.get("DISTRIBUTED_SOLVER_CACHE") or user_cache_path("distributed-solver"))

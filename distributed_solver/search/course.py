@@ -8,11 +8,12 @@ from ..problem.day import Day
 from . import stages
 from .stages import Stage
 
-_CYCLE_MOVES = 1500  # times the square of the trucks
-_STAGED_CYCLE = 1000
-_FIRST_SHARE = 0.03
-_REHEAT_CHANCE = 0.5
-_POOLING_SHARE, _POLISHING_SHARE = 0.5, 0.1
+_EXACT_MOVES, _STAGED_MOVES = 1100, 400  # in a cycle, for each pair of trucks
+_FIRST_SHARE = 0.03  # of the run, for a quick first cycle
+_INITIAL_SHARE = 0.15  # of the run, for improving a schedule that the user gave
+_REHEAT_CHANCE = 0.3  # for an exact cycle
+_REHEAT_AFTER = 0.3  # share of the run from which staged cycles build on the best schedule
+_POOLING_SHARE, _POLISHING_SHARE = 0.45, 0.1  # of a cycle; packing has the rest
 _POLISHING_TRUCKS = 200  # on larger days, timing the whole day at each move is too slow
 
 
@@ -23,7 +24,7 @@ class Leg(NamedTuple):
 
 
 class Cycle(NamedTuple):
-    """`begin` and `end` are shares of the run. With `from_best`, it reheats the best schedule instead of a new start."""
+    """`begin` and `end` are shares of the run. With `from_best`, it reheats the best schedule so far."""
 
     begin: float
     end: float
@@ -50,21 +51,28 @@ class Situation(NamedTuple):
 
 def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
     """Small days gain from many restarts, and large ones from one long cooling."""
-    trucks, left = len(day.release), 1 - now.progress
-    enough = _CYCLE_MOVES * trucks**2 * (1 if trucks < now.exact_below else _STAGED_CYCLE)
-    share = left / max(1, int(left * now.budget / enough))
+    trucks = len(day.release)
+    if trucks < now.exact_below:
+        reheat = now.has_schedule and (now.first or random.random() < _REHEAT_CHANCE)
+        leg = Leg(stages.EXPLORING, 1, reheat * random.uniform(0, 0.5))
+        return Cycle(now.progress, _cycle_end(now, trucks, _EXACT_MOVES), (leg,), reheat)
+    if now.first and now.has_schedule:
+        return Cycle(now.progress, min(1, now.progress + _INITIAL_SHARE), (Leg(stages.PACKING, 1, 0.5),), True)
+    reheat = now.has_schedule and now.progress > _REHEAT_AFTER
+    pooling = _POOLING_SHARE if len(day.capacity) > 1 else 0
+    polishing = _POLISHING_SHARE if trucks < _POLISHING_TRUCKS else 0
+    legs = (
+        Leg(stages.POOLING, pooling, reheat * random.uniform(0.2, 0.5)),
+        Leg(stages.PACKING, 1 - pooling - polishing),
+        Leg(stages.POLISHING, polishing),
+    )
+    return Cycle(now.progress, _cycle_end(now, trucks, _STAGED_MOVES), tuple(leg for leg in legs if leg.share), reheat)
+
+
+def _cycle_end(now: Situation, trucks: int, moves_per_pair: int) -> float:
+    """What is left of the run is cut into equal cycles, each with at least enough moves."""
+    left = 1 - now.progress
+    share = left / max(1, int(left * now.budget / (moves_per_pair * trucks**2)))
     if now.first and share > 3 * _FIRST_SHARE and _FIRST_SHARE * now.budget > 100 * trucks:
         share = _FIRST_SHARE  # a good schedule early, for those who interrupt and for days that meet their bound
-    end = now.progress + share
-    if trucks < now.exact_below:
-        if now.has_schedule and (now.first or random.random() < _REHEAT_CHANCE):
-            return Cycle(
-                now.progress, end, (Leg(stages.EXPLORING, 1, random.uniform(0, 0.5)),), from_best=True
-            )
-        return Cycle(now.progress, end, (Leg(stages.EXPLORING, 1),))
-    if now.first and now.has_schedule:
-        return Cycle(now.progress, min(1, now.progress + 0.15), (Leg(stages.PACKING, 1, 0.5),), from_best=True)
-    exact = _POLISHING_SHARE if trucks < _POLISHING_TRUCKS else 0
-    pooled = _POOLING_SHARE if len(day.capacity) > 1 else 0
-    legs = (Leg(stages.POOLING, pooled), Leg(stages.PACKING, 1 - pooled - exact), Leg(stages.POLISHING, exact))
-    return Cycle(now.progress, end, tuple(leg for leg in legs if leg.share))
+    return now.progress + share

@@ -48,7 +48,9 @@ def regroup(day: Day, chains: Sequence[Chain]) -> list[Chain]:
 
 
 def _can_split(state: State) -> bool:
-    return state.stage is None or (state.cycle.legs[state.stage].stage.view != EXACT and state.progress < _TOGETHER_UNTIL)
+    return state.stage is None or (
+        state.cycle.legs[state.stage].stage.view != EXACT and state.progress < _TOGETHER_UNTIL
+    )
 
 
 def _deal_docks(day: Day, leader: State, members: int) -> list[int]:
@@ -81,5 +83,5 @@ def _own_part(day: Day, state: State, target: int) -> Draft:
     visits, portions = (state.docks >> ids % dock_count & 1 == 1 for ids in (draft.visit, draft.portion))
     outbound = draft.visit // dock_count >= day.inbound_count
     turn = draft.turn + outbound * (target - round(state.steering.target))
-    columns = (column[visits] for column in (draft.visit, draft.door, turn, draft.hold))
-    return Draft(*columns, draft.portion[portions], draft.units[portions])
+    visit, door, turn, hold = (column[visits] for column in (draft.visit, draft.door, turn, draft.hold))
+    return Draft(visit, door, turn, hold, draft.portion[portions], draft.units[portions])

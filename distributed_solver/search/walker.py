@@ -69,17 +69,16 @@ class Walker:
     def finish(self) -> Chain:
         s = self.space
         self._harvest()
-        weights = (table["weight"].copy() for table in (s.queue, s.door, s.truck))
-        lessons = Lessons(*weights, s.kind.copy(), s.memory.copy(), int(s.now["step"]))
+        queues, doors, trucks = (table["weight"].copy() for table in (s.queue, s.door, s.truck))
+        lessons = Lessons(queues, doors, trucks, s.kind.copy(), s.memory.copy(), int(s.now["step"]))
         score = float(np.mean(self.scores[len(self.scores) // 2 :])) if self.scores else math.inf
-        state = State(
-            save_draft(s), s.random.copy(), self.cycle, self.stage, self.steering, lessons, self.progress, score
-        )
+        draft, random, docks = save_draft(s), s.random.copy(), int(s.now["docks"])
+        state = State(draft, random, self.cycle, self.stage, self.steering, lessons, self.progress, score, docks)
         overflows = (self.chain.least_overflow or math.inf, int(s.now["least_overflow"]))
         return replace(
             self.chain,
             best=self.best,
-            state=replace(state, docks=int(s.now["docks"])),
+            state=state,
             evaluations=self.evaluations,
             improvements=tuple(self.improvements),
             least_overflow=None if self.best else int(min(overflows)),
@@ -131,7 +130,7 @@ class Walker:
         s.kind[:] = s.memory[:] = 0
 
     def _review(self, progress: float) -> None:
-        """Cool, steer and count the cost afresh. This takes time in proportion to the day, and so is rarer on large ones."""
+        """Cool, steer and count the cost afresh. This reads the whole day, and so is rarer on large ones."""
         s, stage = self.space, self.cycle.legs[self.stage or 0].stage
         turn_dials(s, stage, progress, self.chain.algorithm == "tabu", self.settings)
         if isinstance(stage, LocalStage):

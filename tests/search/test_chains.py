@@ -10,6 +10,9 @@ from distributed_solver import InputError, generate
 from distributed_solver.problem.day import encode
 from distributed_solver.search.algorithms import receive, regroup, run_epoch, start_chain, team_size
 from distributed_solver.search.chain import Epoch
+from distributed_solver.search.draft import load_draft, save_draft
+from distributed_solver.search.evaluation.pooled import spread_over_doors
+from distributed_solver.search.workspace import make_workspace
 from tests.search.chains import checked_makespan, rows, search
 
 
@@ -36,8 +39,20 @@ def test_an_epoch_run_again_elsewhere_gives_the_same_chain(medium, algorithm):
     assert chain.evaluations == 80_000
 
 
+def test_a_stage_that_begins_with_an_epoch_loses_nothing(medium):
+    s = make_workspace(medium.day)
+    state = run_epoch(medium.day, start_chain("sa", {}, 0, 0), Epoch(50_000, 0, 0.3)).state
+    load_draft(s, state.draft)
+    s.now["target"] = round(state.steering.target)
+    spread_over_doors(s)
+    assert np.corrcoef(save_draft(s).turn, state.draft.turn)[0, 1] > 0.9
+
+
 def test_seeds_and_algorithms_take_different_paths(medium):
-    plans = [search(medium.day, 100_000, algorithm, seed=seed).best for algorithm, seed in [("sa", 0), ("sa", 1), ("tabu", 0)]]
+    plans = [
+        search(medium.day, 100_000, algorithm, seed=seed).best
+        for algorithm, seed in [("sa", 0), ("sa", 1), ("tabu", 0)]
+    ]
     assert len({tuple(rows(plan)) for plan in plans}) == 3
 
 

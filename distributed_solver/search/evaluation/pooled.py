@@ -113,7 +113,7 @@ def spread_over_doors(s: Workspace) -> None:
     list_visits(s)
     for index in range(s.now.visits):
         visit = s.visit[s.order[index].visit]
-        s.order[index].turn = depth_of(s, visit, visit.moment)
+        s.order[index].turn = depth_of(s, visit, int(visit.turn))  # a draft just loaded has no moments yet
     shell_sort(s.order, s.now.visits)
     for door in range(s.door_count):
         s.door_free[door] = 0

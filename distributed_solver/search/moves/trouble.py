@@ -48,6 +48,7 @@ def _breaks_rule(s: Workspace, visit: Row) -> bool:
     for line in range(truck.first_line, truck.end_line):
         queue = s.queue[queue_of(s, line, visit.dock)]
         if queue.shortage > 1e-6 and s.portion[line * s.dock_count + visit.dock]:
-            if s.step[step_at(s, queue, queue.begin, visit.moment - (visit.side == INBOUND))].level < 0:
+            step = s.step[step_at(s, queue, queue.begin, visit.moment - (visit.side == INBOUND))]
+            if step.level < 0:
                 return True
     return False
