@@ -16,8 +16,8 @@ from ..results.result import Result
 StrPath = str | os.PathLike[str]
 
 # Generous guesses at the seconds that each takes: for its libraries, and for each line of a truck's load.
-_CHECKING = (0.0, 2.5e-5)
-_STORING = (0.3, 1e-5)
+_CHECKING = (0.0, 3.5e-5)
+_STORING = (0.3, 1.5e-5)
 _WRITING_TEXT = (0.0, 1e-5)
 _WRITING = {".xlsx": (0.3, 4e-4), ".html": (0.1, 3e-5), ".png": (1.0, 8e-5), ".svg": (0.8, 9e-5)}
 _FREE_SECONDS = 1.8  # of the 3 s that a run may last beyond its limit

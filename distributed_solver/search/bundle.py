@@ -11,6 +11,7 @@ Numba passes a tuple by value, seven words for each array, which makes calls slo
 
 import hashlib
 import operator
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -48,8 +49,7 @@ class _Bundle:
         self.__dict__.update(fields._asdict())
         self._table = np.array([(_word(value), np.size(value)) for value in fields], np.int64)
         self._address = self._table.ctypes.data
-        members = tuple(zip(fields._fields, map(_member_type, fields), strict=True))
-        self._numba_type_ = _BundleType(members)
+        self._numba_type_ = _bundle_type(fields._fields, tuple(map(_kind, fields)))
 
 
 def _word(value: Any) -> int:
@@ -62,12 +62,17 @@ def _word(value: Any) -> int:
     return int(np.float64(value).view(np.int64) if isinstance(value, float) else value)
 
 
-def _member_type(value: Any) -> types.Type:
-    if isinstance(value, np.ndarray):
-        return _ColumnType(numba.from_dtype(value.dtype))
-    if isinstance(value, np.void):
-        return numba.from_dtype(value.dtype)
-    return types.float64 if isinstance(value, float) else types.int64
+def _kind(value: Any) -> tuple[np.dtype, bool]:
+    """The type of its items, and whether it is a column."""
+    if isinstance(value, np.ndarray | np.void):
+        return value.dtype, isinstance(value, np.ndarray)
+    return np.dtype(np.float64 if isinstance(value, float) else np.int64), False
+
+
+@cache
+def _bundle_type(names: tuple[str, ...], kinds: tuple[tuple[np.dtype, bool], ...]) -> types.Type:
+    members = (_ColumnType(numba.from_dtype(item)) if column else numba.from_dtype(item) for item, column in kinds)
+    return _BundleType(tuple(zip(names, members, strict=True)))
 
 
 class _BundleType(types.Type):

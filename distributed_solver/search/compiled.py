@@ -22,6 +22,7 @@ import numba
 
 from .bundle import Column, Row, by_reference
 from .cache import cache_folder
+from .linking import LinkOnlyCompiler
 
 __all__ = ["Column", "Row", "by_reference", "entry", "kernel"]
 
@@ -32,7 +33,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """A function that only compiled code may call. Calling it from Python crashes the process."""
-    dispatcher: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    dispatcher: Any = numba.njit(no_cpython_wrapper=True, pipeline_class=LinkOnlyCompiler, **_OPTIONS)(function)
     resolve = dispatcher.get_call_template
     # Otherwise Numba compiles one copy for each integer width and for each literal argument.
     dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(_widened, args)), keywords)

@@ -8,7 +8,7 @@ from ..problem.day import Day
 from . import stages
 from .stages import Stage
 
-_EXACT_MOVES, _STAGED_MOVES = 1100, 400  # in a cycle, for each pair of trucks
+_EXACT_MOVES, _STAGED_MOVES, _ONE_DOCK_MOVES = 1100, 400, 100  # in a cycle, for each pair of trucks
 _FIRST_SHARE = 0.03  # of the run, for a quick first cycle
 _INITIAL_SHARE = 0.15  # of the run, for improving a schedule that the user gave
 _REHEAT_CHANCE = 0.3  # for an exact cycle
@@ -59,14 +59,17 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
     if now.first and now.has_schedule:
         return Cycle(now.progress, min(1, now.progress + _INITIAL_SHARE), (Leg(stages.PACKING, 1, 0.5),), True)
     reheat = now.has_schedule and now.progress > _REHEAT_AFTER
-    pooling = _POOLING_SHARE if len(day.capacity) > 1 else 0
+    if len(day.capacity) > 1:
+        pooling, packing, moves = _POOLING_SHARE, stages.PACKING, _STAGED_MOVES
+    else:
+        pooling, packing, moves = 0, stages.ONE_DOCK_PACKING, _ONE_DOCK_MOVES
     polishing = _POLISHING_SHARE if trucks < _POLISHING_TRUCKS else 0
     legs = (
         Leg(stages.POOLING, pooling, reheat * random.uniform(0.2, 0.5)),
-        Leg(stages.PACKING, 1 - pooling - polishing),
+        Leg(packing, 1 - pooling - polishing),
         Leg(stages.POLISHING, polishing),
     )
-    return Cycle(now.progress, _cycle_end(now, trucks, _STAGED_MOVES), tuple(leg for leg in legs if leg.share), reheat)
+    return Cycle(now.progress, _cycle_end(now, trucks, moves), tuple(leg for leg in legs if leg.share), reheat)
 
 
 def _cycle_end(now: Situation, trucks: int, moves_per_pair: int) -> float:

@@ -8,6 +8,8 @@ from .moves.kinds import NEED_TWO_DOCKS, Kind
 from .stages import ExactStage, LocalStage, Stage
 from .workspace import Workspace
 
+# On a large day, annealing tries several moves in a row on one truck, while its data are in the processor's cache.
+_DWELL, _DWELL_TRUCKS = 16, 400
 _LEANING = 0.3  # toward moves that pay; 0 would keep the stage's shares
 
 
@@ -21,6 +23,7 @@ def turn_dials(s: Workspace, stage: Stage, progress: float, tabu: bool, settings
         _weigh_times(s, stage, progress, unit)
     dial["temperature"] = settings["heat"] * unit * stage.temperature.at(progress)
     dial["aim"], dial["reach"] = stage.aim, stage.reach
+    dial["dwell"] = 0 if tabu or s.truck_count < _DWELL_TRUCKS else _DWELL
     if tabu:
         dial["candidates"] = max(1, stage.candidates.at(progress) / settings["heat"])
         dial["tenure"], dial["wear"] = settings["tenure"], settings["wear"] * dial["temperature"]
@@ -48,8 +51,8 @@ def _share_moves(s: Workspace, stage: Stage) -> None:
     if s.dock_count == 1:
         shares[NEED_TWO_DOCKS] = 0
     gain = (s.kind["gained"] + 1e-9) / (s.kind["tried"] + 1)
-    shares *= np.clip(gain / np.average(gain, weights=shares), 0.1, 10) ** _LEANING
-    cumulative = np.cumsum(shares)
+    usual = gain @ shares / shares.sum()
+    cumulative = (shares * np.minimum(np.maximum(gain / usual, 0.1), 10) ** _LEANING).cumsum()
     s.kind["share"] = cumulative / cumulative[-1]
     s.kind["gained"] *= 0.9
     s.kind["tried"] *= 0.9

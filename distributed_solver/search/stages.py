@@ -108,7 +108,7 @@ PACKING = LocalStage(
     shortage=0.7,
     shortage_units=1.0,
     overlap=1.0,
-    floor=2.0,
+    floor=3.0,
     backlog=0.0,
     margin=0.2,
     weight_growth=0.14,
@@ -136,6 +136,8 @@ EXPLORING = ExactStage(
     flow=0.56,
     overflow=2.5,
 )
+# With one dock there is nothing to pool, so packing has to start hot.
+ONE_DOCK_PACKING = replace(PACKING, temperature=Fade(0.09, 0.006), candidates=Fade(8, 300), floor=4.0)
 POLISHING = replace(
     EXPLORING,
     temperature=Fade(0.02, 0.003),

@@ -7,7 +7,7 @@ from .stages import PACKED, LocalStage
 from .state import Steering
 from .workspace import FLOOR_PROBES, Workspace
 
-_LEAST_GAIN = 0.02
+_LEAST_GAIN, _MOST_GAIN = 0.02, 1.0  # in mean visits, for each review
 _WEIGHT_KEPT = 0.95  # of what a rule has gained, from one review to the next
 
 
@@ -24,8 +24,9 @@ def steer(s: Workspace, stage: LocalStage, steering: Steering) -> Steering:
             reached = min(reached, int(s.now["makespan"]))
     slope = (retarget(s, max(1, here - step)) - retarget(s, here + step)) / (2 * step)
     push = math.log(min(5, max(0.2, slope / s.dial["pressure"])))
-    gain = min(1, max(_LEAST_GAIN, steering.gain * (1.4 if push * steering.push > 0 else 0.4)))
-    target = max(1, min(steering.target + s.visit_length * gain * push, reached - step))
+    gain = min(_MOST_GAIN, max(_LEAST_GAIN, steering.gain * (1.4 if push * steering.push > 0 else 0.4)))
+    lowest = max(1, int(s.now["bound"]))  # aiming lower only bends the draft toward a day that cannot exist
+    target = max(lowest, min(steering.target + s.visit_length * gain * push, reached - step))
     retarget(s, round(target))
     return Steering(target, gain, push, reached)
 

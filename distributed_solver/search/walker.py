@@ -24,6 +24,7 @@ from .workspace import make_workspace
 _SPELL = 4096  # moves between two looks at the clock
 _SPELL_VISITS = 500_000  # the same in visits timed, for the exact view
 _REVIEW_EVERY = 16  # moves for each visit
+_FEWEST_REVIEWS = 100  # in a cycle, or the target has no time to settle
 
 
 class Walker:
@@ -140,7 +141,9 @@ class Walker:
             self.scores.append(refresh(s))
         s.now["least_cost"] = s.now["cost"]
         s.memory["uses"] //= 2
-        self.next_review = self.evaluations + max(_SPELL, _REVIEW_EVERY * int(s.now["visits"]))
+        visits, cycle_moves = int(s.now["visits"]), self.budget * (self.cycle.end - self.cycle.begin)
+        pause = min(_REVIEW_EVERY * visits, max(2 * visits, cycle_moves / _FEWEST_REVIEWS))
+        self.next_review = self.evaluations + max(_SPELL, int(pause))
 
     def _harvest(self) -> None:
         if self.stage is not None and self.space.now["stage"] != POOLED:

@@ -52,12 +52,12 @@ MEMORY = _record(i8="until uses")
 
 NOW = _record(
     i8="stage docks target stamp evaluations step visits placed edits shifts changes spans lined_up "
-    "dirty_doors dirty_trucks dirty_queues dirty_lanes troubled makespan overflow "
+    "dirty_doors dirty_trucks dirty_queues dirty_lanes troubled focus makespan overflow "
     "best_makespan best_rows least_overflow bound",
     f8="cost trial least_cost floor_scale",
 )
 DIAL = _record(
-    f8="temperature candidates tenure wear aim reach "
+    f8="temperature candidates tenure wear aim reach dwell "
     "softness inbound_weight flow_weight overflow_weight "
     "pressure depth_weight short_weight unit_weight early_weight overlap_weight floor_weight lane_weight margin"
 )

@@ -50,6 +50,11 @@ def test_the_search_improves_on_its_start(family, algorithm):
     assert checked_makespan(encoding, found) < checked_makespan(encoding, start)
 
 
+def test_the_start_uses_every_dock_when_products_are_few():
+    encoding = encode(generate("few", trucks=600, docks=6, seed=1))
+    assert set(search(encoding.day, 0).best.dock.tolist()) == set(range(6))
+
+
 def test_a_load_crosses_a_dock_without_floor_when_all_its_takers_start_at_once():
     # Unloading ends at 6 at the earliest, but the second taker comes at 9, so all three must meet then.
     takers = [Truck("early", {"A": 4}), Truck("late", {"A": 2}, release=9)]

@@ -15,8 +15,8 @@ _TRIES = 16
 @kernel
 def propose(s: Workspace) -> int:
     """Write a random move into the journal and give its kind, or NOBODY if there seems to be none."""
-    for _ in range(_TRIES):
-        v = _choose_visit(s)
+    for attempt in range(_TRIES):
+        v = _choose_visit(s, attempt < _TRIES // 4)
         if v == NOBODY:
             continue
         kind, draw = 0, uniform(s)
@@ -29,12 +29,14 @@ def propose(s: Workspace) -> int:
 
 
 @kernel
-def _choose_visit(s: Workspace) -> int:
+def _choose_visit(s: Workspace, in_focus: bool) -> int:
     if s.now.troubled and uniform(s) < s.dial.aim:
         v = s.troubled[below(s, s.now.troubled)]
         if s.visit[v].units:
             return v
-    truck = below(s, s.truck_count)
+    if in_focus and s.dial.dwell and not s.truck[s.now.focus].docks & s.now.docks:
+        s.now.focus = below(s, s.truck_count)  # this one is another team member's
+    truck = s.now.focus if in_focus and s.dial.dwell else below(s, s.truck_count)
     docks = s.truck[truck].docks & s.now.docks
     return truck * s.dock_count + any_of(s, docks) if docks else NOBODY
 

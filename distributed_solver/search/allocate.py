@@ -1,0 +1,59 @@
+"""The docks that goods pass through in the start."""
+
+import numpy as np
+
+from ..problem.day import Day, Integers
+
+_TRUCKS_IN_A_BATCH = 16  # both sides together; the truck at each end of a batch may have to call at two docks
+
+
+def allocate(day: Day, random: np.random.Generator) -> tuple[Integers, Integers]:
+    """Portions (`line * dock_count + dock`) and their units.
+
+    Each product goes to the dock with the least work per door: first those with few docks to go to, and large ones.
+    A product too large for one dock goes in batches, which take turns among its docks through the day.
+    """
+    docks, volume = len(day.capacity), np.bincount(day.line_product, day.line_units).astype(np.int64)
+    barred = _barred(day)
+    choices = (barred == 0).sum(1)
+    batches = np.bincount(day.line_product) // _TRUCKS_IN_A_BATCH
+    batched = (2 * docks * volume > volume.sum()) & (choices > 1) & (batches >= choices)
+    doors, work, home = day.doors.min(0), np.zeros(docks), np.zeros(len(volume), np.int64)
+
+    def place(product: int, units: float) -> int:
+        dock = int(np.argmin((work + units) / doors + barred[product]))
+        work[dock] += units
+        return dock
+
+    parts = []
+    for product in np.lexsort((-volume * random.uniform(0.5, 1, len(volume)), choices > 1, batched)):
+        if batched[product]:
+            count = len(day.release) // _TRUCKS_IN_A_BATCH
+            homes = np.array([place(product, volume[product] / count) for _ in range(count)])
+            parts += [_in_batches(day, product, homes, inbound) for inbound in (True, False)]
+        else:
+            home[product] = place(product, volume[product])
+    whole = np.flatnonzero(~batched[day.line_product])
+    parts.append((whole * docks + home[day.line_product[whole]], day.line_units[whole]))
+    portions, units = (np.concatenate(column) for column in zip(*parts, strict=True))
+    distinct, position = np.unique(portions, return_inverse=True)
+    return distinct, np.bincount(position, units).astype(np.int64)
+
+
+def _barred(day: Day) -> np.ndarray:
+    """By product and dock: infinite where it may not go, or where a line would not fit and another dock has room."""
+    largest_line = np.zeros(day.handles.shape[1], np.int64)
+    np.maximum.at(largest_line, day.line_product, day.line_units)
+    roomy = day.handles & (day.capacity[:, None] >= largest_line)
+    return np.where(np.where(roomy.any(0), roomy, day.handles), 0, np.inf).T
+
+
+def _in_batches(day: Day, product: int, homes: Integers, inbound: bool) -> tuple[Integers, Integers]:
+    """Lay one side's lines end to end by release, and cut them at the same units as the other side's."""
+    lines = np.flatnonzero((day.line_product == product) & ((day.line_truck < day.inbound_count) == inbound))
+    lines = lines[np.argsort(day.release[day.line_truck[lines]], kind="stable")]
+    line_ends = np.cumsum(day.line_units[lines])
+    batch_ends = np.linspace(0, line_ends[-1], len(homes) + 1)[1:].round().astype(np.int64)
+    cuts = np.union1d(line_ends, batch_ends[batch_ends > 0])
+    line, dock = lines[np.searchsorted(line_ends, cuts)], homes[np.searchsorted(batch_ends, cuts)]
+    return line * len(day.capacity) + dock, np.diff(cuts, prepend=0)
