@@ -17,7 +17,7 @@ from .stages import EXACT
 from .state import ALL_DOCKS, Draft, State
 
 _TEAM_TRUCKS = 400
-_TOGETHER_UNTIL = 0.95  # of a cycle; then each member has all docks, to mend the seams
+_TOGETHER_UNTIL = 0.85  # of a cycle; then each member has all docks, to mend the seams
 
 
 def team_size(day: Day, algorithm: str, islands: int) -> int:
