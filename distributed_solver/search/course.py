@@ -9,6 +9,7 @@ from . import stages
 from .stages import Stage
 
 _EXACT_MOVES, _STAGED_MOVES, _ONE_DOCK_MOVES = 1100, 400, 100  # in a cycle, for each pair of trucks
+_UNHURRIED_MOVES = 10_000  # in a cycle, for each truck
 _FIRST_SHARE = 0.03  # of the run, for a quick first cycle
 _INITIAL_SHARE = 0.15  # of the run, for improving a schedule that the user gave
 _REHEAT_CHANCE = 0.3  # for an exact cycle
@@ -30,6 +31,7 @@ class Cycle(NamedTuple):
     end: float
     legs: tuple[Leg, ...]
     from_best: bool = False
+    hurried: bool = False  # it has so few moves that a team does better to share out the docks
 
     def locate(self, progress: float) -> tuple[int, float]:
         """Which leg the run's `progress` falls in, and how far through its stage."""
@@ -69,7 +71,9 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
         Leg(packing, 1 - pooling - polishing),
         Leg(stages.POLISHING, polishing),
     )
-    return Cycle(now.progress, _cycle_end(now, trucks, moves), tuple(leg for leg in legs if leg.share), reheat)
+    end = _cycle_end(now, trucks, moves)
+    hurried = (end - now.progress) * now.budget < _UNHURRIED_MOVES * trucks
+    return Cycle(now.progress, end, tuple(leg for leg in legs if leg.share), reheat, hurried)
 
 
 def _cycle_end(now: Situation, trucks: int, moves_per_pair: int) -> float:

@@ -13,7 +13,6 @@ import numpy as np
 from ..problem.day import Day
 from .chain import Chain
 from .settings import PARAMETERS
-from .stages import EXACT
 from .state import ALL_DOCKS, Draft, State
 
 _TEAM_TRUCKS = 400
@@ -48,9 +47,8 @@ def regroup(day: Day, chains: Sequence[Chain]) -> list[Chain]:
 
 
 def _can_split(state: State) -> bool:
-    return state.stage is None or (
-        state.cycle.legs[state.stage].stage.view != EXACT and state.progress < _TOGETHER_UNTIL
-    )
+    """With moves to spare, it is worth more that a load can go to any dock, and the members race instead."""
+    return state.cycle.hurried and state.progress < _TOGETHER_UNTIL
 
 
 def _deal_docks(day: Day, leader: State, members: int) -> list[int]:

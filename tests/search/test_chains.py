@@ -23,7 +23,7 @@ def medium():
 
 @pytest.fixture(scope="module")
 def large():
-    return encode(generate("zoned", trucks=600, docks=6, seed=3))
+    return encode(generate("zoned", trucks=2000, docks=6, seed=3))
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "sa", "tabu"])
