@@ -19,7 +19,7 @@ StrPath = str | os.PathLike[str]
 _CHECKING = (0.0, 3.5e-5)
 _STORING = (0.3, 1.5e-5)
 _WRITING_TEXT = (0.0, 1e-5)
-_WRITING = {".xlsx": (0.3, 4e-4), ".html": (0.1, 3e-5), ".png": (1.0, 8e-5), ".svg": (0.8, 9e-5)}
+_WRITING = {".xlsx": (0.3, 5e-4), ".html": (0.1, 3e-5), ".png": (1.0, 1.2e-4), ".svg": (0.8, 1.4e-4)}
 _FREE_SECONDS = 1.8  # of the 3 s that a run may last beyond its limit
 
 

@@ -15,8 +15,8 @@ from tests.benchmarks.processes import environment, run, solver_command
 from tests.benchmarks.tables import markdown
 
 EVERY_FORMAT = ["json", "csv", "xlsx", "html", "png"]
-LIMITS = [(80, 1, ["json"]), (80, 1, EVERY_FORMAT), (12, 10, ["json"]), (5000, 10, ["json"]), (5000, 10, EVERY_FORMAT)]
-SIGNALS = [(80, signal.SIGINT, 2.5), (12, signal.SIGINT, 6), (5000, signal.SIGTERM, 8)]
+LIMITS = [(80, 1, ["json"]), (80, 5, EVERY_FORMAT), (16, 10, ["json"]), (5000, 10, ["json"]), (5000, 25, EVERY_FORMAT)]
+SIGNALS = [(80, signal.SIGINT, 2.5), (16, signal.SIGINT, 6), (5000, signal.SIGTERM, 8)]
 
 
 def command_for(folder, trucks, limit, formats):

@@ -57,7 +57,7 @@ def yardstick(folder):
 
 def size(folder):
     days = [read_instance(find_cases(name)[0].path) for name in ("zoned-40", "zoned-2500")]
-    pairs = [[our_rate(day, seed, seconds=8) for day in days] for seed in range(REPEATS)]
+    pairs = [[our_rate(day, seed, seconds=20) for day in days] for seed in range(REPEATS)]
     small, large = map(median, zip(*pairs, strict=True))
     row = [f"{small:,.0f}", f"{large:,.0f}", f"{large / small:.2f}"]
     return markdown(["moves a second at 80 trucks", "at 5,000", "ratio"], [row], labels=0)
