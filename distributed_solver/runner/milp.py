@@ -14,8 +14,8 @@ from .verdict import Verdict
 
 # The MILP's share. It is one process more, so on two cores it takes a third of the processor while it runs.
 START_SHARE, LATEST_START = 0.1, 2.0  # `solve` starts it after this share of the search, or this many seconds
-SOLVE_SHARE = 0.7  # and gives it this share of the time left, or all of it while there is no schedule
-COUNTED_SECONDS = 60.0  # or this long where the budget is iterations, though the search's end ends it too
+LAST_SHARE, LAST_SECONDS = 0.3, 3.0  # and, if there is a schedule, ends it this share or this long before the limit
+COUNTED_SECONDS = 60.0  # or after this long where the budget is iterations, though the search's end ends it too
 BATCH_SHARE, MOST_BATCH_SECONDS = 0.25, 15.0  # `batch` gives it this share of the time of an instance's runs
 SETTLING_SECONDS = 10.0  # it may outlast a count of iterations that found nothing, to show that nothing exists
 EXPLAINING_SECONDS = 5.0  # on a day that counting proves infeasible, to find the least capacity that would do
@@ -47,8 +47,10 @@ class Sidecar:
         assert islands
         best = islands.best.makespan if islands.best else None
         if self._due and not islands.solved and self._may_start(now, deadline):
-            share = 1 if best is None else SOLVE_SHARE
-            self._start(COUNTED_SECONDS if deadline is None else share * (deadline - now), best)
+            seconds = COUNTED_SECONDS if deadline is None else deadline - now
+            if deadline is not None and best is not None:
+                seconds -= min(LAST_SHARE * seconds, LAST_SECONDS)
+            self._start(seconds, best)
         if self._prover is None:
             return
         if best is not None and best != self._told:
