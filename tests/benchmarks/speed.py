@@ -81,7 +81,7 @@ def main():
     solve(generate("zoned"), iterations=1, workers=1)  # compiling is not charged
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:
-            print(parts[name](Path(folder)), flush=True)
+            print(parts[name](Path(folder)), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":
