@@ -30,7 +30,7 @@ class BoundResult:
     cause: str | None  # why the day is infeasible
     size: Size | None  # of the last model built
     seconds: float
-    error: str | None  # why the solver gave up early; the bound still holds
+    error: str | None  # why the solver gave up early, and the bound still holds; or why there is no bound
 
     @property
     def status(self) -> Status:
@@ -105,6 +105,21 @@ def _check_options(formulation: str, solver: str, time_limit: float) -> None:
 
 
 def _result(encoding: Encoding, counted: Bound, proof: Proof, began: float) -> BoundResult:
+    if proof.plan and (proof.infeasible or proof.plan.makespan < proof.lower_bound):
+        claim = proof.infeasible or f"no schedule ends before {encoding.time(proof.lower_bound)}"
+        found = f"a valid schedule that ends at {encoding.time(proof.plan.makespan)}"
+        refuted = replace(encoding.schedule(proof.plan), status="feasible")
+        error = f"{found} refutes what was thought proven: {claim}"
+        seconds = time.monotonic() - began
+        return BoundResult(
+            schedule=refuted,
+            counting_bound=None,
+            bottleneck=None,
+            cause=None,
+            size=proof.size,
+            seconds=seconds,
+            error=error,
+        )
     lower_bound = encoding.time(proof.lower_bound)
     if proof.infeasible:
         schedule = Schedule((), status="infeasible")

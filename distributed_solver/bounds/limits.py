@@ -52,7 +52,7 @@ def refusal(day: Day, formulation: Formulation, lower_bound: int) -> str | None:
     if lower_bound > LONGEST_HORIZON:
         return (
             f"the day lasts at least {lower_bound:,} of the steps that divide all its times, and a solver's tolerances "
-            f"can be trusted up to {LONGEST_HORIZON:,}; round the times, or count them from the first release"
+            f"can be trusted up to {LONGEST_HORIZON:,}; round the times"
         )
     return None
 

@@ -54,7 +54,10 @@ def command(
     except BoundInterrupted as interruption:
         result, code = interruption.result, 130
         click.echo("Interrupted.", err=True)
-    if result.error:
+    if result.error and result.makespan is not None and result.lower_bound is None:
+        click.echo(f"No bound is given: {printable(result.error)}", err=True)
+        code = 1
+    elif result.error:
         click.echo(f"The solver gave up early: {printable(result.error)}", err=True)
     for label, value in _facts(day, result, formulation):
         click.echo(f"{label:<12} {value}")
@@ -67,6 +70,8 @@ def command(
 
 
 def _facts(day: Instance, result: BoundResult, formulation: str) -> Iterator[tuple[str, str]]:
+    from ..problem.times import relative_gap
+
     yield "status", result.status
     if result.cause:
         yield "cause", result.cause
@@ -74,7 +79,7 @@ def _facts(day: Instance, result: BoundResult, formulation: str) -> Iterator[tup
         yield "lower bound", _time(day, result.lower_bound)
         yield "makespan", "no schedule found" if result.makespan is None else _time(day, result.makespan)
         if result.makespan is not None:
-            yield "gap", f"{result.makespan / result.lower_bound - 1:.2%}"
+            yield "gap", f"{relative_gap(result.makespan, result.lower_bound, day.first_release) or 0:.2%}"
         yield "by counting", f"{_time(day, result.counting_bound)}: {result.bottleneck}"
     if size := result.size:
         variables = f"{size.variables:,} variables ({size.integers:,} integer)"

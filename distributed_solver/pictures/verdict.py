@@ -30,4 +30,4 @@ def _counted(instance: Instance) -> int:
     from ..problem.day import encode
 
     encoding = encode(instance)
-    return int(counting_bound(encoding).ticks) * encoding.tick
+    return thousandths(encoding.time(counting_bound(encoding).ticks))

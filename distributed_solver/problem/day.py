@@ -1,7 +1,8 @@
 """An instance and a schedule as integer arrays, which is all that searches and bounds see.
 
-Times are counted in ticks, the largest step that divides every time of the instance. Rounding each start of a valid
-schedule down to a tick leaves it valid, so no optimum lies between ticks.
+Times are counted from the first release, so the hour at which a day begins changes nothing. They are counted in ticks,
+the largest step that divides them all. Rounding each start of a valid schedule down to a tick leaves it valid, so no
+optimum lies between ticks.
 """
 
 from dataclasses import dataclass
@@ -58,12 +59,18 @@ class Encoding:
     day: Day
     tick: int  # in thousandths
     products: list[str]
+    origin: int  # the instant of tick 0, in thousandths
 
     def time(self, ticks: int) -> Time:
+        """The instant that `ticks` stands for."""
+        return from_thousandths(self.origin + int(ticks) * self.tick)
+
+    def duration(self, ticks: int) -> Time:
         return from_thousandths(int(ticks) * self.tick)
 
     def ticks(self, time: Time) -> int:
-        return thousandths(time) // self.tick
+        """The last tick that is not after the instant `time`."""
+        return (thousandths(time) - self.origin) // self.tick
 
     def schedule(self, plan: Plan) -> Schedule:
         day, trucks = self.day, [*self.instance.inbound, *self.instance.outbound]
@@ -106,8 +113,9 @@ def encode(instance: Instance) -> Encoding:
     handling, changeover, transfer = map(
         thousandths, (instance.handling_time, instance.changeover_time, instance.transfer_time)
     )
-    travel = [[thousandths(instance.travel(origin.name, target.name)) for target in docks] for origin in docks]
-    release = [thousandths(truck.release) for truck in trucks]
+    travel = [[thousandths(instance.travel(source.name, target.name)) for target in docks] for source in docks]
+    origin = thousandths(instance.first_release)
+    release = [thousandths(truck.release) - origin for truck in trucks]
     tick = gcd(handling, changeover, transfer, *release, *(time for row in travel for time in row))
 
     handles = np.zeros((len(docks), len(products)), np.bool_)
@@ -129,4 +137,4 @@ def encode(instance: Instance) -> Encoding:
         line_product=np.array([number[product] for truck in trucks for product in truck.load], np.int64),
         line_units=np.array([units for truck in trucks for units in truck.load.values()], np.int64),
     )
-    return Encoding(instance, day, tick, products)
+    return Encoding(instance, day, tick, products, origin)

@@ -71,6 +71,10 @@ class Instance:
         normalise(self, {"docks": partial(as_tuple, kind=Dock), "inbound": trucks, "outbound": trucks, **SETTINGS})
         require_consistent(self)
 
+    @property
+    def first_release(self) -> Time:
+        return min((truck.release for truck in (*self.inbound, *self.outbound)), default=0)
+
     def trucks(self, side: Side) -> Sequence[Truck]:
         return self.inbound if side == "inbound" else self.outbound
 

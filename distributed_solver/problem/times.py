@@ -17,3 +17,8 @@ def thousandths(time: Time) -> int:
 def from_thousandths(count: int) -> Time:
     whole, rest = divmod(count, 1000)
     return count / 1000 if rest else whole
+
+
+def relative_gap(value: float, reference: float, origin: float) -> float | None:
+    """By what share `value` exceeds `reference`, both counted from `origin`."""
+    return (value - origin) / (reference - origin) - 1 if reference > origin else None

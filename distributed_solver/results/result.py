@@ -11,7 +11,7 @@ from ..formats.clock import show_time
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
 from ..problem.text import printable
-from ..problem.times import Time
+from ..problem.times import Time, relative_gap
 
 RunStatus = Literal["optimal", "feasible", "infeasible", "unknown", "interrupted", "failed"]
 FINISHED = ("optimal", "feasible", "infeasible", "unknown")  # a batch tries the others again
@@ -77,9 +77,11 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """`makespan / lower_bound - 1`: at 0.05, the schedule is at most 5% longer than the best possible."""
+        """At 0.05, the schedule is at most 5% longer than the best possible, counted from the first release."""
         makespan, bound = self.makespan, self.lower_bound
-        return makespan / bound - 1 if makespan is not None and bound else None
+        if makespan is None or bound is None:
+            return None
+        return relative_gap(makespan, bound, self.instance.first_release if self.instance else 0)
 
     def __repr__(self) -> str:
         gap = None if self.gap is None else _percent(self.gap)

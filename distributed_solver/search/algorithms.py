@@ -5,6 +5,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from importlib import import_module
 from numbers import Real
+from pathlib import Path
 
 from filelock import FileLock
 
@@ -70,7 +71,7 @@ def receive(day: Day, chain: Chain, sender: Chain | Plan) -> Chain:
 
 
 def is_compiled(algorithm: str) -> bool:
-    return (cache_folder() / f"{_family(algorithm)}.done").exists()
+    return (_cache_folder(algorithm) / "done").exists()
 
 
 def compile_kernels(algorithm: str) -> None:
@@ -78,11 +79,11 @@ def compile_kernels(algorithm: str) -> None:
     if is_compiled(algorithm):
         _run_every_kernel(algorithm)
         return
-    with FileLock(cache_folder() / "lock"):  # Numba's own writes to the cache are not locked
+    with FileLock(_cache_folder(algorithm) / "lock"):  # Numba's own writes to the cache are not locked
         for sibling in ALGORITHMS:
             if _family(sibling) == _family(algorithm):
                 _run_every_kernel(sibling)
-        (cache_folder() / f"{_family(algorithm)}.done").touch()
+        (_cache_folder(algorithm) / "done").touch()
 
 
 def _run_every_kernel(algorithm: str) -> None:
@@ -90,6 +91,10 @@ def _run_every_kernel(algorithm: str) -> None:
     day = encode(Instance([Dock("east"), Dock("west")], trucks, trucks)).day
     every_stage = {} if algorithm in paper.PARAMETERS else {"exact_below": 0}
     run_epoch(day, start_chain(algorithm, every_stage, 0, 0), Epoch(64, 0, 1))
+
+
+def _cache_folder(algorithm: str) -> Path:
+    return cache_folder(Path(__file__).parent / ("paper/epoch.py" if algorithm in paper.PARAMETERS else "epoch.py"))
 
 
 def _family(algorithm: str) -> str:

@@ -1,12 +1,13 @@
 """Where compiled kernels are kept. Importing this does not import Numba.
 
 Numba's own cache watches only the file of the function that it stores, and would serve stale code after a change
-to a callee. So each state of the sources gets a folder of its own.
+to a callee. So each state of the sources gets a folder of its own, whatever their paths and dates.
 """
 
 import hashlib
 import os
 import platform
+import re
 import sys
 import tempfile
 from contextlib import suppress
@@ -16,16 +17,17 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+_SEARCH = Path(__file__).parent
+_IMPORT = re.compile(r"^ *from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+
 
 @cache
-def cache_folder() -> Path:
-    """A writable folder for the kernels as they are now."""
+def cache_folder(module: Path) -> Path:
+    """A writable folder for the kernels of a source file, as it and all that it imports are now."""
     compiler = (sys.version, version("numba"), os.environ.get("NUMBA_BOUNDSCHECK"), _processor())
     key = hashlib.sha256(repr(compiler).encode())
-    search = Path(__file__).parent
-    for source in [*sorted(search.rglob("*.py")), search.parent / "problem" / "day.py"]:  # kernels freeze constants
-        # Numba also compiles again when a file's path or date changes, and we want to know when it will.
-        key.update(f"{source} {source.stat().st_mtime_ns}".encode() + source.read_bytes())
+    for text in sorted(map(_text, sources(module))):
+        key.update(text.encode())
     root = Path(os.environ.get("DISTRIBUTED_SOLVER_CACHE") or user_cache_path("distributed-solver"))
     folder = root / key.hexdigest()[:16]
     with suppress(OSError):
@@ -33,6 +35,31 @@ def cache_folder() -> Path:
         tempfile.TemporaryFile(dir=folder).close()
         return folder
     return Path(_scratch_folder().name)
+
+
+def sources(module: Path) -> set[Path]:
+    """The file and those of the search that it imports, however indirectly."""
+    found, pending = {_SEARCH.parent / "problem" / "day.py"}, [module]  # kernels freeze its constants
+    while pending:
+        if (source := pending.pop()) not in found:
+            found.add(source)
+            pending += _imports(source)
+    return found
+
+
+@cache
+def _imports(source: Path) -> list[Path]:
+    files = []
+    for dots, name, members in _IMPORT.findall(_text(source)):
+        target = source.parents[len(dots) - 1].joinpath(*name.split("."))
+        for path in (target, *(target / member for member in re.findall(r"\w+", members))):
+            files += [path.with_suffix(".py"), path / "__init__.py"]
+    return [file for file in files if file.is_relative_to(_SEARCH) and file.is_file()]
+
+
+@cache
+def _text(source: Path) -> str:
+    return source.read_text(encoding="utf-8")
 
 
 @cache

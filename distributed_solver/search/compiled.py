@@ -16,9 +16,11 @@ Compiled code never allocates, so it counts no references: Python makes every ar
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import caching
 
 from .bundle import Column, Row, by_reference
 from .cache import cache_folder
@@ -43,12 +45,24 @@ def kernel(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached on disk with all the kernels it uses."""
     dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        dispatcher.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = usual
+    dispatcher._cache = _Cache(function)
     return dispatcher
+
+
+class _Locator(caching.InTreeCacheLocator):
+    def get_cache_path(self) -> str:
+        return str(cache_folder(Path(self._py_file)))
+
+    def get_source_stamp(self) -> int:
+        return 0  # the folder's name already stands for the sources
+
+
+class _Storage(caching.CompileResultCacheImpl):
+    _locator_classes = (_Locator,)  # type: ignore[assignment]
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _Storage
 
 
 def _widened(argument: Any) -> Any:

@@ -30,7 +30,7 @@ def test_every_schedule_passes_the_checker(algorithm, exact_below, instance):
 @given(instance=instances(max_trucks=2, max_docks=2, max_products=2, max_units=3))
 def test_very_small_days_reach_the_brute_force_optimum(algorithm, instance):
     encoding, best = encode(instance), optimum(instance)
-    chain = search(encoding.day, 100_000, algorithm, bound=encoding.ticks(best or 0))
+    chain = search(encoding.day, 100_000, algorithm, bound=encoding.ticks(best) if best else 0)
     assert (chain.best and checked_makespan(encoding, chain.best)) == best
 
 
