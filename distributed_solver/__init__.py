@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .pictures.report import report
     from .problem.errors import InputError
     from .problem.generate import generate
-    from .problem.instance import Dock, Instance, Truck
+    from .problem.instance import Announcement, Closure, Dock, Instance, Truck
     from .problem.rules import check
     from .problem.schedule import Schedule, Visit
     from .results.query import query
@@ -32,7 +32,7 @@ _MODULES = {
     "pictures.report": ["report"],
     "problem.errors": ["InputError"],
     "problem.generate": ["generate"],
-    "problem.instance": ["Dock", "Instance", "Truck"],
+    "problem.instance": ["Announcement", "Closure", "Dock", "Instance", "Truck"],
     "problem.rules": ["check"],
     "problem.schedule": ["Schedule", "Visit"],
     "results.query": ["query"],
@@ -42,6 +42,8 @@ _MODULES = {
 }
 
 __all__ = [
+    "Announcement",
+    "Closure",
     "Dock",
     "InputError",
     "Instance",

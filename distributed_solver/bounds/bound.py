@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 from ..problem.day import Encoding, encode
 from ..problem.errors import InputError
+from ..problem.features import require_known
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule, Status
 from ..problem.text import quoted
@@ -63,6 +64,7 @@ def bound(
     """
     began = time.monotonic()
     _check_options(formulation, solver, time_limit)
+    require_known(instance, (), "bound")
     encoding = encode(instance)
     counted, cause = counting_bound(encoding), infeasibility(encoding)
 

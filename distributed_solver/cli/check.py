@@ -1,22 +1,31 @@
+from collections.abc import Mapping
 from pathlib import Path
 
 import click
+
+from .objective import objective_option
 
 
 @click.command(short_help="Name each rule that a schedule breaks.")
 @click.argument("instance", type=click.Path(path_type=Path))
 @click.argument("schedule", type=click.Path(path_type=Path))
 @click.option("--site", type=click.Path(path_type=Path), help="Docks and times, for inputs that list only trucks.")
-def command(instance: Path, schedule: Path, site: Path | None) -> None:
+@objective_option
+def command(instance: Path, schedule: Path, site: Path | None, objective: Mapping[str, float] | None) -> None:
     """Name each rule that SCHEDULE (.json, .csv or .xlsx) breaks on INSTANCE, and exit 1 if there is one."""
     from ..formats.instances import read_instance
     from ..formats.schedules import read_schedule
     from ..problem.clock import show_time
+    from ..problem.cost import cost, terms
+    from ..problem.instance import with_objective
+    from ..problem.notes import shortage_notes
     from ..problem.rules import check
     from ..problem.text import counted
 
-    day = read_instance(instance, site=site)
+    day = with_objective(read_instance(instance, site=site), objective)
     plan = read_schedule(schedule, day)
+    for note in shortage_notes(day):
+        click.echo(note, err=True)
     if plan.makespan is None:
         click.echo("rule 1: the schedule has no visits, so no truck is served")
         raise SystemExit(1)
@@ -26,3 +35,10 @@ def command(instance: Path, schedule: Path, site: Path | None) -> None:
         raise SystemExit(1)
     clock = f" (the last truck leaves at {show_time(day, plan.makespan)})" if day.clock else ""
     click.echo(f"The schedule is valid: makespan {plan.makespan}{clock}.")
+    if day.weights != {"makespan": 1}:
+        values = terms(day, plan.visits)
+        parts = " + ".join(f"{weight} x {values[term]} {term}" for term, weight in day.weights.items())
+        click.echo(f"It has cost {cost(day, plan.visits)} = {parts}.")
+    if plan.stated_cost is not None and plan.stated_objective not in (None, day.weights):
+        made_for = " ".join(f"{term}={weight}" for term, weight in (plan.stated_objective or {}).items())
+        click.echo(f"It was made for another objective, {made_for}, by which it costs {plan.stated_cost}.")

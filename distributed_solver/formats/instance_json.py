@@ -1,7 +1,7 @@
 """Instances, and sites (instances without their trucks), as JSON."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -9,15 +9,17 @@ from typing import Any, TypeVar
 from unicodedata import normalize
 
 from ..problem.errors import Faults, InputError
-from ..problem.instance import DOCK_FIELDS, SETTINGS, SIDES, TRUCK_FIELDS, Dock, Instance, Truck
+from ..problem.instance import DOCK_FIELDS, SETTINGS, SIDES, TRUCK_FIELDS, Closure, Dock, Instance, Truck
+from ..problem.records import require_fields
+from ..problem.shortage import total
 from ..problem.times import MINUTES_A_DAY
 from ..problem.values import as_tuple
-from .json_text import dump_object, parse_object, require_fields
+from .json_text import dump_object, parse_object
 
 T = TypeVar("T")
 
 _FIELDS = [*SETTINGS, "docks", *SIDES]
-_TIMES_AND_NAME = [key for key in SETTINGS if key not in ("clock", "first_day")]
+_ALWAYS_WRITTEN = ["name", "handling_time", "travel_time", "changeover_time", "transfer_time"]
 
 
 @dataclass(frozen=True)
@@ -29,34 +31,70 @@ class Site:
 
 
 def instance_to_json(instance: Instance) -> str:
-    """The same text for the same instance, however it was read."""
-    trucks = {
-        side: [{"name": truck.name, "release": truck.release, "load": truck.load} for truck in instance.trucks(side)]
-        for side in SIDES
-    }
-    settings = {key: getattr(instance, key) for key in _TIMES_AND_NAME}
+    """The same text for the same instance, however it was read.
+
+    Stores know an instance by this text, so a field of a real day is written only where it is given.
+    """
+    trucks = {side: [*map(_truck, instance.trucks(side))] for side in SIDES}
+    settings = _written_settings(instance)
     if instance.clock:
         settings["clock"] = True
     if instance.first_day:
         settings["first_day"] = instance.first_day.isoformat()
-    return dump_object(settings | _docks(instance) | trucks)
+    return dump_object(settings | _docks(instance) | trucks | _commitments(instance))
 
 
 def site_to_json(instance: Instance) -> str:
-    return dump_object(site_settings(instance) | _docks(instance))
+    return dump_object(site_settings(instance) | _docks(instance) | _commitments(instance))
 
 
 def site_settings(instance: Instance) -> dict[str, Any]:
     """The settings that a table of trucks does not imply. Without a date, they serve tomorrow's table too."""
-    settings = {key: getattr(instance, key) for key in _TIMES_AND_NAME}
+    settings = _written_settings(instance)
     if instance.first_day and min(truck.release for side in SIDES for truck in instance.trucks(side)) >= MINUTES_A_DAY:
         settings |= {"clock": True, "first_day": instance.first_day.isoformat()}
     return settings
 
 
+def _written_settings(instance: Instance) -> dict[str, Any]:
+    settings = {key: getattr(instance, key) for key in _ALWAYS_WRITTEN}
+    for key in ("visit_time", "allow_surplus", "allow_shortage", "objective"):
+        if value := getattr(instance, key):
+            settings[key] = value
+    return settings | _given(now=instance.now)
+
+
+def _commitments(instance: Instance) -> dict[str, Any]:
+    lists = {"pinned": [*map(vars, instance.pinned)], "announced": [*map(vars, instance.announced)]}
+    return {key: entries for key, entries in lists.items() if entries}
+
+
+def _truck(truck: Truck) -> dict[str, Any]:
+    return _given(
+        name=truck.name,
+        release=truck.release,
+        due=truck.due,
+        cost_weight=None if truck.cost_weight == 1 else truck.cost_weight,
+        visit_time=truck.visit_time,
+        handling_time=truck.handling_time,
+        load=truck.load,
+    )
+
+
 def _docks(instance: Instance) -> dict[str, Any]:
-    docks = [{key: getattr(dock, key) for key in DOCK_FIELDS} for dock in instance.docks]
-    return {"docks": [{key: value for key, value in dock.items() if value is not None} for dock in docks]}
+    def written(dock: Dock) -> dict[str, Any]:
+        lists = {"closed": [*map(_closure, dock.closed)] or None, "stock": dock.stock or None}
+        return _given(**{key: getattr(dock, key) for key in DOCK_FIELDS} | lists)
+
+    return {"docks": [*map(written, instance.docks)]}
+
+
+def _closure(closure: Closure) -> dict[str, Any]:
+    return {"from": closure.start, "to": closure.end} | _given(side=closure.side, door=closure.door)
+
+
+def _given(**fields: Any) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value is not None}
 
 
 def instance_from_json(text: str) -> Instance:
@@ -78,30 +116,32 @@ def instance_from_document(document: dict[str, Any], site: Site | None, name: st
         site = Site(site.docks, site.settings | _settings(document, faults))
     inbound, outbound = (_records(document, side, Truck, ["name", "load"], TRUCK_FIELDS, faults) for side in SIDES)
     faults.raise_any()
-    docks, inbound, outbound = _with_accents_alike(site.docks, inbound, outbound)
-    return Instance(docks, inbound, outbound, **{"name": name, **site.settings})
+    fields = {"name": name, **site.settings, "docks": site.docks, "inbound": inbound, "outbound": outbound}
+    return Instance(**_with_accents_alike(fields))
 
 
-def _with_accents_alike(docks: list[Dock], *sides: list[Truck]) -> tuple[list[Any], ...]:
+def _with_accents_alike(fields: dict[str, Any]) -> dict[str, Any]:
     """Names in JSON stay as they are, since programs join on them. But a product cannot be two for its accents."""
-    names = {name for trucks in sides for truck in trucks for name in truck.load}
-    names.update(name for dock in docks for name in dock.products or ())
+    loaded = {key: fields.get(key, ()) for key in (*SIDES, "pinned")}
+    names = {name for records in loaded.values() for record in records for name in record.load}
+    names.update(name for dock in fields["docks"] for name in (*(dock.products or ()), *dock.stock))
     forms = Counter(normalize("NFC", name) for name in names)
     if len(forms) == len(names):
-        return docks, *sides
-    spelt = {name: normalize("NFC", name) if forms[normalize("NFC", name)] > 1 else name for name in names}
+        return fields
+    spelt = {name: normalize("NFC", name) if forms[normalize("NFC", name)] > 1 else name for name in names}.__getitem__
+    respelt = {key: [replace(one, load=_goods_spelt(one.load, spelt)) for one in loaded[key]] for key in loaded}
+    return fields | respelt | {"docks": with_products_spelt(fields["docks"], spelt)}
 
-    def respelt(truck: Truck) -> Truck:
-        load: Counter[str] = Counter()
-        for name, units in truck.load.items():
-            load[spelt[name]] += units
-        return replace(truck, load=load)
 
-    return with_products_spelt(docks, spelt.__getitem__), *([*map(respelt, trucks)] for trucks in sides)
+def _goods_spelt(goods: Mapping[str, int], spelt: Callable[[str], str]) -> Counter[str]:
+    return total({spelt(product): units} for product, units in goods.items())
 
 
 def with_products_spelt(docks: Sequence[Dock], spelt: Callable[[str], str]) -> list[Dock]:
-    return [dock if dock.products is None else replace(dock, products=[*map(spelt, dock.products)]) for dock in docks]
+    return [
+        replace(dock, products=dock.products and [*map(spelt, dock.products)], stock=_goods_spelt(dock.stock, spelt))
+        for dock in docks
+    ]
 
 
 def site_from_json(text: str) -> Site:
@@ -115,8 +155,9 @@ def site_from_json(text: str) -> Site:
 
 def require_sound(site: Site) -> Site:
     """Find a site's faults now, so that they are not blamed on the table of trucks."""
-    trucks = [Truck("any", {"any": 1})]
-    Instance(site.docks or [Dock("any")], trucks, trucks, **site.settings)
+    trucks = [Truck("any", {"any": 1}, visit_time=1)]
+    without_trucks = {"allow_surplus": True, "pinned": (), "announced": ()}
+    Instance(site.docks or [Dock("any")], trucks, trucks, **site.settings | without_trucks)
     return site
 
 

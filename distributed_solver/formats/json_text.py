@@ -2,12 +2,12 @@
 
 import json
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 from ..problem.errors import Faults, InputError
-from ..problem.text import quoted, suggestion
+from ..problem.text import quoted
 from ..problem.values import described
 
 _LONGEST_NUMBER = 1000
@@ -79,22 +79,6 @@ def _find_repeats(node: object, place: str, faults: Faults) -> None:
     elif isinstance(node, list):
         for index, item in enumerate(node):
             _find_repeats(item, f"{place}[{index}]", faults)
-
-
-def require_fields(node: object, required: Collection[str], known: Collection[str] | None) -> dict[str, Any]:
-    """The object, if it has all `required` fields and, unless `known` is None, no others than those."""
-    if not isinstance(node, dict):
-        raise InputError(f"must be an object in braces, not {described(node)}")
-    faults = Faults()
-    for key in node if known else ():
-        if known and key not in known:
-            hint = suggestion(key, known) or f"; the fields are {', '.join(known)}"
-            faults.add("", f"unknown field {quoted(key)}{hint}")
-    for key in required:
-        if key not in node:
-            faults.add("", f"the field {quoted(key)} is missing")
-    faults.raise_any()
-    return node
 
 
 def dump_object(document: Mapping[str, Any]) -> str:

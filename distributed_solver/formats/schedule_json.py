@@ -1,14 +1,24 @@
 """Schedules as JSON. Other programs may add keys, so unknown ones are passed over."""
 
+from contextlib import suppress
 from dataclasses import replace
-from typing import get_args
+from typing import Any, get_args
 from unicodedata import normalize
 
+from ..problem.cost import cost, terms
 from ..problem.errors import Faults, InputError
 from ..problem.instance import SIDES, Instance
-from ..problem.schedule import VISIT_FIELDS, Schedule, Status, Visit
+from ..problem.objective import as_objective
+from ..problem.records import require_fields
+from ..problem.schedule import VISIT_FIELDS, Schedule, Status, Visit, as_cost
 from ..problem.values import as_signed_time, as_tuple
-from .json_text import dump_object, parse_object, require_fields
+from .json_text import dump_object, parse_object
+
+_FIGURES = {
+    "makespan": ("stated_makespan", as_signed_time),
+    "cost": ("stated_cost", as_cost),
+    "lower_bound": ("lower_bound", as_cost),
+}
 
 
 def schedule_to_json(instance: Instance, schedule: Schedule) -> str:
@@ -17,7 +27,10 @@ def schedule_to_json(instance: Instance, schedule: Schedule) -> str:
             "instance": instance.name,
             "status": schedule.status,
             "makespan": schedule.makespan,
+            "cost": cost(instance, schedule.visits) if schedule.visits else None,
             "lower_bound": schedule.lower_bound,
+            "objective": instance.weights,
+            "terms": terms(instance, schedule.visits) if schedule.visits else None,
             "visits": [{key: getattr(visit, key) for key in VISIT_FIELDS} for visit in schedule.visits],
         }
     )
@@ -34,13 +47,16 @@ def schedule_from_json(text: str, instance: Instance) -> Schedule:
             visits.append(Visit(**{key: fields[key] for key in VISIT_FIELDS}))
         except InputError as error:
             faults.include(f"visits[{index}]", error)
-    makespan, lower_bound = (
-        None if document.get(key) is None else faults.attempt(key, as_signed_time, document[key])
-        for key in ("makespan", "lower_bound")
-    )
+    figures: dict[str, Any] = {
+        field: faults.attempt(key, normaliser, document[key])
+        for key, (field, normaliser) in _FIGURES.items()
+        if document.get(key) is not None
+    }
     faults.raise_any()
+    with suppress(InputError):  # another program may mean something else by this key
+        figures["stated_objective"] = as_objective(document.get("objective"))
     status: Status = document["status"] if document.get("status") in get_args(Status) else "feasible"
-    return Schedule(_respelt(visits, instance), status=status, lower_bound=lower_bound, stated_makespan=makespan)
+    return Schedule(_respelt(visits, instance), status=status, **figures)
 
 
 def _respelt(visits: list[Visit], instance: Instance) -> list[Visit]:

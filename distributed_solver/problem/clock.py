@@ -2,13 +2,13 @@
 
 from datetime import date, timedelta
 
-from .instance import Instance
+from .description import Description
 from .times import MINUTES_A_DAY, Time, thousandths
 
 MILLISECONDS_A_THOUSANDTH = 60  # of a minute
 
 
-def show_time(instance: Instance, time: Time) -> str:
+def show_time(instance: Description, time: Time) -> str:
     """`480.5`; on a day with clock times `08:00:30`, `01:15 +1d` or, if its date is known, `2026-03-31 08:00:30`."""
     if not instance.clock:
         return str(time)
@@ -19,7 +19,7 @@ def show_time(instance: Instance, time: Time) -> str:
     return f"{clock} {days:+}d" if days else clock
 
 
-def show_duration(instance: Instance, duration: Time) -> str:
+def show_duration(instance: Description, duration: Time) -> str:
     return f"{duration} min" if instance.clock else str(duration)
 
 

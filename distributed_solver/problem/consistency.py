@@ -1,48 +1,40 @@
 """What must hold between the parts of an instance, each of which is sound by itself."""
 
-from __future__ import annotations
-
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
 
 from . import limits
-from .errors import Faults
+from .description import Description
+from .errors import Fault, Faults
+from .horizon import too_large
+from .pins import announcement_faults, pin_faults
 from .text import counted, quoted, suggestion
-from .times import LATEST, MINUTES_A_DAY, Time, thousandths
-
-if TYPE_CHECKING:
-    from .instance import Instance, Truck
-
-Fault = tuple[str, str]  # place and cause
+from .times import Time
 
 
-def require_consistent(instance: Instance) -> None:
-    supply, demand = units_by_product(instance.inbound), units_by_product(instance.outbound)
-    faults = Faults()
-    for fault in _sizes(instance, supply):
-        faults.add(*fault)
-    faults.raise_any()
-    for fault in (
+def require_consistent(instance: Description) -> None:
+    supply, demand = instance.supply(), instance.demand()
+    _raise_any(*_sizes(instance, supply, demand))
+    _raise_any(
         *_repeated_names(instance),
         *travel_faults(instance.travel_time, [dock.name for dock in instance.docks]),
-        *imbalances(supply, demand),
-        *_horizon(instance, supply.total() + demand.total()),
-    ):
+        *_instant_visits(instance),
+        *_imbalances(instance, supply, demand),
+        *too_large(instance, supply.total() + demand.total()),
+    )
+    _raise_any(*pin_faults(instance), *announcement_faults(instance))
+    if instance.cuts and not any(instance.loads.values()):
+        _raise_any(("", "there are no trucks to schedule: nothing is in stock or comes in for the outbound trucks"))
+
+
+def _raise_any(*found: Fault) -> None:
+    faults = Faults()
+    for fault in found:
         faults.add(*fault)
     faults.raise_any()
 
 
-def units_by_product(trucks: Iterable[Truck]) -> Counter[str]:
-    totals: Counter[str] = Counter()
-    for truck in trucks:
-        for product, units in truck.load.items():
-            totals[product] += units
-    return totals
-
-
-def _sizes(instance: Instance, supply: Counter[str]) -> Iterator[Fault]:
+def _sizes(instance: Description, supply: Counter[str], demand: Counter[str]) -> Iterator[Fault]:
     trucks = [*instance.inbound, *instance.outbound]
     if not instance.docks:
         yield "docks", "a day needs at least one dock"
@@ -51,15 +43,15 @@ def _sizes(instance: Instance, supply: Counter[str]) -> Iterator[Fault]:
     for count, most, what in (
         (len(instance.docks), limits.MOST_DOCKS, "docks"),
         (len(trucks), limits.MOST_TRUCKS, "trucks"),
-        (len(supply), limits.MOST_PRODUCTS, "products"),
+        (len(supply.keys() | demand.keys()), limits.MOST_PRODUCTS, "products"),
         (sum(len(truck.load) for truck in trucks), limits.MOST_LINES, "load lines"),
-        (supply.total(), limits.MOST_UNITS, "units"),
+        (max(supply.total(), demand.total()), limits.MOST_UNITS, "units"),
     ):
         if count > most:
             yield "", f"{count:,} {what} are too many: the limit is {most:,}"
 
 
-def _repeated_names(instance: Instance) -> Iterator[Fault]:
+def _repeated_names(instance: Description) -> Iterator[Fault]:
     for place, members in (("docks", instance.docks), ("inbound", instance.inbound), ("outbound", instance.outbound)):
         for name, count in Counter(member.name for member in members).items():
             if count > 1:
@@ -81,36 +73,30 @@ def travel_faults(matrix: Time | Mapping[str, Mapping[str, Time]], docks: Sequen
             yield "travel_time", f"no time is given from {quoted(origin)} to {', '.join(missing)}"
 
 
-def imbalances(supply: Counter[str], demand: Counter[str]) -> Iterator[Fault]:
+def _instant_visits(instance: Description) -> Iterator[Fault]:
+    instant = [truck for truck in (*instance.inbound, *instance.outbound) if not any(instance.pace(truck))]
+    cause = "must be above 0 where visit_time is 0, or a visit would have no length"
+    if any(truck.visit_time is None and truck.handling_time is None for truck in instant):
+        yield "handling_time", cause
+    for truck in instant:
+        if truck.visit_time is not None or truck.handling_time is not None:
+            yield f"truck {quoted(truck.name)}, handling_time", cause
+
+
+def _imbalances(instance: Description, supply: Counter[str], demand: Counter[str]) -> Iterator[Fault]:
     uneven = [product for product in {**supply, **demand} if supply[product] != demand[product]]
     for product in uneven:
         excess = supply[product] - demand[product]
+        if instance.allow_surplus if excess > 0 else instance.allow_shortage:
+            continue
+        stock = sum(dock.stock.get(product, 0) for dock in instance.docks)
         cause = (
-            f"supply differs from demand by {abs(excess)}: inbound trucks bring {counted(supply[product], 'unit')} "
+            f"supply differs from demand by {abs(excess)}: {f'the docks hold {stock:,}, ' if stock else ''}"
+            f"inbound trucks bring {counted(supply[product] - stock, 'unit')} "
             f"and outbound trucks take {demand[product]:,}"
         )
+        hint = ""
         if len(uneven) <= 50 and not (supply[product] and demand[product]):
-            cause += suggestion(product, (other for other in uneven if supply[other] - demand[other] == -excess))
-        yield f"product {quoted(product)}", cause
-
-
-def _horizon(instance: Instance, units: int) -> Iterator[Fault]:
-    """Even a schedule that does one thing at a time, with every truck at every dock, must have times that fit."""
-    trucks, travel = [*instance.inbound, *instance.outbound], instance.travel_time
-    if isinstance(travel, Mapping):
-        travel = max((time for row in travel.values() for time in row.values()), default=0)
-    visits = min(len(trucks) * len(instance.docks), units)
-    parts = {
-        "release": thousandths(max(truck.release for truck in trucks)),
-        "handling_time": thousandths(instance.handling_time) * units,
-        "travel_time": thousandths(travel) * visits,
-        "changeover_time": thousandths(instance.changeover_time) * visits,
-        "transfer_time": thousandths(instance.transfer_time) * visits,
-    }
-    horizon, largest = sum(parts.values()) // 1000, max(parts, key=parts.__getitem__)
-    if horizon >= LATEST:
-        yield largest, f"is too large: the day could last until {horizon:,}, and times must stay below {LATEST:,}"
-    elif instance.first_day and not instance.clock:
-        yield "first_day", "has a meaning only with clock times; set clock to true"
-    elif instance.first_day and horizon // MINUTES_A_DAY >= (date.max - instance.first_day).days:
-        yield largest, f"is too large: from {instance.first_day}, the day could last beyond the year {date.max.year}"
+            hint = suggestion(product, (other for other in uneven if supply[other] - demand[other] == -excess))
+        switch = "allow_surplus leaves the rest on the floor" if excess > 0 else "allow_shortage cuts outbound loads"
+        yield f"product {quoted(product)}", f"{cause}{hint or '.'} If that is meant, the setting {switch}."

@@ -5,6 +5,8 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+Fault = tuple[str, str]  # place and cause
+
 MOST_FAULTS_SHOWN = 200
 
 

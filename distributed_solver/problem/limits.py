@@ -9,3 +9,4 @@ MOST_LINE_UNITS = 10**9  # the search holds these in 32 bits
 MOST_UNITS = 10**12  # brought in a day
 LARGEST_CAPACITY = 10**15
 LONGEST_NAME = 1_000
+MOST_COST_STEPS = 2**62  # the search counts cost in 64 bits

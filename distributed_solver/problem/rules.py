@@ -1,23 +1,31 @@
-"""The checker: the seven rules of docs/problem.md, applied exactly. It shares no code with the search."""
+"""The checker: the nine rules of docs/problem.md, applied exactly. It shares no code with the search."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby, pairwise
 from operator import attrgetter, itemgetter
 
 from .clock import show_duration, show_time
-from .instance import SIDES, Dock, Instance, Side, Truck
+from .cost import cost
+from .description import Description
+from .dock import Dock
+from .records import SIDES, Side
 from .schedule import Schedule, Visit
+from .shortage import total
 from .text import counted, printable, suggestion
-from .times import from_thousandths, thousandths
+from .times import Time, from_thousandths, thousandths
+from .truck import Truck
 
 _MOST_SUGGESTIONS = 10
+_COST_TOLERANCE = 1e-12  # relative; a file holds the nearest float
 
 
 @dataclass(frozen=True)
 class BrokenRule:
-    """`rule` is from 1 to 7, or None where a file states a makespan that its visits do not have."""
+    """`rule` is from 1 to 9, or None where a file states a makespan or cost that its visits do not have."""
 
     rule: int | None
     message: str
@@ -29,19 +37,21 @@ class BrokenRule:
 Broken = Iterator[tuple[int | None, str]]
 
 
-def check(instance: Instance, schedule: Schedule) -> list[BrokenRule]:
+def check(instance: Description, schedule: Schedule) -> list[BrokenRule]:
     """Every rule that the schedule breaks, in the order of the rules. An empty list means that it is valid."""
     visits = sorted(schedule.visits, key=attrgetter("start"))
-    broken = list(_strangers(instance, visits)) or [
+    broken = list(strangers(instance, visits)) or [
         *_routes(instance, visits),
-        *_docks(instance, visits),
-        *_stated_makespan(instance, schedule),
+        *at_the_doors(instance, visits),
+        *_floors(instance, visits),
+        *_pins(instance, visits),
+        *_stated_figures(instance, schedule),
     ]
-    broken.sort(key=lambda found: found[0] or 8)
+    broken.sort(key=lambda found: found[0] or math.inf)
     return [BrokenRule(rule, printable(message)) for rule, message in broken]
 
 
-def _strangers(instance: Instance, visits: Sequence[Visit]) -> Broken:
+def strangers(instance: Description, visits: Sequence[Visit]) -> Broken:
     trucks = {side: dict.fromkeys(truck.name for truck in instance.trucks(side)) for side in SIDES}
     docks = dict.fromkeys(dock.name for dock in instance.docks)
     unknown = dict.fromkeys((visit.side, visit.truck) for visit in visits if visit.truck not in trucks[visit.side])
@@ -52,55 +62,79 @@ def _strangers(instance: Instance, visits: Sequence[Visit]) -> Broken:
         yield 2, f"the day has no dock {name}{suggestion(name, docks)}"
 
 
-def _routes(instance: Instance, visits: Sequence[Visit]) -> Broken:
-    routes: dict[tuple[Side, str], list[Visit]] = defaultdict(list)
+def routes_of(visits: Sequence[Visit]) -> dict[tuple[Side, str], list[Visit]]:
+    routes = defaultdict(list)
     for visit in visits:
         routes[visit.side, visit.truck].append(visit)
+    return routes
+
+
+def _routes(instance: Description, visits: Sequence[Visit]) -> Broken:
+    routes = routes_of(visits)
     for side in SIDES:
         for truck in instance.trucks(side):
+            load = instance.loads[side, truck.name]
             if route := routes.get((side, truck.name)):
-                yield from _load(truck, route)
-                yield from _journey(instance, truck, route)
-            else:
+                yield from _load(truck, load, route)
+                yield from along_the_route(instance, truck, route)
+                for before, visit in pairwise(route):
+                    yield from drive(instance, before, visit, instance.travel(before.dock, visit.dock))
+            elif load:
                 yield 1, f"{side} truck {truck.name} has no visit"
 
 
-def _load(truck: Truck, route: list[Visit]) -> Broken:
-    moved: dict[str, int] = {}
-    for visit in route:
-        for product, units in visit.load.items():
-            moved[product] = moved.get(product, 0) + units
-    if moved != truck.load:
-        for product in {**truck.load, **moved}:
-            if (actual := moved.get(product, 0)) != (due := truck.load.get(product, 0)):
-                yield 1, f"{_who(route[0])} moves {counted(actual, 'unit')} of {product}, but its load has {due:,}"
+def _load(truck: Truck, load: Mapping[str, int], route: list[Visit]) -> Broken:
+    moved = total(visit.load for visit in route)
+    for product in {**load, **moved}:
+        if (actual := moved[product]) != (due := load.get(product, 0)):
+            cut = " once the shortage is cut" if due != truck.load.get(product, 0) else ""
+            yield 1, f"{_who(route[0])} moves {counted(actual, 'unit')} of {product}, but its load has {due:,}{cut}"
+
+
+def along_the_route(instance: Description, truck: Truck, route: list[Visit]) -> Broken:
+    """What any part of a truck's visits must keep to, given in order of their starts."""
     if len({visit.dock for visit in route}) < len(route):
         for dock, count in Counter(visit.dock for visit in route).items():
             if count > 1:
                 yield 1, f"{_who(route[0])} visits {dock} {count} times, but may visit a dock only once"
+    judged = [visit for visit in route if not instance.is_past(visit)]
+    if judged and judged[0].start < truck.release:
+        yield 4, f"{_starts(instance, judged[0])}, before its release at {show_time(instance, truck.release)}"
+    fixed, each = map(thousandths, instance.pace(truck))
+    for visit in judged:
+        units = sum(visit.load.values())
+        end = thousandths(visit.start) + fixed + round(each * units)
+        if thousandths(visit.end) != end:
+            due = f"with {counted(units, 'unit')} it ends at {_at(instance, end)}"
+            yield 3, f"{_starts(instance, visit)}, so {due}, not at {show_time(instance, visit.end)}"
 
 
-def _journey(instance: Instance, truck: Truck, route: list[Visit]) -> Broken:
-    if route[0].start < truck.release:
-        yield 4, f"{_starts(instance, route[0])}, before its release at {show_time(instance, truck.release)}"
-    for before, visit in pairwise(route):
-        travel = instance.travel(before.dock, visit.dock)
-        arrival = thousandths(before.end) + thousandths(travel)
-        if thousandths(visit.start) < arrival and before.dock != visit.dock:
-            left = f"it leaves {before.dock} at {show_time(instance, before.end)}"
-            cause = f"{left} and travels for {show_duration(instance, travel)}"
-            yield 4, f"{_starts(instance, visit)}, but cannot be there before {_at(instance, arrival)}: {cause}"
+def drive(instance: Description, before: Visit, visit: Visit, travel: Time) -> Broken:
+    arrival = thousandths(before.end) + thousandths(travel)
+    if thousandths(visit.start) < arrival and before.dock != visit.dock and not instance.is_past(visit):
+        left = f"it leaves {before.dock} at {show_time(instance, before.end)}"
+        cause = f"{left} and travels for {show_duration(instance, travel)}"
+        yield 4, f"{_starts(instance, visit)}, but cannot be there before {_at(instance, arrival)}: {cause}"
 
 
-def _docks(instance: Instance, visits: Sequence[Visit]) -> Broken:
+def _by_dock(instance: Description, visits: Sequence[Visit]) -> list[tuple[Dock, list[Visit]]]:
     by_dock = defaultdict(list)
     for visit in visits:
         by_dock[visit.dock].append(visit)
-    for dock in instance.docks:
-        yield from _contents(dock, by_dock[dock.name])
-        yield from _lengths(instance, by_dock[dock.name])
-        yield from _doors(instance, dock, by_dock[dock.name])
-        yield from _stock(instance, dock, by_dock[dock.name])
+    return [(dock, by_dock[dock.name]) for dock in instance.docks]
+
+
+def at_the_doors(instance: Description, visits: Sequence[Visit]) -> Broken:
+    """What any part of a schedule must keep to at its docks, given in order of the starts."""
+    for dock, there in _by_dock(instance, visits):
+        yield from _contents(dock, there)
+        yield from _doors(instance, dock, there)
+        yield from _closures(instance, dock, there)
+
+
+def _floors(instance: Description, visits: Sequence[Visit]) -> Broken:
+    for dock, there in _by_dock(instance, visits):
+        yield from _stock(instance, dock, there)
 
 
 def _contents(dock: Dock, visits: list[Visit]) -> Broken:
@@ -115,71 +149,91 @@ def _contents(dock: Dock, visits: list[Visit]) -> Broken:
                 yield 2, f"{_who(visit)} moves {product} at {dock.name}, which does not handle it"
 
 
-def _lengths(instance: Instance, visits: list[Visit]) -> Broken:
-    handling = thousandths(instance.handling_time)
-    for visit in visits:
-        units = sum(visit.load.values())
-        end = thousandths(visit.start) + round(handling * units)
-        if thousandths(visit.end) != end:
-            due = f"with {counted(units, 'unit')} it ends at {_at(instance, end)}"
-            yield 3, f"{_starts(instance, visit)}, so {due}, not at {show_time(instance, visit.end)}"
-
-
-def _doors(instance: Instance, dock: Dock, visits: list[Visit]) -> Broken:
+def _doors(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
     changeover = thousandths(instance.changeover_time)
-    last_to_leave: dict[tuple[Side, int], Visit] = {}
+    last_to_leave: dict[tuple[Side | None, int], Visit] = {}
     for visit in visits:
         side, door, doors = visit.side, visit.door, dock.door_count(visit.side)
         if not (isinstance(door, int) and 1 <= door <= doors):
             yield 5, f"{_who(visit)} uses door {door} of {dock.name}, which has {counted(doors, f'{side} door')}"
-        before = last_to_leave.get((side, door))
-        if before and thousandths(visit.start) < (free := thousandths(before.end) + changeover):
+        place = None if dock.is_shared(door) else side, door
+        before = last_to_leave.get(place)
+        free = thousandths(before.end) + changeover if before else 0
+        if before and thousandths(visit.start) < free and not instance.is_past(visit):
             cause = f"{before.truck} is there until {show_time(instance, before.end)}"
             if changeover:
                 cause += f" and the changeover takes {show_duration(instance, instance.changeover_time)}"
             yield 5, f"{_starts(instance, visit)}, but door {door} is not free before {_at(instance, free)}: {cause}"
         if before is None or visit.end > before.end:
-            last_to_leave[side, door] = visit
+            last_to_leave[place] = visit
 
 
-def _stock(instance: Instance, dock: Dock, visits: list[Visit]) -> Broken:
-    """Stock is judged only once all changes of an instant are in, and only where that instant made it worse."""
+def _closures(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
+    closures = cache(dock.closures)
+    for visit in visits if dock.closed else ():
+        for start, end in closures(visit.side, visit.door):
+            if visit.start < end and start < visit.end and not instance.is_past(visit):
+                closed = f"door {visit.door} is closed from {show_time(instance, start)} to {show_time(instance, end)}"
+                yield 8, f"{_starts(instance, visit)} and stays until {show_time(instance, visit.end)}, but {closed}"
+                break
+
+
+def _stock(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
+    """Stock is judged once all changes of an instant are in, and only against the visits that change it then."""
     transfer = thousandths(instance.transfer_time)
     changes = [(thousandths(v.end) + transfer if v.side == "inbound" else thousandths(v.start), v) for v in visits]
-    stock: dict[str, int] = defaultdict(int)
-    total = 0
+    stock = defaultdict(int, dock.stock)
+    held = sum(stock.values())
     for time, group in groupby(sorted(changes, key=itemgetter(0)), key=itemgetter(0)):
-        together, total_before = [visit for _, visit in group], total
+        together = [visit for _, visit in group]
         for visit in together:
             sign = 1 if visit.side == "inbound" else -1
-            total += sign * sum(visit.load.values())
+            held += sign * sum(visit.load.values())
             for product, units in visit.load.items():
                 stock[product] += sign * units
-        for visit in together:
+        judged = [visit for visit in together if not instance.is_past(visit)]
+        for visit in judged:
             for product in visit.load if visit.side == "outbound" else ():
                 if stock[product] < 0:
                     short = counted(-stock[product], "unit")
                     yield 6, f"{_starts(instance, visit)}, when the stock there is {short} of {product} short"
-        if dock.capacity is not None and total > max(dock.capacity, total_before):
-            arrived = ", ".join(visit.truck for visit in together if visit.side == "inbound")
-            holds = f"{dock.name} holds {counted(total, 'unit')} at {_at(instance, time)}"
-            yield 7, f"{holds}, when the goods of {arrived} come in, but has room for {dock.capacity:,}"
+        arrived = [visit.truck for visit in judged if visit.side == "inbound"]
+        if arrived and dock.capacity is not None and held > dock.capacity:
+            holds = f"{dock.name} holds {counted(held, 'unit')} at {_at(instance, time)}"
+            yield 7, f"{holds}, when the goods of {', '.join(arrived)} come in, but has room for {dock.capacity:,}"
 
 
-def _stated_makespan(instance: Instance, schedule: Schedule) -> Broken:
+def _pins(instance: Description, visits: Sequence[Visit]) -> Broken:
+    planned = set(visits) if instance.pinned else set()
+    for pin in instance.pinned:
+        if pin not in planned:
+            place = f"door {pin.door} of {pin.dock} from {show_time(instance, pin.start)}"
+            yield 9, f"{_who(pin)} is pinned to {place}, but the schedule does not hold that visit as it is given"
+    if instance.now is not None:
+        pinned = set(instance.pinned)
+        for visit in visits:
+            if instance.is_past(visit) and visit not in pinned:
+                yield 9, f"{_starts(instance, visit)}, but it is {show_time(instance, instance.now)} by now"
+
+
+def _stated_figures(instance: Description, schedule: Schedule) -> Broken:
     stated, actual = schedule.stated_makespan, schedule.makespan
     if stated is not None and actual is not None and stated != actual:
         clock = f" ({show_time(instance, actual)})" if instance.clock else ""
         yield None, f"the makespan is stated as {stated}, but the last truck leaves at {actual}{clock}"
+    if schedule.stated_cost is not None and schedule.visits:
+        actual = cost(instance, schedule.visits, schedule.stated_objective)
+        if not math.isclose(schedule.stated_cost, actual, rel_tol=_COST_TOLERANCE):
+            yield None, f"the cost is stated as {schedule.stated_cost}, but is {actual}"
 
 
 def _who(visit: Visit) -> str:
     return f"{visit.side} truck {visit.truck}"
 
 
-def _starts(instance: Instance, visit: Visit) -> str:
+def _starts(instance: Description, visit: Visit) -> str:
     return f"{_who(visit)} starts at dock {visit.dock} at {show_time(instance, visit.start)}"
 
 
-def _at(instance: Instance, count: int) -> str:
+def _at(instance: Description, count: int) -> str:
     return show_time(instance, from_thousandths(count))

@@ -10,13 +10,17 @@ from functools import partial
 from typing import Literal, get_args
 
 from .errors import InputError
-from .instance import SIDES, Normaliser, Side, normalise, optional
 from .limits import LARGEST_CAPACITY
+from .objective import as_objective
+from .records import Normaliser, Side, as_side, normalise, one_of, optional
 from .text import quoted
 from .times import Time
 from .values import FrozenDict, as_mapping, as_name, as_number, as_signed_time, as_tuple, described
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Cost = int | float
+
+_DEAREST = 10**60
 
 
 @dataclass(frozen=True)
@@ -39,14 +43,17 @@ class Visit:
 class Schedule:
     """The visits of a day. An `infeasible` or `unknown` schedule has none.
 
-    `stated_makespan` is what a file claimed, kept so that `check` can compare it with the visits.
+    `lower_bound` bounds the cost. The `stated_` fields are what a file claimed, kept so that `check` can compare
+    them with the visits: a makespan, and a cost under an objective.
     """
 
     visits: Sequence[Visit]
     _: KW_ONLY
     status: Status = "feasible"
-    lower_bound: Time | None = None
+    lower_bound: Cost | None = None
     stated_makespan: Time | None = field(default=None, compare=False, repr=False)
+    stated_cost: Cost | None = field(default=None, compare=False, repr=False)
+    stated_objective: Mapping[str, float] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         normalise(self, _SCHEDULE_FIELDS)
@@ -56,10 +63,12 @@ class Schedule:
         return max((visit.end for visit in self.visits), default=None)
 
 
-def _one_of(choices: tuple[str, ...], value: object) -> str:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"must be {' or '.join(choices)}, not {described(value)}")
-    return str(value)
+def as_cost(value: object) -> Cost:
+    """An `int` if whole, and otherwise the nearest `float`, so that equal costs compare equal."""
+    number = as_number(value)
+    if abs(number) > _DEAREST:
+        raise InputError(f"{described(value)} is too large")
+    return int(number) if number.denominator == 1 else float(number)
 
 
 def as_amount(value: object) -> int | float:
@@ -74,7 +83,7 @@ def _as_load(value: object) -> FrozenDict:
 
 
 VISIT_FIELDS: dict[str, Normaliser] = {
-    "side": partial(_one_of, SIDES),
+    "side": as_side,
     "truck": as_name,
     "dock": as_name,
     "door": as_amount,
@@ -84,7 +93,9 @@ VISIT_FIELDS: dict[str, Normaliser] = {
 }
 _SCHEDULE_FIELDS: dict[str, Normaliser] = {
     "visits": partial(as_tuple, kind=Visit),
-    "status": partial(_one_of, get_args(Status)),
-    "lower_bound": optional(as_signed_time),
+    "status": partial(one_of, get_args(Status)),
+    "lower_bound": optional(as_cost),
     "stated_makespan": optional(as_signed_time),
+    "stated_cost": optional(as_cost),
+    "stated_objective": as_objective,
 }

@@ -7,6 +7,7 @@ from datetime import timedelta
 from ..formats.schedules import read_schedule
 from ..problem.day import Encoding, Plan, encode
 from ..problem.errors import InputError
+from ..problem.features import require_known
 from ..problem.instance import Instance
 from ..problem.rules import check
 from ..problem.schedule import Schedule
@@ -87,6 +88,7 @@ def solve_in(
     initial: Schedule | StrPath | None,
 ) -> Result:
     """What the function and the command share."""
+    require_known(instance, (), "the search")
     encoding = encode(instance)
     start = None if initial is None else _checked_start(encoding, initial)
     run = Run(settings)

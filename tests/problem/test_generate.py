@@ -7,7 +7,6 @@ from random import Random
 import pytest
 
 from distributed_solver import InputError, check, generate
-from distributed_solver.problem.consistency import units_by_product
 from distributed_solver.problem.families.cargo import Floors, mixed_loads, outbound_loads
 from distributed_solver.problem.families.shapes import SHAPES
 from distributed_solver.problem.generate import planted_optimum
@@ -23,7 +22,7 @@ TABLE_1 += [(5, 4, 6, 1030), (6, 4, 8, 491), (5, 7, 10, 430), (6, 7, 10, 2020), 
 def test_table_1_has_the_papers_sizes_with_any_seed(number, size):
     for seed in range(30):
         day = generate(f"table1-{number:02}", seed=seed)
-        supply = units_by_product(day.inbound)
+        supply = day.supply()
         assert (len(day.inbound), len(day.outbound), len(supply), supply.total()) == size
 
 
@@ -32,7 +31,7 @@ def test_a_family_has_the_trucks_asked_for_and_a_dock_for_every_product(family):
     for trucks in (*range(2, 20), 41, 600):
         day = generate(family, trucks=trucks, seed=trucks)
         assert len(day.inbound) + len(day.outbound) == trucks
-        for product in units_by_product(day.inbound):
+        for product in day.supply():
             assert any(dock.products is None or product in dock.products for dock in day.docks)
 
 
@@ -43,7 +42,7 @@ def test_the_seed_decides_the_day():
 
 def test_sizes_that_are_given_are_kept():
     day = generate("zoned", trucks=200, docks=64, doors=3, products=9)
-    assert (len(day.docks), day.docks[0].doors, len(units_by_product(day.inbound))) == (64, 3, 9)
+    assert (len(day.docks), day.docks[0].doors, len(day.supply())) == (64, 3, 9)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -66,7 +65,7 @@ def test_the_floors_that_are_handed_out_let_trucks_pass_one_at_a_time(seed):
 def test_a_planted_schedule_is_valid_and_meets_the_workload_bound(trucks):
     day, schedule = generate("planted", trucks=trucks, seed=3), planted_optimum(trucks=trucks, seed=3)
     doors = sum(dock.doors for dock in day.docks)
-    work = day.handling_time * units_by_product(day.outbound).total() + day.changeover_time * (
+    work = day.handling_time * day.demand().total() + day.changeover_time * (
         len(day.outbound) - doors
     )
     assert check(day, schedule) == []

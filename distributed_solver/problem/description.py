@@ -1,0 +1,85 @@
+"""The fields of a day and what follows from them. `Instance` is a description that has passed every check."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from datetime import date
+from functools import cached_property
+
+from .dock import Dock
+from .objective import WITH_DUE_TIMES, WITHOUT_DUE_TIMES
+from .records import SIDES, Side
+from .schedule import Visit
+from .shortage import cut_shortage, total
+from .times import Time
+from .truck import Announcement, Truck
+from .values import FrozenDict
+
+
+@dataclass(frozen=True)
+class Description:
+    docks: Sequence[Dock]
+    inbound: Sequence[Truck]
+    outbound: Sequence[Truck]
+    _: KW_ONLY
+    name: str = "day"
+    handling_time: Time = 1
+    travel_time: Time | Mapping[str, Mapping[str, Time]] = 0
+    changeover_time: Time = 0
+    transfer_time: Time = 0
+    clock: bool = False
+    first_day: date | None = None
+    visit_time: Time = 0
+    allow_surplus: bool = False
+    allow_shortage: bool = False
+    now: Time | None = None
+    pinned: Sequence[Visit] = ()
+    announced: Sequence[Announcement] = ()
+    objective: Mapping[str, float] | None = None
+
+    def trucks(self, side: Side) -> Sequence[Truck]:
+        return self.inbound if side == "inbound" else self.outbound
+
+    def travel(self, origin: str, target: str) -> Time:
+        if origin == target:
+            return 0
+        return self.travel_time[origin][target] if isinstance(self.travel_time, Mapping) else self.travel_time
+
+    def pace(self, truck: Truck) -> tuple[Time, Time]:
+        """A visit of the truck lasts the first of these, plus the second for each unit."""
+        return (
+            self.visit_time if truck.visit_time is None else truck.visit_time,
+            self.handling_time if truck.handling_time is None else truck.handling_time,
+        )
+
+    def is_past(self, visit: Visit) -> bool:
+        return self.now is not None and visit.start < self.now
+
+    @cached_property
+    def weights(self) -> Mapping[str, float]:
+        """The objective in force, without the terms that weigh nothing."""
+        if self.objective:
+            return FrozenDict((term, weight) for term, weight in self.objective.items() if weight)
+        has_due_times = any(truck.due is not None for truck in (*self.inbound, *self.outbound))
+        return WITH_DUE_TIMES if has_due_times else WITHOUT_DUE_TIMES
+
+    def supply(self) -> Counter[str]:
+        """Opening stock and inbound loads, by product."""
+        return total([*(truck.load for truck in self.inbound), *(dock.stock for dock in self.docks)])
+
+    def demand(self) -> Counter[str]:
+        """Outbound loads by product, before a shortage is cut."""
+        return total(truck.load for truck in self.outbound)
+
+    @cached_property
+    def cuts(self) -> Mapping[str, Mapping[str, int]]:
+        """The units that a shortage takes from outbound trucks, by truck and product."""
+        return cut_shortage(self.outbound, self.supply(), self.pinned) if self.allow_shortage else {}
+
+    @cached_property
+    def loads(self) -> Mapping[tuple[Side, str], Mapping[str, int]]:
+        """What each truck moves once a shortage is cut. A truck that is left with nothing has an empty load."""
+        loads = {(side, truck.name): truck.load for side in SIDES for truck in self.trucks(side)}
+        for name, cut in self.cuts.items():
+            loads["outbound", name] = FrozenDict(Counter(loads["outbound", name]) - Counter(cut))
+        return loads
