@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from ..problem.errors import Faults, InputError
@@ -68,7 +69,8 @@ def read_docks(sheet: Sheet, faults: Faults) -> list[Dock]:
             dock["products"] += given["products"]
         else:
             table.fault(index, "dock", f"the name {quoted(name)} is repeated; a further row may only add products")
-    return [Dock(**dock) for dock in docks.values()]
+    built = [faults.attempt(f"sheet {quoted(sheet.name)}", partial(Dock, **dock)) for dock in docks.values()]
+    return [dock for dock in built if dock]
 
 
 def _dock_value(key: str, cell: Cell) -> Any:

@@ -37,6 +37,10 @@ class Description:
     announced: Sequence[Announcement] = ()
     objective: Mapping[str, float] | None = None
 
+    @property
+    def first_release(self) -> Time:
+        return min((truck.release for truck in (*self.inbound, *self.outbound)), default=0)
+
     def trucks(self, side: Side) -> Sequence[Truck]:
         return self.inbound if side == "inbound" else self.outbound
 

@@ -121,7 +121,7 @@ def test_bad_input_is_refused_with_file_place_and_cause(refusal, old, new, messa
 
 
 def test_all_faults_are_told_at_once(refusal):
-    spoilt = TEXT.replace("795", "-1").replace('"doors": 2', '"door": 2').replace("1.5", "0")
+    spoilt = TEXT.replace("795", "-1").replace('"doors": 2', '"door": 2').replace("1.5", "-1")
     assert refusal(spoilt, "day.json", None).startswith("3 faults")
 
 

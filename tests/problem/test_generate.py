@@ -65,9 +65,7 @@ def test_the_floors_that_are_handed_out_let_trucks_pass_one_at_a_time(seed):
 def test_a_planted_schedule_is_valid_and_meets_the_workload_bound(trucks):
     day, schedule = generate("planted", trucks=trucks, seed=3), planted_optimum(trucks=trucks, seed=3)
     doors = sum(dock.doors for dock in day.docks)
-    work = day.handling_time * day.demand().total() + day.changeover_time * (
-        len(day.outbound) - doors
-    )
+    work = day.handling_time * day.demand().total() + day.changeover_time * (len(day.outbound) - doors)
     assert check(day, schedule) == []
     assert schedule.makespan == min(truck.release for truck in day.outbound) + work / doors
 

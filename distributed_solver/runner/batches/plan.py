@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ...formats.instances import read_instance
 from ...problem.errors import InputError
+from ...problem.features import require_known
 from ...problem.instance import Instance
 from ...results.record import hash_of
 from ...search.algorithms import check_parameters, parameters_of
@@ -92,9 +93,11 @@ def _variants(algorithms: Sequence[str], sweep: Mapping[str, Sequence[float]], *
 
 def subject_of(origin: Instance | Path, site: Path | None) -> Subject:
     if isinstance(origin, Instance):
+        require_known(origin, (), "the search")
         return Subject(origin, hash_of(origin), None)
     try:
         instance = read_instance(origin, site=site)
+        require_known(instance, (), "the search")
         return Subject(instance, hash_of(instance), str(origin))
     except Exception as error:
         cause = str(error) if isinstance(error, InputError) else Failed.by(error).error
