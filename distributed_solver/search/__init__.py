@@ -1,1 +1,1 @@
-"""One chain of the search, on integer arrays."""
+"""Finds short schedules. The runner uses only `algorithms` and `chain`; docs/search.md has a map of the rest."""

@@ -31,7 +31,7 @@ class Chain:
     """An island between two epochs. It is plain data, so any worker can run its next epoch, or run it again."""
 
     algorithm: str
-    parameters: Mapping[str, float]
+    parameters: Mapping[str, Any]  # defaults included
     seed: int
     island: int
     best: Plan | None = None
@@ -41,6 +41,7 @@ class Chain:
     migrants_received: int = 0
     migrants_adopted: int = 0
     state: Any = None  # the algorithm's own, None before the first epoch
+    plugin: Any = None  # an `Algorithm` that is not built in travels with its chain
 
 
 class Parameter(NamedTuple):

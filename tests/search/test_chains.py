@@ -10,9 +10,9 @@ from distributed_solver import InputError, generate
 from distributed_solver.problem.day import encode
 from distributed_solver.search.algorithms import receive, regroup, run_epoch, start_chain, team_size
 from distributed_solver.search.chain import Epoch
-from distributed_solver.search.draft import load_draft, save_draft
 from distributed_solver.search.evaluation.pooled import spread_over_doors
-from distributed_solver.search.workspace import make_workspace
+from distributed_solver.search.solution.convert import load_solution, save_solution
+from distributed_solver.search.solution.workspace import make_workspace
 from tests.search.chains import checked_makespan, rows, search
 
 
@@ -34,7 +34,7 @@ def test_an_epoch_run_again_elsewhere_gives_the_same_chain(medium, algorithm):
         here, there = run_epoch(medium.day, chain, epoch), run_epoch(medium.day, pickle.loads(sent), epoch)
         assert pickle.dumps(chain) == sent
         assert rows(here.best) == rows(there.best)
-        assert all(np.array_equal(*pair) for pair in zip(here.state.draft, there.state.draft, strict=True))
+        assert all(np.array_equal(*pair) for pair in zip(here.state.solution, there.state.solution, strict=True))
         chain = here
     assert chain.evaluations == 80_000
 
@@ -42,10 +42,10 @@ def test_an_epoch_run_again_elsewhere_gives_the_same_chain(medium, algorithm):
 def test_a_stage_that_begins_with_an_epoch_loses_nothing(medium):
     s = make_workspace(medium.day)
     state = run_epoch(medium.day, start_chain("sa", {}, 0, 0), Epoch(50_000, 0, 0.3)).state
-    load_draft(s, state.draft)
-    s.now["target"] = round(state.steering.target)
+    load_solution(s, state.solution)
+    s.now["target"] = round(state.aim.makespan)
     spread_over_doors(s)
-    assert np.corrcoef(save_draft(s).turn, state.draft.turn)[0, 1] > 0.9
+    assert np.corrcoef(save_solution(s).priority, state.solution.priority)[0, 1] > 0.9
 
 
 def test_seeds_and_algorithms_take_different_paths(medium):
@@ -87,11 +87,11 @@ def test_a_better_migrant_is_adopted_and_a_worse_one_only_counted(medium):
     assert receive(medium.day, poor, good.best).best.makespan == good.best.makespan
 
 
-def test_an_island_that_falls_behind_takes_the_draft_but_keeps_its_own_random_numbers(medium):
+def test_an_island_that_falls_behind_takes_the_solution_but_keeps_its_own_random_numbers(medium):
     ahead, behind = (run_epoch(medium.day, start_chain("sa", {}, 0, n), Epoch(20_000, 0.2, 0.4)) for n in range(2))
     behind = replace(behind, state=replace(behind.state, score=2 * ahead.state.score))
     caught_up = receive(medium.day, behind, ahead).state
-    assert caught_up.draft is ahead.state.draft
+    assert caught_up.solution is ahead.state.solution
     assert caught_up.random == behind.state.random != ahead.state.random
 
 
@@ -108,8 +108,8 @@ def test_a_team_keeps_every_members_work_and_beats_one_chain(large):
         parts, team = [chain.state for chain in team], regroup(large.day, team)
         if all(part.docks != -1 for part in parts):
             joins += 1
-            own = [p for part in parts for p in part.draft.portion.tolist() if part.docks >> p % 6 & 1]
-            assert sorted(team[0].state.draft.portion.tolist()) == sorted(own)
+            own = [p for part in parts for p in part.solution.portion.tolist() if part.docks >> p % 6 & 1]
+            assert sorted(team[0].state.solution.portion.tolist()) == sorted(own)
     assert joins > 10
     together = min(checked_makespan(large, chain.best) for chain in team)
     assert together < checked_makespan(large, search(large.day, 200_000, epochs=20).best)

@@ -7,19 +7,19 @@ from hypothesis import strategies as st
 
 from distributed_solver import generate
 from distributed_solver.problem.day import encode
-from distributed_solver.search import stages
-from distributed_solver.search.chance import seeded
-from distributed_solver.search.construct import construct
-from distributed_solver.search.dials import turn_dials
-from distributed_solver.search.draft import draft_of_plan, load_draft, save_draft
-from distributed_solver.search.evaluation.price import harvest, refresh
-from distributed_solver.search.settings import PARAMETERS
-from distributed_solver.search.walk import walk
-from distributed_solver.search.workspace import FLOOR_PROBES, make_workspace
+from distributed_solver.search.algorithms import parameters_of
+from distributed_solver.search.construction import construct
+from distributed_solver.search.cooling import stages
+from distributed_solver.search.cooling.parameters import set_parameters
+from distributed_solver.search.evaluation.price import decode, refresh
+from distributed_solver.search.jit.rng import seeded
+from distributed_solver.search.local_search.loop import make_moves
+from distributed_solver.search.solution.convert import load_solution, save_solution, solution_of_plan
+from distributed_solver.search.solution.workspace import FLOOR_PROBES, make_workspace
 from tests.search.chains import search
 from tests.strategies import instances
 
-DEFAULTS = {name: parameter.default for name, parameter in PARAMETERS["tabu"].items()}
+DEFAULTS = {name: parameter.default for name, parameter in parameters_of("tabu").items()}
 LOCAL = pytest.mark.parametrize("stage", [stages.POOLING, stages.PACKING], ids=["pooled", "packed"])
 
 
@@ -30,22 +30,22 @@ def hot_workspace(day, stage, tabu, seed):
     construct(s, day, random)
     s.now["stage"], s.now["target"] = stage.view, 1 + s.now["makespan"] * 3 // 4
     s.now["floor_scale"] = min(1, FLOOR_PROBES / s.now["target"])
-    for table in (s.queue, s.door, s.truck):
+    for table in (s.profile, s.door, s.truck):
         table["weight"] = random.uniform(1, 3, len(table))
-    turn_dials(s, stage, 0, tabu, DEFAULTS | {"heat": 10})
+    set_parameters(s, stage, 0, tabu, DEFAULTS | {"heat": 10})
     refresh(s)
     return s
 
 
 def assert_running_cost_is_true(day, s):
-    walk(s, 2000)
+    make_moves(s, 2000)
     running, afresh = float(s.now["cost"]), make_workspace(day)
-    load_draft(afresh, save_draft(s))
+    load_solution(afresh, save_solution(s))
     for name in ("stage", "target", "floor_scale"):
         afresh.now[name] = s.now[name]
-    for name in s.dial.dtype.names:
-        afresh.dial[name] = s.dial[name]
-    for table in ("queue", "door", "truck"):
+    for name in s.params.dtype.names:
+        afresh.params[name] = s.params[name]
+    for table in ("profile", "door", "truck"):
         getattr(afresh, table)["weight"] = getattr(s, table)["weight"]
     assert refresh(afresh) == pytest.approx(running, rel=1e-7, abs=1e-5)
 
@@ -60,7 +60,7 @@ def test_the_running_cost_is_the_cost_from_scratch(stage, instance, tabu, seed):
 
 @LOCAL
 @pytest.mark.parametrize("family", ["tight", "matrix", "bulk", "few"])
-def test_the_same_on_days_with_long_queues_and_many_doors(stage, family):
+def test_the_same_on_days_with_long_profiles_and_many_doors(stage, family):
     day = encode(generate(family, trucks=400, seed=2)).day
     assert_running_cost_is_true(day, hot_workspace(day, stage, False, 0))
 
@@ -71,7 +71,7 @@ def test_the_same_on_days_with_long_queues_and_many_doors(stage, family):
 def test_moves_keep_loads_whole_and_docks_balanced(stage, instance):
     day = encode(instance).day
     s = hot_workspace(day, stage, False, 0)
-    walk(s, 2000)
+    make_moves(s, 2000)
     portions = s.portion.reshape(-1, s.dock_count)
     balance = np.zeros(day.handles.T.shape, np.int64)
     np.add.at(balance, day.line_product, portions * np.where(day.line_truck < day.inbound_count, 1, -1)[:, None])
@@ -88,7 +88,7 @@ def test_timing_the_visits_of_a_valid_schedule_never_makes_it_longer(instance, d
     plan = search(day, 1000).best
     assume(plan is not None)
     s = make_workspace(day)
-    load_draft(s, draft_of_plan(day, plan._replace(start=plan.start + delay)))
-    harvest(s)
+    load_solution(s, solution_of_plan(day, plan._replace(start=plan.start + delay)))
+    decode(s)
     assert s.now["overflow"] == 0
     assert s.now["makespan"] <= plan.makespan

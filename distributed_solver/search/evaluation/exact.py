@@ -2,12 +2,13 @@
 
 import math
 
-from ..compiled import kernel
-from ..visits import link_doors, sort_places
-from ..workspace import INBOUND, OUTBOUND, Workspace
+from ..jit import kernel
+from ..solution.visits import link_doors, sort_places
+from ..solution.workspace import Workspace
+from ..timing import INBOUND, OUTBOUND, visit_length
 from .timetable import time_visits
 
-_TIE = 1 / 1024  # turns this far apart keep visits of one moment in their order
+_TIE = 1 / 1024  # priorities this far apart keep visits of one event time in their order
 
 
 @kernel
@@ -21,10 +22,10 @@ def exact_change(s: Workspace) -> float:
         visit = s.visit[s.saved[slot].id]
         if visit.units:
             hole, count = count, count + 1
-            while hole and s.trial_order[hole - 1].turn > visit.turn:
+            while hole and s.trial_order[hole - 1].priority > visit.priority:
                 s.trial_order[hole] = s.trial_order[hole - 1]
                 hole -= 1
-            s.trial_order[hole].turn, s.trial_order[hole].visit = visit.turn, visit.id
+            s.trial_order[hole].priority, s.trial_order[hole].visit = visit.priority, visit.id
     time_visits(s, s.trial_order, count)
     return _cost(s) - s.now.cost
 
@@ -38,17 +39,17 @@ def exact_refresh(s: Workspace) -> float:
 
 @kernel
 def adopt_times(s: Workspace) -> None:
-    """Order the visits by the moments just found, so that neighbours in the list are neighbours in time."""
+    """Order the visits by the event times just found, so that neighbours in the list are neighbours in time."""
     s.now.visits = s.now.placed
     for index in range(s.now.placed):
         placed = s.placed[index]
-        s.visit[placed.visit].moment = placed.moment
-        s.order[index].turn, s.order[index].visit = placed.moment, placed.visit
+        s.visit[placed.visit].event_time = placed.event_time
+        s.order[index].priority, s.order[index].visit = placed.event_time, placed.visit
     sort_places(s.order, 0, s.now.visits, 1)
     previous = -1.0
     for index in range(s.now.visits):
         place = s.order[index]
-        previous = place.turn = s.visit[place.visit].turn = max(place.turn, previous + _TIE)
+        previous = place.priority = s.visit[place.visit].priority = max(place.priority, previous + _TIE)
     link_doors(s)
 
 
@@ -58,13 +59,13 @@ def _cost(s: Workspace) -> float:
     flow = 0.0
     for index in range(s.now.placed):
         visit = s.visit[s.placed[index].visit]
-        middle = s.placed[index].moment + (visit.side - 0.5) * s.handling * visit.units
+        middle = s.placed[index].event_time + (visit.side - 0.5) * visit_length(s, visit.units)
         flow += middle * visit.units
     return (
         _soft_end(s, OUTBOUND)
-        + s.dial.inbound_weight * _soft_end(s, INBOUND)
-        + s.dial.flow_weight * flow / (s.truckload * s.truck_count)
-        + s.dial.overflow_weight * s.now.overflow
+        + s.params.inbound_weight * _soft_end(s, INBOUND)
+        + s.params.flow_weight * flow / (s.truckload * s.truck_count)
+        + s.params.overflow_weight * s.now.overflow
     )
 
 
@@ -73,11 +74,11 @@ def _soft_end(s: Workspace, side: int) -> float:
     """A smooth maximum of the times at which one side's doors finish."""
     last = 0
     for door in range(s.door_count):
-        if s.door[door].lane & 1 == side:
+        if s.door[door].group & 1 == side:
             last = max(last, s.door_free[door])
-    width = s.dial.softness * last
+    width = s.params.softness * last
     total, scale = 0.0, 1 / (8 * width)
     for door in range(s.door_count):
-        if s.door[door].lane & 1 == side:
+        if s.door[door].group & 1 == side:
             total += max(0.0, 1 + (s.door_free[door] - last) * scale) ** 8  # near enough to exp, and quicker
     return last + width * math.log(total)

@@ -1,9 +1,9 @@
 """How far each dock's total stock is over its capacity, sampled at evenly spaced probes."""
 
 from ...problem.day import UNLIMITED
-from ..compiled import kernel
-from ..visits import direction
-from ..workspace import FLOOR_PROBES, Workspace
+from ..jit import kernel
+from ..solution.visits import direction
+from ..solution.workspace import FLOOR_PROBES, Workspace
 
 
 @kernel
@@ -23,7 +23,7 @@ def floor_change(s: Workspace) -> float:
     for slot in range(s.now.edits):
         saved, visit = s.saved[slot], s.visit[s.saved[slot].id]
         if s.dock[visit.dock].capacity < UNLIMITED:
-            before, after, sign = probe_at(s, saved.moment), probe_at(s, visit.moment), direction(visit.side)
+            before, after, sign = probe_at(s, saved.event_time), probe_at(s, visit.event_time), direction(visit.side)
             change += _try(s, visit.dock, before, FLOOR_PROBES, sign * (visit.units - saved.units))
             if after < before:
                 change += _try(s, visit.dock, after, before, sign * visit.units)
@@ -46,7 +46,7 @@ def rebuild_floor(s: Workspace) -> float:
         s.floor[probe] = 0
     for index in range(s.now.visits):
         visit = s.visit[s.order[index].visit]
-        probe = probe_at(s, visit.moment)
+        probe = probe_at(s, visit.event_time)
         if probe < FLOOR_PROBES:
             s.floor[visit.dock * FLOOR_PROBES + probe] += direction(visit.side) * visit.units
     total = 0
@@ -67,7 +67,7 @@ def probe_at(s: Workspace, time: int) -> int:
 
 @kernel
 def _price(s: Workspace, overflow: int) -> float:
-    return overflow * s.dial.floor_weight / s.now.floor_scale
+    return overflow * s.params.floor_weight / s.now.floor_scale
 
 
 @kernel

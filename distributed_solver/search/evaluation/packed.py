@@ -4,10 +4,11 @@ A door's times then depend on that door alone. A visit's depth is its distance f
 is packed against, and its `hold` is the least depth that it accepts, which is how a door comes to stand idle.
 """
 
-from ..compiled import Row, kernel
-from ..edits import edit, keep_edits
-from ..visits import direction, sort_places
-from ..workspace import INBOUND, NOBODY, Workspace
+from ..jit import Row, kernel
+from ..solution.journal import edit, keep_edits
+from ..solution.visits import direction, sort_places
+from ..solution.workspace import NOBODY, Workspace
+from ..timing import INBOUND, earliest_start_after, visit_length
 
 
 @kernel
@@ -30,7 +31,7 @@ def keep_packing(s: Workspace) -> None:
         door.cost, door.first = door.trial, NOBODY
         for position in range(door.end - 1, door.begin - 1, -1):
             visit = s.visit[s.lineup[position].visit]
-            visit.next, visit.turn, door.first = door.first, visit.moment, visit.id
+            visit.next, visit.priority, door.first = door.first, visit.event_time, visit.id
 
 
 @kernel
@@ -48,8 +49,10 @@ def rebuild_packing(s: Workspace) -> float:
 
 
 @kernel
-def depth_of(s: Workspace, visit: Row, moment: int) -> int:
-    return (moment - s.transfer if visit.side == INBOUND else s.now.target - moment) - s.handling * visit.units
+def depth_of(s: Workspace, visit: Row, event_time: int) -> int:
+    return (event_time - s.transfer if visit.side == INBOUND else s.now.target - event_time) - visit_length(
+        s, visit.units
+    )
 
 
 @kernel
@@ -64,18 +67,18 @@ def _repack(s: Workspace, index: int, moved: int) -> float:
     free, early = 0, 0
     for position in range(door.begin, door.end):
         visit = s.visit[s.lineup[position].visit]
-        length, release = s.handling * visit.units, s.truck[visit.truck].release
+        length, release = visit_length(s, visit.units), s.truck[visit.truck].release
         depth = max(free, visit.hold)
         if visit.side == INBOUND:
             depth = max(depth, release)
-            moment = depth + length + s.transfer
+            event_time = depth + length + s.transfer
         else:
-            moment = s.now.target - depth - length
-            early += max(0, release - moment)
-        free = depth + length + s.changeover
-        if moment != visit.moment:
-            edit(s, visit.id).moment = moment
-    door.trial = s.dial.depth_weight * free + s.dial.early_weight * door.weight * early
+            event_time = s.now.target - depth - length
+            early += max(0, release - event_time)
+        free = earliest_start_after(s, depth + length)
+        if event_time != visit.event_time:
+            edit(s, visit.id).event_time = event_time
+    door.trial = s.params.depth_weight * free + s.params.early_weight * door.weight * early
     door.early = early
     return door.trial - door.cost
 
@@ -100,5 +103,5 @@ def _line_up(s: Workspace, index: int, moved: int) -> None:
 @kernel
 def _append(s: Workspace, visit: Row) -> None:
     place = s.lineup[s.now.lined_up]
-    place.turn, place.visit = direction(visit.side) * visit.turn, visit.id
+    place.priority, place.visit = direction(visit.side) * visit.priority, visit.id
     s.now.lined_up += 1

@@ -2,11 +2,11 @@
 
 import math
 
-from ..compiled import entry, kernel
-from ..edits import keep_edits, undo_edits
-from ..stages import EXACT, PACKED
-from ..visits import link_doors, list_visits, sort_visits
-from ..workspace import Workspace
+from ..jit import entry, kernel
+from ..solution.journal import keep_edits, undo_edits
+from ..solution.visits import link_doors, list_visits, sort_visits
+from ..solution.workspace import Workspace
+from . import EXACT, PACKED
 from .exact import adopt_times, exact_change, exact_refresh
 from .floor import floor_at_stake, floor_change, rebuild_floor, undo_floor
 from .packed import keep_packing, packing_change, rebuild_packing
@@ -23,10 +23,10 @@ def price_move(s: Workspace, limit: float) -> float:
     if now.stage == EXACT:
         return exact_change(s)
     now.stamp += 1
-    now.dirty_doors = now.dirty_lanes = now.dirty_trucks = now.dirty_queues = now.lined_up = now.changes = 0
+    now.dirty_doors = now.dirty_groups = now.dirty_trucks = now.dirty_profiles = now.lined_up = now.changes = 0
     change = packing_change(s) if now.stage == PACKED else pool_change(s)
     change += overlap_change(s)
-    if change > limit + s.dial.margin:
+    if change > limit + s.params.margin:
         return math.inf
     floor_gain = floor_at_stake(s)
     change += shortage_change(s, note_changes(s), limit + floor_gain - change)
@@ -73,7 +73,7 @@ def retarget(s: Workspace, target: int) -> float:
     """Move the target, and every outbound visit with it. Only after `refresh`, with no moves between."""
     for index in range(s.now.visits):
         visit = s.visit[s.order[index].visit]
-        visit.turn += visit.side * (target - s.now.target)
+        visit.priority += visit.side * (target - s.now.target)
     s.now.target = target
     cost = rebuild_packing(s) if s.now.stage == PACKED else rebuild_pool(s)
     sort_visits(s)
@@ -82,7 +82,7 @@ def retarget(s: Workspace, target: int) -> float:
 
 
 @entry
-def harvest(s: Workspace) -> None:
+def decode(s: Workspace) -> None:
     """Time the visits exactly as they stand, and keep the schedule if it is the best so far."""
     list_visits(s)
     time_visits(s, s.order, s.now.visits)

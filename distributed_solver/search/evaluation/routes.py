@@ -1,9 +1,10 @@
 """How far a truck's visits are from leaving it the time to drive between them."""
 
-from ..compiled import kernel
-from ..masks import lowest, rest
-from ..visits import lead
-from ..workspace import Workspace
+from ..jit import kernel
+from ..jit.bitsets import lowest, rest
+from ..solution.visits import lead
+from ..solution.workspace import Workspace
+from ..timing import visit_length
 
 
 @kernel
@@ -17,7 +18,7 @@ def overlap_change(s: Workspace) -> float:
             s.dirty_truck[s.now.dirty_trucks] = index
             s.now.dirty_trucks += 1
             change += truck.weight * (truck.trial - truck.overlap)
-    return s.dial.overlap_weight * change
+    return s.params.overlap_weight * change
 
 
 @kernel
@@ -34,7 +35,7 @@ def rebuild_overlap(s: Workspace) -> float:
         truck = s.truck[index]
         truck.overlap = _overlap(s, index)
         total += truck.weight * truck.overlap
-    return s.dial.overlap_weight * total
+    return s.params.overlap_weight * total
 
 
 @kernel
@@ -43,11 +44,11 @@ def _overlap(s: Workspace, truck: int) -> int:
     while rest(docks):
         others = rest(docks)
         one = s.visit[truck * s.dock_count + lowest(docks)]
-        start, docks = one.moment - lead(s, one), others
+        start, docks = one.event_time - lead(s, one), others
         while others:
             other = s.visit[truck * s.dock_count + lowest(others)]
-            apart, others = other.moment - lead(s, other) - start, rest(others)
-            if_first = s.handling * one.units + s.travel[one.dock * s.dock_count + other.dock] - apart
-            if_second = s.handling * other.units + s.travel[other.dock * s.dock_count + one.dock] + apart
+            apart, others = other.event_time - lead(s, other) - start, rest(others)
+            if_first = visit_length(s, one.units) + s.travel[one.dock * s.dock_count + other.dock] - apart
+            if_second = visit_length(s, other.units) + s.travel[other.dock * s.dock_count + one.dock] + apart
             total += max(0, min(if_first, if_second))
     return total

@@ -3,11 +3,12 @@
 Each dock must ship what it receives, so units that change docks are repaid with other lines of the same product.
 """
 
-from ..chance import below, exponential, uniform
-from ..compiled import Row, kernel
-from ..edits import add_units
-from ..masks import any_of, has
-from ..workspace import MOST_SHIFTS, NOBODY, Workspace
+from ..jit import Row, kernel
+from ..jit.bitsets import any_of, has
+from ..jit.rng import below, exponential, uniform
+from ..solution.journal import add_units
+from ..solution.workspace import MOST_SHIFTS, NOBODY, Workspace
+from ..timing import visit_length
 from .timing import any_door
 
 _MOST_PEERS = 64  # lines looked at for one repayment
@@ -92,11 +93,13 @@ def _any_line(s: Workspace, visit: Row) -> int:
 
 @kernel
 def _transfer(s: Workspace, line: int, source: int, target: int, units: int) -> bool:
-    turn = s.visit[s.line[line].truck * s.dock_count + source].turn
+    priority = s.visit[s.line[line].truck * s.dock_count + source].priority
     if not _shift(s, line, source, target, units):
         return False
     via = _go_between(s, line, target, source) if s.dock_count > 2 else source
-    return _repay(s, line, target, via, units, turn) and (via == source or _repay(s, line, via, source, units, turn))
+    return _repay(s, line, target, via, units, priority) and (
+        via == source or _repay(s, line, via, source, units, priority)
+    )
 
 
 @kernel
@@ -133,7 +136,7 @@ def _go_between(s: Workspace, line: int, surplus: int, deficit: int) -> int:
 
 
 @kernel
-def _repay(s: Workspace, line: int, surplus: int, deficit: int, units: int, turn: float) -> bool:
+def _repay(s: Workspace, line: int, surplus: int, deficit: int, units: int, priority: float) -> bool:
     """Even out two docks: trucks of the line's side go against it, and those of the other side go with it."""
     noise = _USUAL_NOISE if below(s, 8) else _WILD_NOISE
     while units:
@@ -145,7 +148,7 @@ def _repay(s: Workspace, line: int, surplus: int, deficit: int, units: int, turn
             if has(peer.docks, source) and peer.line != line:
                 visit = s.visit[peer.truck * s.dock_count + source]
                 amount = min(units, s.portion[peer.line * s.dock_count + source])
-                bother = noise * uniform(s) + _DISTANCE_BOTHER * abs(visit.turn - turn) / s.now.target
+                bother = noise * uniform(s) + _DISTANCE_BOTHER * abs(visit.priority - priority) / s.now.target
                 bother += (not has(s.truck[peer.truck].docks, target)) * (1.0 if amount == units else 1.5)
                 bother -= amount == visit.units
                 if bother < least:
@@ -171,8 +174,8 @@ def _shift(s: Workspace, line: int, source: int, target: int, units: int) -> boo
     add_units(s, line, source, -units)
     add_units(s, line, target, units)
     if new.units == units and not s.saved[new.slot].units:
-        new.door, new.hold, new.turn = any_door(s, new), 0, old.turn
-        new.moment = s.saved[new.slot].moment = old.moment
+        new.door, new.hold, new.priority = any_door(s, new), 0, old.priority
+        new.event_time = s.saved[new.slot].event_time = old.event_time
         s.saved[new.slot].hold = old.id
     return True
 
@@ -187,10 +190,10 @@ def place_new_visits(s: Workspace) -> bool:
         if new.units and not saved.units:
             old = s.visit[saved.hold]
             if old.units:
-                drive = s.travel[old.dock * s.dock_count + new.dock] + uniform(s) ** 2 * _LONGEST_PAUSE * s.visit_length
+                drive = s.travel[old.dock * s.dock_count + new.dock] + uniform(s) ** 2 * _LONGEST_PAUSE * s.mean_visit
                 first, second = (old, new) if below(s, 2) else (new, old)
-                apart = drive + s.handling * (first.units if new.side else second.units)
-                new.turn = old.turn + (apart if first.id == old.id else -apart)
+                apart = drive + visit_length(s, first.units if new.side else second.units)
+                new.priority = old.priority + (apart if first.id == old.id else -apart)
             else:
-                new.turn = old.turn + (uniform(s) - 0.5) * s.visit_length
+                new.priority = old.priority + (uniform(s) - 0.5) * s.mean_visit
     return more <= _EXTRA_VISITS * exponential(s)

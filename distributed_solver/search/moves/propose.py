@@ -1,10 +1,10 @@
 """Choosing a visit and a kind of move."""
 
-from ..chance import below, uniform
-from ..compiled import kernel
-from ..edits import undo_edits
-from ..masks import any_of
-from ..workspace import NOBODY, Workspace
+from ..jit import kernel
+from ..jit.bitsets import any_of
+from ..jit.rng import below, uniform
+from ..solution.journal import undo_edits
+from ..solution.workspace import NOBODY, Workspace
 from .kinds import Kind
 from .loads import move_line, move_visit, place_new_visits
 from .timing import change_hold, relocate, reorder_route, swap, swap_pair, swap_tails, swap_trucks
@@ -30,13 +30,13 @@ def propose(s: Workspace) -> int:
 
 @kernel
 def _choose_visit(s: Workspace, in_focus: bool) -> int:
-    if s.now.troubled and uniform(s) < s.dial.aim:
+    if s.now.troubled and uniform(s) < s.params.aim:
         v = s.troubled[below(s, s.now.troubled)]
         if s.visit[v].units:
             return v
-    if in_focus and s.dial.dwell and not s.truck[s.now.focus].docks & s.now.docks:
+    if in_focus and s.params.dwell and not s.truck[s.now.focus].docks & s.now.docks:
         s.now.focus = below(s, s.truck_count)  # this one is another team member's
-    truck = s.now.focus if in_focus and s.dial.dwell else below(s, s.truck_count)
+    truck = s.now.focus if in_focus and s.params.dwell else below(s, s.truck_count)
     docks = s.truck[truck].docks & s.now.docks
     return truck * s.dock_count + any_of(s, docks) if docks else NOBODY
 

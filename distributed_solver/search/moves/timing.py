@@ -1,18 +1,18 @@
 """Moves that change when, and at which door, visits take place. Each says whether it changed anything."""
 
-from ..chance import below, uniform
-from ..compiled import Row, kernel
-from ..edits import edit
 from ..evaluation.packed import depth_of
-from ..masks import any_of, lowest, rest
-from ..visits import direction, lane_of
-from ..workspace import NOBODY, Workspace
+from ..jit import Row, kernel
+from ..jit.bitsets import any_of, lowest, rest
+from ..jit.rng import below, uniform
+from ..solution.journal import edit
+from ..solution.visits import direction, group_of
+from ..solution.workspace import NOBODY, Workspace
 
 
 @kernel
 def relocate(s: Workspace, visit: Row) -> bool:
     edit(s, visit.id)
-    visit.turn, visit.hold = visit.turn + time_step(s), 0
+    visit.priority, visit.hold = visit.priority + time_step(s), 0
     if below(s, 2):
         visit.door = any_door(s, visit)
     return True
@@ -20,7 +20,7 @@ def relocate(s: Workspace, visit: Row) -> bool:
 
 @kernel
 def swap(s: Workspace, visit: Row) -> bool:
-    other = _visit_near(s, any_door(s, visit), visit.turn + time_step(s), visit.id)
+    other = _visit_near(s, any_door(s, visit), visit.priority + time_step(s), visit.id)
     if other == NOBODY:
         return False
     _trade_places(s, visit, s.visit[other])
@@ -33,7 +33,7 @@ def swap_tails(s: Workspace, visit: Row) -> bool:
     one, other = visit.door, any_door(s, visit)
     if one == other:
         return False
-    cut = _visit_near(s, other, visit.turn + (uniform(s) - 0.5) * s.visit_length, visit.id)
+    cut = _visit_near(s, other, visit.priority + (uniform(s) - 0.5) * s.mean_visit, visit.id)
     _send_tail(s, visit.id, other)
     _send_tail(s, cut, one)
     return True
@@ -42,12 +42,12 @@ def swap_tails(s: Workspace, visit: Row) -> bool:
 @kernel
 def swap_pair(s: Workspace, visit: Row) -> bool:
     """This visit and the next at its door trade places with one visit, which evens out doors by smaller amounts."""
-    other = _visit_near(s, any_door(s, visit), visit.turn + time_step(s), visit.id)
+    other = _visit_near(s, any_door(s, visit), visit.priority + time_step(s), visit.id)
     if other == NOBODY or visit.next == NOBODY or other == visit.next:
         return False
     _trade_places(s, visit, s.visit[other])
     follower = edit(s, visit.next)
-    follower.door, follower.turn, follower.hold = visit.door, visit.turn + 0.25 * direction(visit.side), 0
+    follower.door, follower.priority, follower.hold = visit.door, visit.priority + 0.25 * direction(visit.side), 0
     return True
 
 
@@ -58,27 +58,27 @@ def reorder_route(s: Workspace, visit: Row) -> bool:
         return False
     other = edit(s, visit.truck * s.dock_count + any_of(s, others))
     edit(s, visit.id)
-    visit.turn, other.turn, visit.hold, other.hold = other.turn, visit.turn, 0, 0
+    visit.priority, other.priority, visit.hold, other.hold = other.priority, visit.priority, 0, 0
     return True
 
 
 @kernel
 def swap_trucks(s: Workspace, visit: Row) -> bool:
     """Two trucks trade places wherever both call, and their other visits follow in time."""
-    found = _visit_near(s, any_door(s, visit), visit.turn + time_step(s), visit.id)
+    found = _visit_near(s, any_door(s, visit), visit.priority + time_step(s), visit.id)
     if found == NOBODY:
         return False
-    one, other, apart = visit.truck, s.visit[found].truck, s.visit[found].turn - visit.turn
+    one, other, apart = visit.truck, s.visit[found].truck, s.visit[found].priority - visit.priority
     docks = (s.truck[one].docks | s.truck[other].docks) & s.now.docks
     while docks:
         mine, theirs = s.visit[one * s.dock_count + lowest(docks)], s.visit[other * s.dock_count + lowest(docks)]
         if mine.units and theirs.units:
             _trade_places(s, mine, theirs)
         elif mine.units:
-            edit(s, mine.id).turn += apart
+            edit(s, mine.id).priority += apart
             mine.hold = 0
         else:
-            edit(s, theirs.id).turn -= apart
+            edit(s, theirs.id).priority -= apart
             theirs.hold = 0
         docks = rest(docks)
     return True
@@ -87,8 +87,8 @@ def swap_trucks(s: Workspace, visit: Row) -> bool:
 @kernel
 def change_hold(s: Workspace, visit: Row) -> bool:
     """Make the door stand idle before this visit, for longer, for less long, or not at all."""
-    step = 1 + int(s.visit_length * uniform(s) ** 3)
-    depth = depth_of(s, visit, visit.moment)
+    step = 1 + int(s.mean_visit * uniform(s) ** 3)
+    depth = depth_of(s, visit, visit.event_time)
     edit(s, visit.id)
     if not visit.hold or not below(s, 3):
         visit.hold = depth + step
@@ -99,26 +99,26 @@ def change_hold(s: Workspace, visit: Row) -> bool:
 
 @kernel
 def any_door(s: Workspace, visit: Row) -> int:
-    lane = lane_of(s, visit)
-    return lane.first_door + below(s, lane.doors)
+    group = group_of(s, visit)
+    return group.first_door + below(s, group.doors)
 
 
 @kernel
 def time_step(s: Workspace) -> float:
     """Mostly a few visits forward or back, and now and then across the day."""
-    reach = s.dial.reach * s.visit_length if below(s, 8) else 0.5 * s.now.target
+    reach = s.params.reach * s.mean_visit if below(s, 8) else 0.5 * s.now.target
     return (2 * uniform(s) - 1) * reach
 
 
 @kernel
-def _visit_near(s: Workspace, door: int, turn: float, excluded: int) -> int:
+def _visit_near(s: Workspace, door: int, priority: float, excluded: int) -> int:
     nearest, distance, v = NOBODY, 1e300, s.door[door].first
     while v != NOBODY:
         visit = s.visit[v]
         if v != excluded and visit.units:
-            if abs(visit.turn - turn) > distance:
+            if abs(visit.priority - priority) > distance:
                 break
-            nearest, distance = v, abs(visit.turn - turn)
+            nearest, distance = v, abs(visit.priority - priority)
         v = visit.next
     return nearest
 
@@ -128,7 +128,7 @@ def _trade_places(s: Workspace, one: Row, other: Row) -> None:
     edit(s, one.id)
     edit(s, other.id)
     one.door, other.door = other.door, one.door
-    one.turn, other.turn = other.turn, one.turn
+    one.priority, other.priority = other.priority, one.priority
     one.hold, other.hold = other.hold, one.hold
 
 

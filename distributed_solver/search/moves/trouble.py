@@ -1,12 +1,13 @@
 """Finding the visits that make the day late, so that moves can be aimed at them."""
 
-from ..chance import below
-from ..compiled import Row, kernel
+from ..evaluation import EXACT, PACKED
 from ..evaluation.shortage import step_at
-from ..masks import has
-from ..stages import EXACT, PACKED
-from ..visits import queue_of
-from ..workspace import INBOUND, NOBODY, OUTBOUND, Workspace
+from ..jit import Row, kernel
+from ..jit.bitsets import has
+from ..jit.rng import below
+from ..solution.visits import profile_of
+from ..solution.workspace import NOBODY, Workspace
+from ..timing import INBOUND, OUTBOUND
 
 
 @kernel
@@ -17,7 +18,7 @@ def find_trouble(s: Workspace) -> None:
             _note(s, s.order[index].visit)
     elif s.now.stage == PACKED:
         for door in range(s.door_count):
-            if has(s.now.docks, s.door[door].lane // 2):
+            if has(s.now.docks, s.door[door].group // 2):
                 _note_door(s, s.door[door])
 
 
@@ -43,12 +44,12 @@ def _note_door(s: Workspace, door: Row) -> None:
 @kernel
 def _breaks_rule(s: Workspace, visit: Row) -> bool:
     truck = s.truck[visit.truck]
-    if truck.overlap or (visit.side == OUTBOUND and visit.moment < truck.release):
+    if truck.overlap or (visit.side == OUTBOUND and visit.event_time < truck.release):
         return True
     for line in range(truck.first_line, truck.end_line):
-        queue = s.queue[queue_of(s, line, visit.dock)]
-        if queue.shortage > 1e-6 and s.portion[line * s.dock_count + visit.dock]:
-            step = s.step[step_at(s, queue, queue.begin, visit.moment - (visit.side == INBOUND))]
+        profile = s.profile[profile_of(s, line, visit.dock)]
+        if profile.shortage > 1e-6 and s.portion[line * s.dock_count + visit.dock]:
+            step = s.step[step_at(s, profile, profile.begin, visit.event_time - (visit.side == INBOUND))]
             if step.level < 0:
                 return True
     return False

@@ -1,10 +1,11 @@
 """Fig. 2: from the receiving, shipping and dock sequences to a schedule."""
 
-from ..compiled import Column, kernel
+from ..jit import Column, kernel
+from ..timing import INBOUND, NEVER, OUTBOUND, cost_with
 from .queues import in_sight, line_up, take, truck_at
 from .routes import fits, is_satisfied, receive, ship
-from .timing import end_of
-from .yard import INBOUND, NEVER, OUTBOUND, Yard
+from .waits import end_of
+from .yard import Yard
 
 DEADLOCK = NEVER
 
@@ -27,7 +28,7 @@ def assign(y: Yard, solution: Column) -> int:
             return DEADLOCK + y.mean_length * (y.queues[INBOUND].count + y.queues[OUTBOUND].count)
     makespan = 0
     for visit in range(1, y.used.visits):  # step 6
-        makespan = max(makespan, end_of(y, visit))
+        makespan = cost_with(makespan, end_of(y, visit))
     return makespan
 
 

@@ -1,7 +1,8 @@
 """The paper's "occupation vectors". A visit goes after the last one at a door, or into idle time before another."""
 
-from ..compiled import kernel
-from .timing import end_of, follow, start_of
+from ..jit import kernel
+from ..timing import earliest_start_after
+from .waits import end_of, follow, start_of
 from .yard import GAPS, NONE, Yard
 
 
@@ -21,8 +22,8 @@ def first_opening(y: Yard, side: int, dock: int, ready: int, length: int) -> tup
     earliest, successor = max(ready, _free_from(y, y.gates[index].earliest_door)), NONE
     for gap in range(min(y.gates[index].gaps, GAPS)):
         visit = y.after_gap[index * GAPS + gap]
-        start = max(ready, end_of(y, y.visits[visit].previous) + y.changeover)
-        if start <= earliest and start + length + y.changeover <= start_of(y, visit):
+        start = max(ready, earliest_start_after(y, end_of(y, y.visits[visit].previous)))
+        if start <= earliest and earliest_start_after(y, start + length) <= start_of(y, visit):
             earliest, successor = start, visit
     return earliest, successor
 
@@ -38,9 +39,9 @@ def take_door(y: Yard, side: int, visit: int, may_slip: bool) -> None:
     else:
         it.door, it.previous = y.visits[successor].door, y.visits[successor].previous
         y.visits[successor].previous = visit
-        follow(y, it.previous, visit, y.changeover)
-        follow(y, visit, successor, y.changeover)
-    if start_of(y, visit) > max(end_of(y, it.previous) + y.changeover, 0) + y.changeover:
+        follow(y, it.previous, visit, earliest_start_after(y, 0))
+        follow(y, visit, successor, earliest_start_after(y, 0))
+    if start_of(y, visit) > earliest_start_after(y, max(earliest_start_after(y, end_of(y, it.previous)), 0)):
         y.after_gap[index * GAPS + y.gates[index].gaps % GAPS] = visit
         y.gates[index].gaps += 1
 
@@ -56,7 +57,7 @@ def _append(y: Yard, index: int, visit: int, may_slip: bool) -> None:
                 chosen = door
     it.door, it.previous = chosen - gate.first_door, y.last_visit[chosen]
     y.last_visit[chosen] = visit
-    follow(y, it.previous, visit, y.changeover)
+    follow(y, it.previous, visit, earliest_start_after(y, 0))
     for door in range(gate.first_door, gate.end_door):
         if _free_from(y, door) < _free_from(y, gate.earliest_door):
             gate.earliest_door = door
@@ -64,4 +65,4 @@ def _append(y: Yard, index: int, visit: int, may_slip: bool) -> None:
 
 @kernel
 def _free_from(y: Yard, door: int) -> int:
-    return end_of(y, y.last_visit[door]) + y.changeover
+    return earliest_start_after(y, end_of(y, y.last_visit[door]))

@@ -9,25 +9,21 @@ import numpy as np
 
 from ...problem.day import Day, Integers, Plan
 from ..chain import Chain, Epoch, Improvement
-from ..chance import seeded
-from ..compiled import Column, by_reference, entry
-from . import PARAMETERS
+from ..jit import Column, by_reference, entry
+from ..jit.rng import seeded
 from .annealing import annealing_move
 from .assignment import DEADLOCK, assign
 from .start import order_greedily
-from .state import State, adopt
+from .state import State
 from .tabu import tabu_move
 from .walk import Walk, make_walk
 from .yard import Yard, make_yard, read_plan
-
-__all__ = ["adopt", "run_epoch"]
 
 
 def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
     """The chain after `epoch.moves` more evaluations. The first epoch also makes the start."""
     deadline = None if epoch.seconds is None else time.monotonic() + epoch.seconds
-    parameters = {name: parameter.default for name, parameter in PARAMETERS[chain.algorithm].items()}
-    parameters.update(chain.parameters)
+    parameters = chain.parameters
     yard = by_reference(make_yard(day, lookahead=int(parameters["lookahead"]), requeue=parameters["requeue"] >= 0.5))
     state = _start(day, yard, chain, parameters) if chain.state is None else chain.state.copy()
     found = [Improvement(chain.evaluations, state.best_cost)]
@@ -53,7 +49,8 @@ def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
 
 def decode(yard: Yard, solution: Integers) -> Plan | None:
     """The schedule of Fig. 2, or None on a deadlock."""
-    return read_plan(yard) if _cost(yard, solution) < DEADLOCK else None
+    cost = _cost(yard, solution)
+    return read_plan(yard, cost) if cost < DEADLOCK else None
 
 
 def greedy_solution(day: Day, yard: Yard, *, gap_first: bool) -> Integers:

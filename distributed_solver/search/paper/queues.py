@@ -1,16 +1,17 @@
 """The trucks of each side that are not yet assigned, in the order of their sequence."""
 
-from ..compiled import Column, kernel
+from ..jit import Column, kernel
+from ..timing import NEVER
 from .doors import clear_doors
 from .stock import clear_stock
-from .yard import NEVER, NONE, Yard
+from .yard import NONE, Yard
 
 
 @kernel
 def line_up(y: Yard, solution: Column) -> None:
     """Begin the day. A solution is the receiving, shipping and dock sequences, end to end."""
     y.used.visits, y.used.moves, y.used.waits, y.used.unsettled = 1, 0, 0, NEVER
-    y.visits[NONE].truck, y.visits[NONE].moment = -1, -NEVER
+    y.visits[NONE].truck, y.visits[NONE].event_time = -1, -NEVER
     clear_stock(y)
     clear_doors(y)
     for side in range(2):

@@ -4,11 +4,12 @@ A truck goes to the dock where it can start first, moves all that it can there, 
 that are equally early it takes the first in the dock sequence.
 """
 
-from ..compiled import kernel
+from ..jit import kernel
+from ..timing import INBOUND, NEVER, OUTBOUND, visit_length
 from .doors import first_opening, take_door
 from .stock import floor_of, free_floor, pile_of, ready_time, trade
-from .timing import end_of, follow, settle
-from .yard import INBOUND, NEVER, NONE, OUTBOUND, Yard
+from .waits import end_of, follow, settle
+from .yard import NONE, Yard
 
 
 @kernel
@@ -50,7 +51,7 @@ def receive(y: Yard, truck: int) -> bool:
     for visit in range(first, y.used.visits):
         it = y.visits[visit]
         _come_from_last_dock(y, visit)
-        trade(y, floor_of(it.dock), visit, -it.length // y.handling)
+        trade(y, floor_of(it.dock), visit, -it.units)
         borrows |= free_floor(y, it.dock) < 0
         take_door(y, INBOUND, visit, borrows)
         _trade_goods(y, visit, 1)
@@ -71,7 +72,7 @@ def ship(y: Yard, truck: int) -> bool:
         _come_from_last_dock(y, visit)
         _trade_goods(y, visit, -1)
         take_door(y, OUTBOUND, visit, free_floor(y, dock) < 0)
-        trade(y, floor_of(dock), visit, y.visits[visit].length // y.handling)
+        trade(y, floor_of(dock), visit, y.visits[visit].units)
     return settle(y)
 
 
@@ -92,7 +93,7 @@ def _route_receiving(y: Yard, truck: int, must_fit: bool) -> bool:
             room = max(room - units, 0)
         it = y.visits[visit]
         it.lead = it.length + y.transfer
-        it.moment = start + it.lead
+        it.event_time = start + it.lead
     return True
 
 
@@ -105,7 +106,7 @@ def _next_receiving_dock(y: Yard, truck: int, first_truck: bool) -> tuple[int, i
         offered, room = _units_for(y, dock, truck), free_floor(y, dock)
         if offered > 0 and y.docks[dock].last_truck != truck:
             units = min(offered, max(room, 0))
-            length = y.handling * units
+            length = visit_length(y, units)
             ready = max(_arrival(y, truck, dock), ready_time(y, floor_of(dock), units) - length - y.transfer)
             start = first_opening(y, INBOUND, dock, ready, length)[0]
             rank = (0 if first_truck else start) + NEVER * (room <= 0)
@@ -124,7 +125,7 @@ def _next_shipping_dock(y: Yard, truck: int) -> int:
         there = y.docks[dock]
         ready, penalty = max(there.ready, _arrival(y, truck, dock)), NEVER * (free_floor(y, dock) >= 0)
         if there.units > 0 and ready + penalty < least:
-            rank = first_opening(y, OUTBOUND, dock, ready, y.handling * there.units)[0] + penalty
+            rank = first_opening(y, OUTBOUND, dock, ready, visit_length(y, there.units))[0] + penalty
             if rank < least:
                 chosen, least = dock, rank
     return chosen
@@ -187,8 +188,8 @@ def _begin_route(y: Yard, truck: int) -> int:
 @kernel
 def _open_visit(y: Yard, truck: int, dock: int) -> int:
     it = y.visits[y.used.visits]
-    it.truck, it.dock, it.moment, it.first_wait = truck, dock, y.trucks[truck].release, NEVER
-    it.length = it.lead = 0
+    it.truck, it.dock, it.event_time, it.first_wait = truck, dock, y.trucks[truck].release, NEVER
+    it.units = it.length = it.lead = 0
     it.first_move = it.end_move = y.used.moves
     y.docks[dock].last_truck = truck
     y.used.visits += 1
@@ -201,7 +202,8 @@ def _move(y: Yard, visit: int, line: int, units: int) -> int:
         it, move = y.visits[visit], y.moves[y.used.moves]
         move.line, move.visit, move.units = line, visit, units
         it.end_move = y.used.moves = y.used.moves + 1
-        it.length += y.handling * units
+        it.units += units
+        it.length = visit_length(y, it.units)
         y.lines[line].left -= units
     return units
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.day import Day, Integers
+from ...problem.day import Integers, Plan
 from ..chain import Chain
 
 _PROGRESS = np.dtype(
@@ -47,10 +47,10 @@ class State(NamedTuple):
         return State(*(array.copy() for array in self))
 
 
-def adopt(day: Day, chain: Chain, sender: Chain) -> Chain | None:
+def adopt(chain: Chain, sender: Chain | Plan) -> Chain | None:
     """Go on from the sender's best solution if it beats ours, with our own temperature and tabu list."""
-    if not (isinstance(chain.state, State) and isinstance(sender.state, State)):
-        return None
+    if not (isinstance(sender, Chain) and isinstance(chain.state, State) and isinstance(sender.state, State)):
+        return None  # three sequences cannot express most schedules
     if sender.best is None or not sender.state.best_cost == sender.best.makespan < chain.state.best_cost:
         return None
     state = chain.state.copy()

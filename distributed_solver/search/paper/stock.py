@@ -5,9 +5,10 @@ visit that gave it. An inbound visit may borrow floor space. It then waits for t
 which may in turn wait for its goods: they meet at one instant, and their changes net out.
 """
 
-from ..compiled import kernel
-from .timing import wait
-from .yard import NEVER, NONE, Yard
+from ..jit import kernel
+from ..timing import NEVER
+from .waits import wait
+from .yard import NONE, Yard
 
 _SORTED_LOTS = 32  # any order is valid, and keeping a long pile sorted is slow
 
@@ -56,7 +57,7 @@ def ready_time(y: Yard, pile: int, units: int) -> int:
     """When the first `units` of a pile are there."""
     ready, lot = -NEVER, y.piles[pile].first_lot
     while units > 0 and lot != NONE:
-        ready = max(ready, _moment(y, lot))
+        ready = max(ready, _event_time(y, lot))
         units -= y.lots[lot].units
         lot = y.lots[lot].next
     return ready
@@ -88,7 +89,7 @@ def _add_lot(y: Yard, pile: int, visit: int, units: int) -> None:
     y.used.lots += 1
     y.lots[lot].visit, y.lots[lot].units = visit, units
     before, after, steps = NONE, it.first_lot, 0
-    while after != NONE and _moment(y, after) <= _moment(y, lot):
+    while after != NONE and _event_time(y, after) <= _event_time(y, lot):
         steps += 1
         before = after if steps < _SORTED_LOTS else it.last_lot
         after = y.lots[before].next
@@ -102,5 +103,5 @@ def _add_lot(y: Yard, pile: int, visit: int, units: int) -> None:
 
 
 @kernel
-def _moment(y: Yard, lot: int) -> int:
-    return y.visits[y.lots[lot].visit].moment
+def _event_time(y: Yard, lot: int) -> int:
+    return y.visits[y.lots[lot].visit].event_time

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from ..chance import below, uniform
-from ..compiled import kernel
-from .yard import INBOUND, OUTBOUND, Yard
+from ..jit import kernel
+from ..jit.rng import below, uniform
+from ..timing import INBOUND, OUTBOUND
+from .yard import Yard
 
 
 @kernel

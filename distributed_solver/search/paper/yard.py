@@ -9,31 +9,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.day import Day, Plan
-from ..compiled import Column, Row
+from ..jit import Column, Row, record, table
+from ..timing import visit_lengths
 
-INBOUND, OUTBOUND = 0, 1
 NONE = 0
-NEVER = 2**61
 GAPS = 16  # idle spans remembered for each side of a dock
 
 
-def _record(fields: str) -> np.dtype:
-    return np.dtype([(name, np.int64) for name in fields.split()], align=True)
-
-
-_TRUCK = _record("release units first_line end_line")
-_LINE = _record("number product units left")  # `number` in the day; `left` while its truck is being routed
-_DOCK = _record("last_truck units ready")  # scratch for routing
-_GATE = _record("first_door end_door earliest_door gaps")  # one side of one dock
-_QUEUE = _record("offset size head count")  # a ring within `waiting`
-# A visit changes the stock at `moment`, `lead` after its start. `previous` is the visit before it at its door, and
-# `first_wait` the first wait for it.
-_VISIT = _record("truck dock door length lead moment previous first_wait first_move end_move")
-_MOVE = _record("line visit units")
-_PILE = _record("dock units first_lot last_lot next")
-_LOT = _record("visit units next")
-_WAIT = _record("before after lag")
-_USED = _record("visits moves piles lots waits unsettled")  # waits from `unsettled` on may not hold
+_TRUCK = record(i8="release units first_line end_line")
+_LINE = record(i8="number product units left")  # `number` in the day; `left` while its truck is being routed
+_DOCK = record(i8="last_truck units ready")  # scratch for routing
+_GATE = record(i8="first_door end_door earliest_door gaps")  # one side of one dock
+_QUEUE = record(i8="offset size head count")  # a ring within `waiting`
+# A visit changes the stock at `event_time`, `lead` after its start. `previous` is the visit before it at its door,
+# and `first_wait` the first wait for it.
+_VISIT = record(i8="truck dock door units length lead event_time previous first_wait first_move end_move")
+_MOVE = record(i8="line visit units")
+_PILE = record(i8="dock units first_lot last_lot next")
+_LOT = record(i8="visit units next")
+_WAIT = record(i8="before after lag")
+_USED = record(i8="visits moves piles lots waits unsettled")  # waits from `unsettled` on may not hold
 
 
 class Yard(NamedTuple):
@@ -85,22 +80,33 @@ def make_yard(day: Day, *, lookahead: int, requeue: bool) -> Yard:
         truck_count=truck_count,
         dock_count=dock_count,
         product_count=product_count,
-        mean_length=day.handling * int(truck_units.mean()),
+        mean_length=visit_lengths(day, int(truck_units.mean())),
         lookahead=lookahead,
         requeue=requeue,
         travel=day.travel.flatten(),
         handles=day.handles.ravel().view(np.uint8),
         capacity=np.minimum(day.capacity, truck_units.sum()),
-        trucks=_table(
-            _TRUCK, release=day.release, units=truck_units, first_line=day.first_line[:-1], end_line=day.first_line[1:]
+        trucks=table(
+            _TRUCK,
+            truck_count,
+            release=day.release,
+            units=truck_units,
+            first_line=day.first_line[:-1],
+            end_line=day.first_line[1:],
         ),
-        lines=_table(_LINE, number=by_choice, product=day.line_product[by_choice], units=day.line_units[by_choice]),
+        lines=table(
+            _LINE,
+            len(by_choice),
+            number=by_choice,
+            product=day.line_product[by_choice],
+            units=day.line_units[by_choice],
+        ),
         docks=np.zeros(dock_count, _DOCK),
-        gates=_table(_GATE, first_door=doors.cumsum() - doors, end_door=doors.cumsum()),
+        gates=table(_GATE, len(doors), first_door=doors.cumsum() - doors, end_door=doors.cumsum()),
         last_visit=np.zeros(doors.sum(), np.int64),
         after_gap=np.zeros(len(doors) * GAPS, np.int64),
         dock_sequence=np.zeros(dock_count, np.int64),
-        queues=_table(_QUEUE, offset=sizes.cumsum() - sizes, size=sizes),
+        queues=table(_QUEUE, 2, offset=sizes.cumsum() - sizes, size=sizes),
         waiting=np.zeros(truck_count, np.int64),
         inventory=np.zeros(product_count, np.int64),
         first_pile=np.zeros(product_count, np.int64),
@@ -113,18 +119,10 @@ def make_yard(day: Day, *, lookahead: int, requeue: bool) -> Yard:
     )
 
 
-def _table(record: np.dtype, **columns: np.ndarray) -> np.ndarray:
-    table = np.zeros(len(next(iter(columns.values()))), record)
-    for name, column in columns.items():
-        table[name] = column
-    return table
-
-
-def read_plan(yard: Yard) -> Plan:
+def read_plan(yard: Yard, cost: int) -> Plan:
     """The schedule of the last assignment, which must not have deadlocked."""
     moves = yard.moves[: yard.used["moves"]]
     visits = yard.visits[moves["visit"]]
-    start = visits["moment"] - visits["lead"]
+    start = visits["event_time"] - visits["lead"]
     line = yard.lines["number"][moves["line"]]
-    makespan = int((start + visits["length"]).max())
-    return Plan(makespan, line, visits["dock"].copy(), visits["door"].copy(), start, moves["units"].copy())
+    return Plan(cost, line, visits["dock"].copy(), visits["door"].copy(), start, moves["units"].copy())

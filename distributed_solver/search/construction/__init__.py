@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from ..problem.day import Day
+from ...problem.day import Day
+from ..solution import Solution
+from ..solution.convert import load_solution
+from ..solution.workspace import Workspace
 from .allocate import allocate
 from .dispatch import dispatch
-from .draft import load_draft
-from .state import Draft
-from .workspace import Workspace
 
 _CAUTIONS = (0.0, 0.35, 0.6, 0.85, 1.0)
 
 
 def construct(s: Workspace, day: Day, random: np.random.Generator) -> None:
-    """Leave a draft in the workspace. On a tight floor it may still overflow."""
+    """Leave a solution in the workspace. On a tight floor it may still overflow."""
     portions, units = allocate(day, random)
     line, dock = np.divmod(portions, s.dock_count)
     ids = np.unique(day.line_truck[line] * s.dock_count + dock)
     nothing, release = np.zeros_like(ids), day.release[ids // s.dock_count]
     for caution in _CAUTIONS:
-        load_draft(s, Draft(ids, nothing, release, nothing, portions, units))
+        load_solution(s, Solution(ids, nothing, release, nothing, portions, units))
         dispatch(s, caution)
         if not s.now["overflow"]:
             return

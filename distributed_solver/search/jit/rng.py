@@ -1,6 +1,6 @@
 """Random numbers whose whole state is one word, so that a chain can carry it from worker to worker.
 
-The kernels take any bundle with a field `random`, made by `seeded`. The generator is SplitMix64.
+The kernels take any struct with a field `random`, made by `seeded`. The generator is SplitMix64.
 """
 
 import math
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiled import Column, kernel
+from . import Column, kernel
 
 _STEP, _FIRST_MIX, _SECOND_MIX = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
 

@@ -1,7 +1,7 @@
 """Islands that work on one schedule together.
 
 On a large day no island has time to finish, so repeating each other's work is a waste. Goods never move between
-docks, so the members of a team can each change a few docks of the same draft, and the parts still fit together.
+docks, so the members of a team can each change a few docks of the same solution, and the parts still fit together.
 Only a truck that calls at two members' docks may end up in two places, which the next epoch charges for and mends.
 """
 
@@ -10,24 +10,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..problem.day import Day
-from .chain import Chain
-from .settings import PARAMETERS
-from .state import ALL_DOCKS, Draft, State
+from ...problem.day import Day
+from ..chain import Chain
+from ..cooling.state import State
+from ..solution import ALL_DOCKS, Solution
 
 _TEAM_TRUCKS = 400
 _TOGETHER_UNTIL = 0.85  # of a cycle; then each member has all docks, to mend the seams
 
 
-def team_size(day: Day, algorithm: str, islands: int) -> int:
+def team_size(day: Day, islands: int) -> int:
     """Each member needs two docks, to move loads between."""
-    if algorithm not in PARAMETERS or len(day.release) < _TEAM_TRUCKS:
+    if len(day.release) < _TEAM_TRUCKS:
         return 1
     return max(1, min(islands, len(day.capacity) // 2))
 
 
 def regroup(day: Day, chains: Sequence[Chain]) -> list[Chain]:
-    """Join the members' parts into one draft, and deal the docks out anew."""
+    """Join the members' parts into one solution, and deal the docks out anew."""
     states: list[State] = [chain.state for chain in chains]
     if len(chains) < 2 or any(state is None for state in states):
         return list(chains)
@@ -36,9 +36,7 @@ def regroup(day: Day, chains: Sequence[Chain]) -> list[Chain]:
     if in_step and all(state.docks != ALL_DOCKS for state in states):
         shared = _joined(day, states)
     else:
-        shared = min(
-            states, key=lambda state: (-state.cycle.end, -(state.stage or 0), state.steering.reached, state.score)
-        )
+        shared = min(states, key=lambda state: (-state.cycle.end, -(state.stage or 0), state.aim.reached, state.score))
     parts = _deal_docks(day, leader, len(chains)) if _can_split(shared) else [ALL_DOCKS] * len(chains)
     return [
         replace(chain, state=replace(shared, random=chain.state.random, docks=docks))
@@ -58,28 +56,30 @@ def _deal_docks(day: Day, leader: State, members: int) -> list[int]:
 
 def _joined(day: Day, states: Sequence[State]) -> State:
     dock_count, leader = len(day.capacity), states[0]
-    steering = leader.steering._replace(
-        target=float(np.mean([state.steering.target for state in states])),
-        reached=min(state.steering.reached for state in states),
+    aim = leader.aim._replace(
+        makespan=float(np.mean([state.aim.makespan for state in states])),
+        reached=min(state.aim.reached for state in states),
     )
-    parts = [_own_part(day, state, round(steering.target)) for state in states]
+    parts = [_own_part(day, state, round(aim.makespan)) for state in states]
     owner = np.argmax([state.docks >> np.arange(dock_count) & 1 for state in states], axis=0)
-    lessons = leader.lessons._replace(
-        queue_weights=np.choose(
-            np.repeat(owner, day.handles.shape[1]), [state.lessons.queue_weights for state in states]
+    weights = leader.weights._replace(
+        profile_weights=np.choose(
+            np.repeat(owner, day.handles.shape[1]), [state.weights.profile_weights for state in states]
         ),
-        door_weights=np.choose(np.repeat(owner, day.doors.sum(0)), [state.lessons.door_weights for state in states]),
-        truck_weights=np.max([state.lessons.truck_weights for state in states], axis=0),
+        door_weights=np.choose(np.repeat(owner, day.doors.sum(0)), [state.weights.door_weights for state in states]),
+        truck_weights=np.max([state.weights.truck_weights for state in states], axis=0),
     )
-    draft = Draft(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
-    return replace(leader, draft=draft, steering=steering, lessons=lessons)
+    solution = Solution(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
+    return replace(leader, solution=solution, aim=aim, weights=weights)
 
 
-def _own_part(day: Day, state: State, target: int) -> Draft:
+def _own_part(day: Day, state: State, target: int) -> Solution:
     """The member's docks, with its outbound visits moved to the team's target."""
-    draft, dock_count = state.draft, len(day.capacity)
-    visits, portions = (state.docks >> ids % dock_count & 1 == 1 for ids in (draft.visit, draft.portion))
-    outbound = draft.visit // dock_count >= day.inbound_count
-    turn = draft.turn + outbound * (target - round(state.steering.target))
-    visit, door, turn, hold = (column[visits] for column in (draft.visit, draft.door, turn, draft.hold))
-    return Draft(visit, door, turn, hold, draft.portion[portions], draft.units[portions])
+    solution, dock_count = state.solution, len(day.capacity)
+    visits, portions = (state.docks >> ids % dock_count & 1 == 1 for ids in (solution.visit, solution.portion))
+    outbound = solution.visit // dock_count >= day.inbound_count
+    priority = solution.priority + outbound * (target - round(state.aim.makespan))
+    visit, door, priority, hold = (
+        column[visits] for column in (solution.visit, solution.door, priority, solution.hold)
+    )
+    return Solution(visit, door, priority, hold, solution.portion[portions], solution.units[portions])

@@ -37,19 +37,32 @@ _WORD = ir.IntType(64)
 _CHECKED = bool(numba.config.BOUNDSCHECK)
 
 
+def record(**fields: str) -> np.dtype:
+    """`record(i8="start end", f8="cost")`."""
+    return np.dtype([(name, kind) for kind, names in fields.items() for name in names.split()], align=True)
+
+
+def table(kind: np.dtype, length: int, **columns: object) -> np.ndarray:
+    """Records that are zero but for `columns`."""
+    rows = np.zeros(length, kind)
+    for name, values in columns.items():
+        rows[name] = values
+    return rows
+
+
 def by_reference(fields: Fields) -> Fields:
     """What to pass to an `entry` in place of `fields`. Python can still read the fields from it."""
-    return cast(Fields, _Bundle(fields))
+    return cast(Fields, _Struct(fields))
 
 
-class _Bundle:
+class _Struct:
     """A table of two words for each field: its value or address, and its length."""
 
     def __init__(self, fields: Any) -> None:
         self.__dict__.update(fields._asdict())
         self._table = np.array([(_word(value), np.size(value)) for value in fields], np.int64)
         self._address = self._table.ctypes.data
-        self._numba_type_ = _bundle_type(fields._fields, tuple(map(_kind, fields)))
+        self._numba_type_ = _struct_type(fields._fields, tuple(map(_kind, fields)))
 
 
 def _word(value: Any) -> int:
@@ -70,15 +83,15 @@ def _kind(value: Any) -> tuple[np.dtype, bool]:
 
 
 @cache
-def _bundle_type(names: tuple[str, ...], kinds: tuple[tuple[np.dtype, bool], ...]) -> types.Type:
+def _struct_type(names: tuple[str, ...], kinds: tuple[tuple[np.dtype, bool], ...]) -> types.Type:
     members = (_ColumnType(numba.from_dtype(item)) if column else numba.from_dtype(item) for item, column in kinds)
-    return _BundleType(tuple(zip(names, members, strict=True)))
+    return _StructType(tuple(zip(names, members, strict=True)))
 
 
-class _BundleType(types.Type):
+class _StructType(types.Type):
     def __init__(self, members: tuple[tuple[str, types.Type], ...]) -> None:
         self.members = dict(members)
-        super().__init__(f"Bundle{hashlib.sha256(repr(members).encode()).hexdigest()[:12]}")
+        super().__init__(f"Struct{hashlib.sha256(repr(members).encode()).hexdigest()[:12]}")
 
 
 class _ColumnType(types.Type):
@@ -87,18 +100,18 @@ class _ColumnType(types.Type):
         super().__init__(f"Column({item})")
 
 
-@register_model(_BundleType)
+@register_model(_StructType)
 @register_model(_ColumnType)
 class _TableAddress(models.PrimitiveModel):
-    """A bundle is the address of its table, and a column the address of its row in that table."""
+    """A struct is the address of its table, and a column the address of its row in that table."""
 
     def __init__(self, manager: Any, numba_type: types.Type) -> None:
         super().__init__(manager, numba_type, _WORD.as_pointer())
 
 
-@unbox(_BundleType)
-def _unbox(numba_type: types.Type, bundle: Any, c: Any) -> NativeValue:
-    address = c.pyapi.object_getattr_string(bundle, "_address")
+@unbox(_StructType)
+def _unbox(numba_type: types.Type, struct: Any, c: Any) -> NativeValue:
+    address = c.pyapi.object_getattr_string(struct, "_address")
     table = c.builder.inttoptr(c.pyapi.long_as_longlong(address), _WORD.as_pointer())
     c.pyapi.decref(address)
     return NativeValue(table)
@@ -106,10 +119,10 @@ def _unbox(numba_type: types.Type, bundle: Any, c: Any) -> NativeValue:
 
 @infer_getattr
 class _Attributes(AttributeTemplate):
-    key = _BundleType
+    key = _StructType
 
-    def generic_resolve(self, bundle: _BundleType, name: str) -> types.Type | None:
-        return bundle.members.get(name)
+    def generic_resolve(self, struct: _StructType, name: str) -> types.Type | None:
+        return struct.members.get(name)
 
 
 def _constant_word(builder: Any, row: Any, offset: int = 0) -> Any:
@@ -118,10 +131,10 @@ def _constant_word(builder: Any, row: Any, offset: int = 0) -> Any:
     return word
 
 
-@lower_getattr_generic(_BundleType)
-def _field(context: Any, builder: Any, bundle: _BundleType, table: Any, name: str) -> Any:
-    member = bundle.members[name]
-    row = builder.gep(table, [_WORD(2 * list(bundle.members).index(name))])
+@lower_getattr_generic(_StructType)
+def _field(context: Any, builder: Any, struct: _StructType, table: Any, name: str) -> Any:
+    member = struct.members[name]
+    row = builder.gep(table, [_WORD(2 * list(struct.members).index(name))])
     if isinstance(member, _ColumnType):
         return row
     convert = builder.inttoptr if isinstance(member, types.Record) else builder.bitcast

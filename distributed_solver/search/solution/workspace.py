@@ -1,65 +1,60 @@
 """The arrays that the kernels work on.
 
 A visit is numbered `truck * dock_count + dock`, and exists while it has units. A portion is the units of one line at
-one dock. A queue is one product at one dock. A lane is one side of one dock, numbered `2 * dock + side`. Sets of
-docks are bit masks.
+one dock. A profile is the stock of one product at one dock over time. A group is the doors of one side of one dock,
+numbered `2 * dock + side`. Sets of docks are bit masks.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.day import UNLIMITED, Day
-from .compiled import Column, Row, by_reference
-from .moves.kinds import Kind
-from .state import ALL_DOCKS
+from ...problem.day import UNLIMITED, Day
+from ..jit import Column, Row, by_reference, record, table
+from ..timing import NEVER, earliest_starts_after, visit_lengths
+from . import ALL_DOCKS
 
-INBOUND, OUTBOUND = 0, 1
 NOBODY = -1
-NEVER = 2**61
 
 FLOOR_PROBES = 256
-LANE_PROBES = 32
+GROUP_PROBES = 32
 MEMORY_SIZE = 4096
+MOST_MOVE_KINDS = 16
 MOST_SHIFTS = 256  # in one move
 
 
-def _record(**fields: str) -> np.dtype:
-    return np.dtype([(name, kind) for kind, names in fields.items() for name in names.split()], align=True)
+# `priority` is when a move wants the visit to change the stock; `event_time` is when the evaluation says it does.
+VISIT = record(f8="priority", i8="units event_time hold", i4="id truck door next slot", i2="dock side edited")
+TRUCK = record(i8="release docks stamp", f8="overlap trial weight", i4="first_line end_line")
+LINE = record(i4="truck product peer")
+PEER = record(i8="docks", i4="line truck")  # the lines again, by product
+PRODUCT = record(i8="docks", i4="first_peer end_peer")
+DOCK = record(i8="capacity overflow")
+GROUP = record(i8="clock stamp excess trial", i4="first_door doors first_waiting waiting pending")
+DOOR = record(i8="stamp early", f8="cost trial weight", i4="group first begin end")
+PROFILE = record(i8="stamp", f8="shortage trial weight", i4="begin end changes")
+STOCK = record(i8="supplied taken latest", i4="begin head end")
+STEP = record(i8="time level")
+CHANGE = record(i8="time units", i4="next")
+SHIFT = record(i4="line dock units")
+SPAN = record(i8="dock begin end units")
+PLACE = record(f8="priority", i8="visit")
+BOOKING = record(i8="event_time visit")
+WANT = record(f8="worth units")
+ROW = record(i8="line dock door start units")
+KIND = record(f8="share tried gained")
+MEMORY = record(i8="until uses")
 
-
-# `turn` is when a move wants the visit to change the stock, and `moment` is when the evaluation says that it does.
-VISIT = _record(f8="turn", i8="units moment hold", i4="id truck door next slot", i2="dock side edited")
-TRUCK = _record(i8="release docks stamp", f8="overlap trial weight", i4="first_line end_line")
-LINE = _record(i4="truck product peer")
-PEER = _record(i8="docks", i4="line truck")  # the lines again, by product
-PRODUCT = _record(i8="docks", i4="first_peer end_peer")
-DOCK = _record(i8="capacity overflow")
-LANE = _record(i8="clock stamp excess trial", i4="first_door doors first_waiting waiting pending")
-DOOR = _record(i8="stamp early", f8="cost trial weight", i4="lane first begin end")
-QUEUE = _record(i8="stamp", f8="shortage trial weight", i4="begin end changes")
-STOCK = _record(i8="supplied taken latest", i4="begin head end")
-STEP = _record(i8="time level")
-CHANGE = _record(i8="time units", i4="next")
-SHIFT = _record(i4="line dock units")
-SPAN = _record(i8="dock begin end units")
-PLACE = _record(f8="turn", i8="visit")
-BOOKING = _record(i8="moment visit")
-WANT = _record(f8="worth units")
-ROW = _record(i8="line dock door start units")
-KIND = _record(f8="share tried gained")
-MEMORY = _record(i8="until uses")
-
-NOW = _record(
+NOW = record(
     i8="stage docks target stamp evaluations step visits placed edits shifts changes spans lined_up "
-    "dirty_doors dirty_trucks dirty_queues dirty_lanes troubled focus makespan overflow "
+    "dirty_doors dirty_trucks dirty_profiles dirty_groups troubled focus makespan overflow "
     "best_makespan best_rows least_overflow bound",
     f8="cost trial least_cost floor_scale",
 )
-DIAL = _record(
+PARAMS = record(
     f8="temperature candidates tenure wear aim reach dwell "
     "softness inbound_weight flow_weight overflow_weight "
-    "pressure depth_weight short_weight unit_weight early_weight overlap_weight floor_weight lane_weight margin"
+    "pressure depth_weight short_weight unit_weight early_weight overlap_weight floor_weight group_weight margin"
 )
 
 
@@ -74,10 +69,10 @@ class Workspace(NamedTuple):
     changeover: int
     transfer: int
     truckload: float  # mean units on a truck
-    visit_length: float  # of that load, with its changeover
+    mean_visit: float  # of that load, with its changeover
     travel: Column
     dock: Column
-    lane: Column
+    group: Column
     door: Column
     truck: Column
     line: Column
@@ -99,11 +94,11 @@ class Workspace(NamedTuple):
     door_free: Column
     truck_free: Column
     truck_at: Column
-    group: Column
+    together: Column
     wanted: Column
     best: Column
     # Local evaluation
-    queue: Column
+    profile: Column
     step: Column
     merged: Column
     change: Column
@@ -114,24 +109,24 @@ class Workspace(NamedTuple):
     trial_backlog: Column
     dirty_door: Column
     dirty_truck: Column
-    dirty_queue: Column
-    dirty_lane: Column
-    # The walk
+    dirty_profile: Column
+    dirty_group: Column
+    # The search
     troubled: Column
     kind: Column
     memory: Column
     random: Column
     now: Row
-    dial: Row
+    params: Row
 
 
 def make_workspace(day: Day) -> Workspace:
     """A workspace without any visits."""
     docks, products = day.handles.shape
     trucks, lines = len(day.release), len(day.line_truck)
-    lane, door = _lanes_and_doors(day)
+    group, door = _groups_and_doors(day)
     line, peer, product = _lines(day)
-    queue, stock, step_count = _queues(day)
+    profile, stock, step_count = _profiles(day)
     most_visits, most_portions = trucks * docks, int(day.handles.sum(0)[day.line_product].sum())
     truckload = float(day.line_units.sum() / trucks)
     # Most of the large arrays are never touched beyond their start, and so take no memory.
@@ -145,12 +140,12 @@ def make_workspace(day: Day) -> Workspace:
         changeover=day.changeover,
         transfer=day.transfer,
         truckload=truckload,
-        visit_length=day.handling * truckload + day.changeover,
+        mean_visit=earliest_starts_after(day, visit_lengths(day, truckload)),
         travel=np.append(day.travel, np.zeros(docks, np.int64)),  # the last row is from the gate
-        dock=_table(DOCK, docks, capacity=day.capacity),
-        lane=lane,
+        dock=table(DOCK, docks, capacity=day.capacity),
+        group=group,
         door=door,
-        truck=_table(
+        truck=table(
             TRUCK, trucks, weight=1, release=day.release, first_line=day.first_line[:-1], end_line=day.first_line[1:]
         ),
         line=line,
@@ -169,48 +164,41 @@ def make_workspace(day: Day) -> Workspace:
         door_free=np.zeros(len(door), np.int64),
         truck_free=np.zeros(trucks, np.int64),
         truck_at=np.zeros(trucks, np.int64),
-        group=np.empty(len(door), np.int32),
+        together=np.empty(len(door), np.int32),
         wanted=np.zeros(products, WANT),
         best=np.empty(most_portions, ROW),
-        queue=queue,
+        profile=profile,
         step=np.empty(step_count, STEP),
         merged=np.empty(trucks + 2, STEP),
         change=np.empty(2 * most_portions + 4 * MOST_SHIFTS, CHANGE),
         lineup=np.empty(most_visits, PLACE),
         floor=np.zeros(docks * FLOOR_PROBES, np.int64),
         span=np.empty(2 * most_visits, SPAN),
-        backlog=np.zeros(2 * docks * LANE_PROBES, np.int64),
-        trial_backlog=np.zeros(2 * docks * LANE_PROBES, np.int64),
+        backlog=np.zeros(2 * docks * GROUP_PROBES, np.int64),
+        trial_backlog=np.zeros(2 * docks * GROUP_PROBES, np.int64),
         dirty_door=np.empty(len(door), np.int32),
         dirty_truck=np.empty(trucks, np.int32),
-        dirty_queue=np.empty(len(queue), np.int32),
-        dirty_lane=np.empty(len(lane), np.int32),
+        dirty_profile=np.empty(len(profile), np.int32),
+        dirty_group=np.empty(len(group), np.int32),
         troubled=np.empty(2 * most_visits, np.int32),
-        kind=np.zeros(len(Kind), KIND),
+        kind=np.zeros(MOST_MOVE_KINDS, KIND),
         memory=np.zeros(MEMORY_SIZE, MEMORY),
         random=np.zeros(1, np.uint64),
-        now=_table(NOW, 1, docks=ALL_DOCKS, best_makespan=NEVER, least_overflow=NEVER)[0],
-        dial=np.zeros(1, DIAL)[0],
+        now=table(NOW, 1, docks=ALL_DOCKS, best_makespan=NEVER, least_overflow=NEVER)[0],
+        params=np.zeros(1, PARAMS)[0],
     )
     return by_reference(space)
-
-
-def _table(kind: np.dtype, length: int, **columns: object) -> np.ndarray:
-    table = np.zeros(length, kind)
-    for name, values in columns.items():
-        table[name] = values
-    return table
 
 
 def _starts(counts: np.ndarray) -> np.ndarray:
     return np.cumsum(counts) - counts
 
 
-def _lanes_and_doors(day: Day) -> tuple[np.ndarray, np.ndarray]:
+def _groups_and_doors(day: Day) -> tuple[np.ndarray, np.ndarray]:
     trucks = np.tile([day.inbound_count, len(day.release) - day.inbound_count], len(day.capacity))
     doors = day.doors.T.flatten()
-    lane = _table(LANE, len(doors), doors=doors, first_door=_starts(doors), first_waiting=_starts(trucks))
-    return lane, _table(DOOR, doors.sum(), lane=np.repeat(np.arange(len(doors)), doors), first=NOBODY, weight=1)
+    group = table(GROUP, len(doors), doors=doors, first_door=_starts(doors), first_waiting=_starts(trucks))
+    return group, table(DOOR, doors.sum(), group=np.repeat(np.arange(len(doors)), doors), first=NOBODY, weight=1)
 
 
 def _lines(day: Day) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -218,16 +206,16 @@ def _lines(day: Day) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     counts = np.bincount(day.line_product)
     masks = np.bitwise_or.reduce(day.handles.T << np.arange(len(day.capacity)), axis=1)
     return (
-        _table(LINE, len(by_product), truck=day.line_truck, product=day.line_product, peer=np.argsort(by_product)),
-        _table(PEER, len(by_product), line=by_product, truck=day.line_truck[by_product]),
-        _table(PRODUCT, len(counts), docks=masks, first_peer=_starts(counts), end_peer=np.cumsum(counts)),
+        table(LINE, len(by_product), truck=day.line_truck, product=day.line_product, peer=np.argsort(by_product)),
+        table(PEER, len(by_product), line=by_product, truck=day.line_truck[by_product]),
+        table(PRODUCT, len(counts), docks=masks, first_peer=_starts(counts), end_peer=np.cumsum(counts)),
     )
 
 
-def _queues(day: Day) -> tuple[np.ndarray, np.ndarray, int]:
-    """Queue `dock * product_count + product`. After these, `stock` has one more for each dock's floor space."""
+def _profiles(day: Day) -> tuple[np.ndarray, np.ndarray, int]:
+    """Profile `dock * product_count + product`. After these, `stock` has one more for each dock's floor space."""
     goods = (day.handles * np.bincount(day.line_product)).flatten()
     sizes = np.concatenate([goods, (day.capacity < UNLIMITED) * len(day.release)]) + 2
     begin = _starts(sizes)
-    queue = _table(QUEUE, len(goods), begin=begin[: len(goods)], weight=1)
-    return queue, _table(STOCK, len(sizes), begin=begin), int(sizes.sum())
+    profile = table(PROFILE, len(goods), begin=begin[: len(goods)], weight=1)
+    return profile, table(STOCK, len(sizes), begin=begin), int(sizes.sum())

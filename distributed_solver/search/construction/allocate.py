@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..problem.day import Day, Integers
+from ...problem.day import Day, Integers
 
 _TRUCKS_IN_A_BATCH = 16  # both sides together; the truck at each end of a batch may have to call at two docks
 

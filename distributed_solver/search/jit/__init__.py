@@ -1,7 +1,7 @@
-"""The two decorators that compile the search.
+"""The two decorators that compile the search. Only this folder uses Numba, and it uses its internals.
 
     class Tally(NamedTuple):
-        count: Column  # see bundle.py
+        count: Column  # see struct.py
 
     @kernel
     def add(s: Tally, index: int) -> None:
@@ -22,11 +22,11 @@ from typing import Any, TypeVar
 import numba
 from numba.core import caching
 
-from .bundle import Column, Row, by_reference
-from .cache import cache_folder
+from ..kernel_cache import cache_folder
 from .linking import LinkOnlyCompiler
+from .struct import Column, Row, by_reference, record, table
 
-__all__ = ["Column", "Row", "by_reference", "entry", "kernel"]
+__all__ = ["Column", "Row", "by_reference", "entry", "kernel", "record", "table"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -1,18 +1,19 @@
 """Keeps every visit at the earliest time that its waits allow.
 
-A visit is timed by its moment, the instant at which it changes the stock. A wait says that one visit's moment is at
-least another's plus a lag. Most waits delay the newest visit; one that delays an older visit has to be passed on.
+A visit's event time is the instant at which it changes the stock. A wait says that one visit's event time is at least
+another's plus a lag. Most waits delay the newest visit; one that delays an older visit has to be passed on.
 """
 
-from ..compiled import kernel
-from .yard import NEVER, Yard
+from ..jit import kernel
+from ..timing import NEVER
+from .yard import Yard
 
 _MOST_ROUNDS = 16
 
 
 @kernel
 def start_of(y: Yard, visit: int) -> int:
-    return y.visits[visit].moment - y.visits[visit].lead
+    return y.visits[visit].event_time - y.visits[visit].lead
 
 
 @kernel
@@ -47,9 +48,9 @@ def settle(y: Yard) -> bool:
 @kernel
 def _enforce(y: Yard, index: int) -> None:
     it = y.waits[index]
-    moment, after = y.visits[it.before].moment + it.lag, y.visits[it.after]
+    event_time, after = y.visits[it.before].event_time + it.lag, y.visits[it.after]
     y.visits[it.before].first_wait = min(y.visits[it.before].first_wait, index)
-    if moment > after.moment:
-        after.moment = moment
+    if event_time > after.event_time:
+        after.event_time = event_time
         if after.first_wait < index:
             y.used.unsettled = min(y.used.unsettled, after.first_wait)

@@ -1,10 +1,10 @@
-"""How a chain spends its budget: in cycles, each of which cools one draft through a few stages."""
+"""How a chain spends its budget: in cycles, each of which cools one solution through a few stages."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.day import Day
+from ...problem.day import Day
 from . import stages
 from .stages import Stage
 
@@ -18,7 +18,7 @@ _POOLING_SHARE, _POLISHING_SHARE = 0.45, 0.1  # of a cycle; packing has the rest
 _POLISHING_TRUCKS = 200  # on larger days, timing the whole day at each move is too slow
 
 
-class Leg(NamedTuple):
+class Phase(NamedTuple):
     stage: Stage
     share: float  # of the cycle
     skipped: float = 0.0  # the hot part of the stage that is left out
@@ -29,18 +29,18 @@ class Cycle(NamedTuple):
 
     begin: float
     end: float
-    legs: tuple[Leg, ...]
+    phases: tuple[Phase, ...]
     from_best: bool = False
     hurried: bool = False  # it has so few moves that a team does better to share out the docks
 
     def locate(self, progress: float) -> tuple[int, float]:
-        """Which leg the run's `progress` falls in, and how far through its stage."""
+        """Which phase the run's `progress` falls in, and how far through its stage."""
         left = max(0.0, progress - self.begin) / (self.end - self.begin)
-        for index, leg in enumerate(self.legs):
-            if left < leg.share or index == len(self.legs) - 1:
+        for index, phase in enumerate(self.phases):
+            if left < phase.share or index == len(self.phases) - 1:
                 break
-            left -= leg.share
-        return index, leg.skipped + (1 - leg.skipped) * min(1.0, left / leg.share)
+            left -= phase.share
+        return index, phase.skipped + (1 - phase.skipped) * min(1.0, left / phase.share)
 
 
 class Situation(NamedTuple):
@@ -56,24 +56,24 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
     trucks = len(day.release)
     if trucks < now.exact_below:
         reheat = now.has_schedule and (now.first or random.random() < _REHEAT_CHANCE)
-        leg = Leg(stages.EXPLORING, 1, reheat * random.uniform(0, 0.5))
-        return Cycle(now.progress, _cycle_end(now, trucks, _EXACT_MOVES), (leg,), reheat)
+        phase = Phase(stages.EXPLORING, 1, reheat * random.uniform(0, 0.5))
+        return Cycle(now.progress, _cycle_end(now, trucks, _EXACT_MOVES), (phase,), reheat)
     if now.first and now.has_schedule:
-        return Cycle(now.progress, min(1, now.progress + _INITIAL_SHARE), (Leg(stages.PACKING, 1, 0.5),), True)
+        return Cycle(now.progress, min(1, now.progress + _INITIAL_SHARE), (Phase(stages.PACKING, 1, 0.5),), True)
     reheat = now.has_schedule and now.progress > _REHEAT_AFTER
     if len(day.capacity) > 1:
         pooling, packing, moves = _POOLING_SHARE, stages.PACKING, _STAGED_MOVES
     else:
         pooling, packing, moves = 0, stages.ONE_DOCK_PACKING, _ONE_DOCK_MOVES
     polishing = _POLISHING_SHARE if trucks < _POLISHING_TRUCKS else 0
-    legs = (
-        Leg(stages.POOLING, pooling, reheat * random.uniform(0.2, 0.5)),
-        Leg(packing, 1 - pooling - polishing),
-        Leg(stages.POLISHING, polishing),
+    phases = (
+        Phase(stages.POOLING, pooling, reheat * random.uniform(0.2, 0.5)),
+        Phase(packing, 1 - pooling - polishing),
+        Phase(stages.POLISHING, polishing),
     )
     end = _cycle_end(now, trucks, moves)
     hurried = (end - now.progress) * now.budget < _UNHURRIED_MOVES * trucks
-    return Cycle(now.progress, end, tuple(leg for leg in legs if leg.share), reheat, hurried)
+    return Cycle(now.progress, end, tuple(phase for phase in phases if phase.share), reheat, hurried)
 
 
 def _cycle_end(now: Situation, trucks: int, moves_per_pair: int) -> float:

@@ -6,36 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.day import Integers
-from .course import Cycle
-
-ALL_DOCKS = -1
+from ..solution import ALL_DOCKS, Solution
+from .plan import Cycle
 
 
-class Draft(NamedTuple):
-    """A schedule in the making: four columns with a row for each visit, and two with a row for each portion."""
-
-    visit: Integers  # truck * dock_count + dock
-    door: Integers
-    turn: np.ndarray
-    hold: Integers
-    portion: Integers  # line * dock_count + dock
-    units: Integers
-
-
-class Steering(NamedTuple):
+class Target(NamedTuple):
     """The makespan that the local views aim at, and how it has been moving."""
 
-    target: float
+    makespan: float
     gain: float = 0.3
     push: float = 0.0
     reached: float = math.inf  # the shortest valid schedule of this cycle
 
 
-class Lessons(NamedTuple):
+class AdaptiveWeights(NamedTuple):
     """What the chain has learnt in this stage: which rules are hard to keep, which moves pay, and what is tabu."""
 
-    queue_weights: np.ndarray
+    profile_weights: np.ndarray
     door_weights: np.ndarray
     truck_weights: np.ndarray
     kinds: np.ndarray
@@ -45,12 +32,12 @@ class Lessons(NamedTuple):
 
 @dataclass(frozen=True)
 class State:
-    draft: Draft
+    solution: Solution
     random: np.ndarray
     cycle: Cycle
     stage: int | None  # an index into the cycle's stages, None before the first
-    steering: Steering
-    lessons: Lessons
+    aim: Target
+    weights: AdaptiveWeights
     progress: float  # through the cycle
     score: float = math.inf  # for comparing islands in the same stage: about the makespan that it is heading for
     docks: int = ALL_DOCKS  # those that it may change, as a member of a team

@@ -7,11 +7,11 @@ lowest cost yet. Uphill moves also pay for how often they have been made, which 
 
 import math
 
-from .chance import below
-from .compiled import Row, kernel
-from .evaluation.price import keep_move, price_move, undo_move
-from .moves.propose import propose
-from .workspace import MEMORY_SIZE, NOBODY, Workspace
+from ..evaluation.price import keep_move, price_move, undo_move
+from ..jit import Row, kernel
+from ..jit.rng import below
+from ..moves.propose import propose
+from ..solution.workspace import MEMORY_SIZE, NOBODY, Workspace
 
 _TINY = 1e-9
 
@@ -52,7 +52,7 @@ def _score(s: Workspace, least: float) -> float:
     undo_move(s)
     if change > limit:
         return math.inf
-    return change + s.dial.wear * uses if change > -_TINY else change
+    return change + s.params.wear * uses if change > -_TINY else change
 
 
 @kernel
@@ -72,7 +72,7 @@ def _recall(s: Workspace) -> tuple[bool, float]:
 
 @kernel
 def _remember(s: Workspace) -> None:
-    until = s.now.step + 2 + below(s, int(s.dial.tenure) + 1)
+    until = s.now.step + 2 + below(s, int(s.params.tenure) + 1)
     for index in range(s.now.shifts):
         if s.shift[index].units < 0:
             _forbid(_portion_memory(s, s.shift[index]), until)
@@ -88,7 +88,7 @@ def _forbid(memory: Row, until: int) -> None:
 
 @kernel
 def _place_memory(s: Workspace, visit: Row) -> Row:
-    hour = int(2 * visit.turn / s.visit_length)
+    hour = int(2 * visit.priority / s.mean_visit)
     return s.memory[(visit.id * 2731 + visit.door * 577 + hour * 89) & (MEMORY_SIZE - 1)]
 
 

@@ -1,35 +1,56 @@
-"""A chain while it runs: its workspace, and the slow decisions that Python takes between spells of moves."""
+"""One epoch of annealing or tabu search."""
 
 import math
+import time
 from dataclasses import replace
 
 import numpy as np
 
-from ..problem.day import Day, Plan
-from .chain import Chain, Improvement
-from .chance import seeded
-from .construct import construct
-from .course import Cycle, Situation, plan_cycle
-from .dials import turn_dials
-from .draft import best_plan, draft_of_plan, load_draft, save_draft
-from .evaluation.pooled import spread_over_doors
-from .evaluation.price import harvest, refresh
-from .settings import settings_of
-from .stages import EXACT, POOLED, LocalStage
-from .state import ALL_DOCKS, Lessons, State, Steering
-from .steering import steer
-from .walk import walk
-from .workspace import make_workspace
+from ...problem.day import Day, Plan
+from ..chain import Chain, Epoch, Improvement
+from ..construction import construct
+from ..cooling.parameters import set_parameters
+from ..cooling.plan import Cycle, Situation, plan_cycle
+from ..cooling.stages import LocalStage
+from ..cooling.state import AdaptiveWeights, State, Target
+from ..cooling.target import move_target
+from ..evaluation import EXACT, POOLED
+from ..evaluation.pooled import spread_over_doors
+from ..evaluation.price import decode, refresh
+from ..jit.rng import seeded
+from ..solution import ALL_DOCKS
+from ..solution.convert import best_plan, load_solution, save_solution, solution_of_plan
+from ..solution.workspace import make_workspace
+from .loop import make_moves
 
-_SPELL = 4096  # moves between two looks at the clock
-_SPELL_VISITS = 500_000  # the same in visits timed, for the exact view
+_USUAL_RATE = 600_000  # moves a second; only the number of restarts depends on it
+_BLOCK = 4096  # moves between two looks at the clock
+_BLOCK_VISITS = 500_000  # the same in visits timed, for the exact view
 _REVIEW_EVERY = 16  # moves for each visit
 _FEWEST_REVIEWS = 100  # in a cycle, or the target has no time to settle
 
 
-class Walker:
+def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
+    began, span = time.monotonic(), max(1e-9, epoch.end - epoch.begin)
+    budget = (epoch.seconds * _USUAL_RATE if epoch.seconds else epoch.moves) / span
+    search = _Search(day, chain, epoch.begin, budget, epoch.bound)
+    # Short blocks let even a small budget pass through every stage.
+    block = max(1, int(budget / 32))
+    while epoch.moves and not search.meets_bound:
+        made = search.evaluations - chain.evaluations
+        done = (time.monotonic() - began) / epoch.seconds if epoch.seconds else made / epoch.moves
+        if done >= 1 and made:
+            break
+        progress = epoch.begin + min(done, 1) * span
+        search.advance(min(progress, 1 - 1e-9), block if epoch.seconds else min(block, epoch.moves - made))
+    return search.finish()
+
+
+class _Search:
+    """A chain while it runs: its workspace, and the decisions that Python takes between blocks of moves."""
+
     def __init__(self, day: Day, chain: Chain, progress: float, budget: float, bound: int) -> None:
-        self.day, self.chain, self.budget, self.settings = day, chain, budget, settings_of(chain)
+        self.day, self.chain, self.budget = day, chain, budget
         self.best, self.improvements, self.scores = chain.best, list[Improvement](), list[float]()
         self.space = s = make_workspace(day)
         s.now["bound"], s.now["evaluations"] = bound, chain.evaluations
@@ -53,7 +74,7 @@ class Walker:
         return bool(self.space.now["best_makespan"] <= self.space.now["bound"])
 
     def advance(self, progress: float, most_moves: int) -> None:
-        """Make one spell of moves, as the run's `progress` calls for."""
+        """Make one block of moves, as the run's `progress` calls for."""
         s = self.space
         if progress >= self.cycle.end:
             self._next_cycle(progress)
@@ -63,18 +84,18 @@ class Walker:
             self._enter(stage)
         if self.evaluations >= self.next_review:
             self._review(stage_progress)
-        spell = max(1, _SPELL_VISITS // s.now["visits"]) if s.now["stage"] == EXACT else _SPELL
-        walk(s, int(min(most_moves, spell, _SPELL)))
+        block = max(1, _BLOCK_VISITS // s.now["visits"]) if s.now["stage"] == EXACT else _BLOCK
+        make_moves(s, int(min(most_moves, block, _BLOCK)))
         self._note_best()
 
     def finish(self) -> Chain:
         s = self.space
-        self._harvest()
-        queues, doors, trucks = (table["weight"].copy() for table in (s.queue, s.door, s.truck))
-        lessons = Lessons(queues, doors, trucks, s.kind.copy(), s.memory.copy(), int(s.now["step"]))
+        self._decode()
+        profiles, doors, trucks = (table["weight"].copy() for table in (s.profile, s.door, s.truck))
+        weights = AdaptiveWeights(profiles, doors, trucks, s.kind.copy(), s.memory.copy(), int(s.now["step"]))
         score = float(np.mean(self.scores[len(self.scores) // 2 :])) if self.scores else math.inf
-        draft, random, docks = save_draft(s), s.random.copy(), int(s.now["docks"])
-        state = State(draft, random, self.cycle, self.stage, self.steering, lessons, self.progress, score, docks)
+        solution, random, docks = save_solution(s), s.random.copy(), int(s.now["docks"])
+        state = State(solution, random, self.cycle, self.stage, self.aim, weights, self.progress, score, docks)
         overflows = (self.chain.least_overflow or math.inf, int(s.now["least_overflow"]))
         return replace(
             self.chain,
@@ -86,19 +107,19 @@ class Walker:
         )
 
     def _resume(self, state: State) -> None:
-        s, lessons = self.space, state.lessons
-        self.cycle, self.stage, self.steering = state.cycle, state.stage, state.steering
-        load_draft(s, state.draft)
-        s.random[:], s.now["docks"], s.now["target"] = state.random, state.docks, round(state.steering.target)
+        s, weights = self.space, state.weights
+        self.cycle, self.stage, self.aim = state.cycle, state.stage, state.aim
+        load_solution(s, state.solution)
+        s.random[:], s.now["docks"], s.now["target"] = state.random, state.docks, round(state.aim.makespan)
         if state.stage is not None:
-            s.now["stage"] = state.cycle.legs[state.stage].stage.view
-        s.queue["weight"], s.door["weight"], s.truck["weight"], s.kind[:], s.memory[:], s.now["step"] = lessons
+            s.now["stage"] = state.cycle.phases[state.stage].stage.view
+        s.profile["weight"], s.door["weight"], s.truck["weight"], s.kind[:], s.memory[:], s.now["step"] = weights
 
     def _next_cycle(self, progress: float) -> None:
-        first, random = not self.cycle.legs, np.random.default_rng(self.space.random)
-        self._harvest()
+        first, random = not self.cycle.phases, np.random.default_rng(self.space.random)
+        self._decode()
         can_reheat = self.cycle.from_best if first else self.best is not None
-        situation = Situation(progress, self.budget, first, can_reheat, self.settings["exact_below"])
+        situation = Situation(progress, self.budget, first, can_reheat, self.chain.parameters["exact_below"])
         self.cycle = plan_cycle(self.day, situation, random)
         if not first:
             self._start_afresh(random)
@@ -111,43 +132,43 @@ class Walker:
         else:
             construct(s, self.day, random)
             s.now["target"] = s.now["makespan"]
-            self.steering = Steering(int(s.now["makespan"]))
+            self.aim = Target(int(s.now["makespan"]))
             self._note_best()
 
     def _take_up(self, plan: Plan) -> None:
-        load_draft(self.space, draft_of_plan(self.day, plan))
-        harvest(self.space)  # a schedule from a person may have idle time to take out
+        load_solution(self.space, solution_of_plan(self.day, plan))
+        decode(self.space)  # a schedule from a person may have idle time to take out
         self._note_best()
         self.space.now["target"] = plan.makespan
-        self.steering = Steering(plan.makespan, reached=plan.makespan)
+        self.aim = Target(plan.makespan, reached=plan.makespan)
 
     def _enter(self, stage: int) -> None:
         s = self.space
         if self.stage is not None and s.now["stage"] == POOLED:
             spread_over_doors(s)
         self.stage, self.next_review, self.scores = stage, 0, []
-        s.now["stage"] = self.cycle.legs[stage].stage.view
-        s.queue["weight"] = s.door["weight"] = s.truck["weight"] = 1
+        s.now["stage"] = self.cycle.phases[stage].stage.view
+        s.profile["weight"] = s.door["weight"] = s.truck["weight"] = 1
         s.kind[:] = s.memory[:] = 0
 
     def _review(self, progress: float) -> None:
         """Cool, steer and count the cost afresh. This reads the whole day, and so is rarer on large ones."""
-        s, stage = self.space, self.cycle.legs[self.stage or 0].stage
-        turn_dials(s, stage, progress, self.chain.algorithm == "tabu", self.settings)
+        s, stage = self.space, self.cycle.phases[self.stage or 0].stage
+        set_parameters(s, stage, progress, self.chain.algorithm == "tabu", self.chain.parameters)
         if isinstance(stage, LocalStage):
-            self.steering = steer(s, stage, self.steering)
-            self.scores.append(s.now["target"] + s.now["cost"] / s.dial["pressure"])
+            self.aim = move_target(s, stage, self.aim)
+            self.scores.append(s.now["target"] + s.now["cost"] / s.params["pressure"])
         else:
             self.scores.append(refresh(s))
         s.now["least_cost"] = s.now["cost"]
         s.memory["uses"] //= 2
         visits, cycle_moves = int(s.now["visits"]), self.budget * (self.cycle.end - self.cycle.begin)
         pause = min(_REVIEW_EVERY * visits, max(2 * visits, cycle_moves / _FEWEST_REVIEWS))
-        self.next_review = self.evaluations + max(_SPELL, int(pause))
+        self.next_review = self.evaluations + max(_BLOCK, int(pause))
 
-    def _harvest(self) -> None:
+    def _decode(self) -> None:
         if self.stage is not None and self.space.now["stage"] != POOLED:
-            harvest(self.space)
+            decode(self.space)
             self._note_best()
 
     def _note_best(self) -> None:

@@ -1,10 +1,11 @@
 """Sets of docks as the bits of one word."""
 
+from typing import Any
+
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from .chance import below
-from .compiled import kernel
-from .workspace import Workspace
+from . import kernel
+from .rng import below
 
 
 @kernel
@@ -32,7 +33,7 @@ def size(docks: int) -> int:
 
 
 @kernel
-def any_of(s: Workspace, docks: int) -> int:
+def any_of(s: Any, docks: int) -> int:
     if rest(docks):
         for _ in range(below(s, size(docks))):
             docks = rest(docks)

@@ -2,19 +2,16 @@
 
 from dataclasses import replace
 
-from ..problem.day import Plan
-from .chain import Chain
-from .state import ALL_DOCKS, State
-
-
-def emigrant(chain: Chain) -> Chain:
-    return replace(chain, improvements=())
+from ...problem.day import Plan
+from ..chain import Chain
+from ..cooling.state import State
+from ..solution import ALL_DOCKS
 
 
 def adopt(chain: Chain, sender: Chain | Plan) -> Chain | None:
     """The chain with what is worth taking from `sender`, or None if nothing is.
 
-    A shorter schedule is kept for the next reheating. A draft replaces the chain's own only if it is doing better at
+    A shorter schedule is kept for the next reheating. A solution replaces the chain's own only if it is doing better at
     the same point of the same cycle; the chain keeps its own random numbers, so the two part ways at once.
     """
     adopted = chain
@@ -29,6 +26,6 @@ def adopt(chain: Chain, sender: Chain | Plan) -> Chain | None:
 def _is_ahead(theirs: State | None, ours: State | None) -> bool:
     if theirs is None or ours is None or ours.stage is None or ours.docks != ALL_DOCKS or theirs.docks != ALL_DOCKS:
         return False
-    in_step = theirs.stage == ours.stage and theirs.cycle.legs == ours.cycle.legs
+    in_step = theirs.stage == ours.stage and theirs.cycle.phases == ours.cycle.phases
     in_step &= abs(theirs.cycle.end - ours.cycle.end) < 0.02 * (ours.cycle.end - ours.cycle.begin)
     return in_step and theirs.score < ours.score

@@ -1,33 +1,34 @@
 """Small facts about visits, and lists of them in order of time."""
 
-from .compiled import Column, Row, kernel
-from .masks import lowest, rest
-from .workspace import INBOUND, NOBODY, OUTBOUND, Workspace
+from ..jit import Column, Row, kernel
+from ..jit.bitsets import lowest, rest
+from ..timing import INBOUND, OUTBOUND, visit_length
+from .workspace import NOBODY, Workspace
 
 
 @kernel
-def lane_of(s: Workspace, visit: Row) -> Row:
-    return s.lane[2 * visit.dock + visit.side]
+def group_of(s: Workspace, visit: Row) -> Row:
+    return s.group[2 * visit.dock + visit.side]
 
 
 @kernel
-def first_free_door(s: Workspace, lane: Row) -> int:
-    first = lane.first_door
-    for door in range(lane.first_door, lane.first_door + lane.doors):
+def first_free_door(s: Workspace, group: Row) -> int:
+    first = group.first_door
+    for door in range(group.first_door, group.first_door + group.doors):
         if s.door_free[door] < s.door_free[first]:
             first = door
     return first
 
 
 @kernel
-def queue_of(s: Workspace, line: int, dock: int) -> int:
+def profile_of(s: Workspace, line: int, dock: int) -> int:
     return dock * s.product_count + s.line[line].product
 
 
 @kernel
 def lead(s: Workspace, visit: Row) -> int:
     """How long after its start the visit changes the stock."""
-    return s.handling * visit.units + s.transfer if visit.side == INBOUND else 0
+    return visit_length(s, visit.units) + s.transfer if visit.side == INBOUND else 0
 
 
 @kernel
@@ -38,13 +39,13 @@ def direction(side: int) -> int:
 
 @kernel
 def sort_places(places: Column, begin: int, end: int, gap: int) -> None:
-    """Insertion sort by turn, among places `gap` apart. It is stable, and quick on a list that is nearly in order."""
+    """Insertion sort by priority, among places `gap` apart. It is stable, and quick on a nearly sorted list."""
     for index in range(begin + gap, end):
-        turn, visit, hole = places[index].turn, places[index].visit, index
-        while hole - gap >= begin and places[hole - gap].turn > turn:
+        priority, visit, hole = places[index].priority, places[index].visit, index
+        while hole - gap >= begin and places[hole - gap].priority > priority:
             places[hole] = places[hole - gap]
             hole -= gap
-        places[hole].turn, places[hole].visit = turn, visit
+        places[hole].priority, places[hole].visit = priority, visit
 
 
 @kernel
@@ -57,7 +58,7 @@ def shell_sort(places: Column, count: int) -> None:
 
 @kernel
 def list_visits(s: Workspace) -> None:
-    """Fill `order` with all visits by turn."""
+    """Fill `order` with all visits by priority."""
     count = 0
     for truck in range(s.truck_count):
         docks = s.truck[truck].docks
@@ -71,7 +72,7 @@ def list_visits(s: Workspace) -> None:
 @kernel
 def sort_visits(s: Workspace) -> None:
     for index in range(s.now.visits):
-        s.order[index].turn = s.visit[s.order[index].visit].turn
+        s.order[index].priority = s.visit[s.order[index].visit].priority
     shell_sort(s.order, s.now.visits)
 
 

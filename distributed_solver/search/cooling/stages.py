@@ -8,9 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from .moves.kinds import Kind
-
-POOLED, PACKED, EXACT = range(3)  # the views of evaluation/__init__.py
+from ..evaluation import EXACT, PACKED, POOLED
+from ..moves.kinds import Kind
 
 
 class Fade(NamedTuple):

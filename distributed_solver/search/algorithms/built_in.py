@@ -1,0 +1,82 @@
+"""Our own algorithms. Numba is imported only once one of them runs."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import ClassVar
+
+from filelock import FileLock
+
+from ...problem.day import Day, Plan, encode
+from ...problem.instance import Dock, Instance, Truck
+from .. import paper
+from ..chain import Chain, Epoch, Parameter
+from ..islands import migration, teams
+from ..kernel_cache import cache_folder
+from ..paper import state as paper_state
+from .protocol import Algorithm
+
+
+class Compiled(Algorithm):
+    """An algorithm whose epochs run in Numba."""
+
+    module: ClassVar[str]  # within `search`; it has the function `run_epoch`
+
+    def run_epoch(self, day: Day, chain: Chain, epoch: Epoch) -> Chain:
+        return import_module(f"..{self.module}", __package__).run_epoch(day, chain, epoch)
+
+    def run_every_kernel(self) -> None:
+        trucks = [Truck("one", {"goods": 2}), Truck("two", {"goods": 1})]
+        day = encode(Instance([Dock("east"), Dock("west")], trucks, trucks)).day
+        self.run_epoch(day, self.start({"exact_below": 0}, 0, 0, None), Epoch(64, 0, 1))
+
+    def is_compiled(self) -> bool:
+        return (self._folder() / "done").exists()
+
+    def compile(self) -> None:
+        if self.is_compiled():
+            self.run_every_kernel()
+            return
+        with FileLock(self._folder() / "lock"):  # Numba's own writes to the cache are not locked
+            self.run_every_kernel()
+            (self._folder() / "done").touch()
+
+    def _folder(self) -> Path:
+        return cache_folder(Path(__file__).parents[1].joinpath(*self.module.split(".")).with_suffix(".py"))
+
+
+class LocalSearch(Compiled):
+    module = "local_search.epoch"
+
+    def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
+        return migration.adopt(chain, sender)
+
+    def team_size(self, day: Day, islands: int) -> int:
+        return teams.team_size(day, islands)
+
+    def regroup(self, day: Day, team: Sequence[Chain]) -> list[Chain]:
+        return teams.regroup(day, team)
+
+
+class Paper(Compiled):
+    module = "paper.epoch"
+
+    def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
+        return paper_state.adopt(chain, sender)
+
+
+_COMMON = {
+    "exact_below": Parameter(20, 0, 1e6, "days with fewer trucks are searched in the exact stage alone"),
+    "heat": Parameter(1, 0.01, 100, "scales every temperature, and divides the length of candidate lists"),
+}
+_TABU = {
+    "tenure": Parameter(5, 0, 1000, "for up to how many more steps than 2 a move may not be taken back"),
+    "wear": Parameter(0.1, 0, 100, "how strongly the search avoids moves that it has often made"),
+}
+
+BUILT_IN = (
+    LocalSearch("auto", _COMMON),
+    LocalSearch("sa", _COMMON),
+    LocalSearch("tabu", _COMMON | _TABU),
+    *(Paper(name, parameters) for name, parameters in paper.PARAMETERS.items()),
+)

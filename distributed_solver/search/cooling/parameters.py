@@ -1,0 +1,59 @@
+"""Setting the kernels' parameters from a stage and how far it has come."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..moves.kinds import NEED_TWO_DOCKS, Kind
+from ..solution.workspace import Workspace
+from .stages import ExactStage, LocalStage, Stage
+
+# On a large day, annealing tries several moves in a row on one truck, while its data are in the processor's cache.
+_DWELL, _DWELL_TRUCKS = 16, 400
+_LEANING = 0.3  # toward moves that pay; 0 would keep the stage's shares
+
+
+def set_parameters(s: Workspace, stage: Stage, progress: float, tabu: bool, settings: Mapping[str, float]) -> None:
+    params = s.params
+    if isinstance(stage, LocalStage):
+        _weigh_rules(s, stage, progress)
+        unit = s.mean_visit
+    elif isinstance(stage, ExactStage):
+        unit = 2 * s.mean_visit / s.door_count
+        _weigh_times(s, stage, progress, unit)
+    params["temperature"] = settings["heat"] * unit * stage.temperature.at(progress)
+    params["aim"], params["reach"] = stage.aim, stage.reach
+    params["dwell"] = 0 if tabu or s.truck_count < _DWELL_TRUCKS else _DWELL
+    if tabu:
+        params["candidates"] = max(1, stage.candidates.at(progress) / settings["heat"])
+        params["tenure"], params["wear"] = settings["tenure"], settings["wear"] * params["temperature"]
+    _share_moves(s, stage)
+
+
+def _weigh_rules(s: Workspace, stage: LocalStage, progress: float) -> None:
+    params = s.params
+    params["pressure"] = max(1.2, stage.pressure.at(progress) * s.door_count / 2)
+    params["depth_weight"], params["overlap_weight"], params["early_weight"] = stage.work, stage.overlap, 1
+    params["short_weight"], params["unit_weight"] = stage.shortage, stage.shortage_units / s.truckload
+    params["floor_weight"], params["group_weight"] = stage.floor / s.truckload, stage.backlog / s.mean_visit
+    params["margin"] = stage.margin * s.mean_visit
+
+
+def _weigh_times(s: Workspace, stage: ExactStage, progress: float, unit: float) -> None:
+    params, fade = s.params, min(1, 1.05 - progress**4)  # in the end only the makespan counts
+    params["softness"], params["flow_weight"] = stage.softness * max(fade, 0.15), stage.flow * fade
+    params["inbound_weight"], params["overflow_weight"] = stage.inbound, stage.overflow * unit / s.truckload
+
+
+def _share_moves(s: Workspace, stage: Stage) -> None:
+    """Lean toward the kinds of move that have lately gained most for each try."""
+    shares = np.array([stage.moves.get(kind, 0.0) for kind in Kind])
+    if s.dock_count == 1:
+        shares[NEED_TWO_DOCKS] = 0
+    kinds = s.kind[: len(Kind)]
+    gain = (kinds["gained"] + 1e-9) / (kinds["tried"] + 1)
+    usual = gain @ shares / shares.sum()
+    cumulative = (shares * np.minimum(np.maximum(gain / usual, 0.1), 10) ** _LEANING).cumsum()
+    kinds["share"] = cumulative / cumulative[-1]
+    kinds["gained"] *= 0.9
+    kinds["tried"] *= 0.9

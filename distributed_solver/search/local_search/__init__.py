@@ -1,0 +1,1 @@
+"""Simulated annealing and tabu search on days whose cost is the makespan."""
