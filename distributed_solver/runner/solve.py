@@ -13,6 +13,7 @@ from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import printable
 from ..results.result import Result
+from ..search.algorithms import find
 from .drive import Watcher, drive
 from .interrupts import Interrupts
 from .milp import explained
@@ -88,7 +89,7 @@ def solve_in(
     initial: Schedule | StrPath | None,
 ) -> Result:
     """What the function and the command share."""
-    require_known(instance, (), "the search")
+    require_known(instance, find(settings.algorithm).features, f"the algorithm {settings.algorithm}")
     encoding = encode(instance)
     start = None if initial is None else _checked_start(encoding, initial)
     run = Run(settings)

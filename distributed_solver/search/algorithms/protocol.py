@@ -8,6 +8,7 @@ from typing import Any
 
 from ...problem.day import Day, Plan
 from ...problem.errors import InputError
+from ...problem.features import Feature
 from ..chain import Chain, Epoch, Parameter
 
 
@@ -17,7 +18,7 @@ class Algorithm:
 
     name: str
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
-    rules: frozenset[str] = frozenset()  # those that it knows beyond a paper day's
+    features: frozenset[Feature] = frozenset()  # the rules that it or its specialists know beyond a paper day's
     specialists: Sequence["Algorithm"] = ()  # the first that `suits` a day runs its chains instead
 
     def suits(self, day: Day) -> bool:
@@ -31,7 +32,7 @@ class Algorithm:
                 hint = "".join(f" Did you mean {match!r}?" for match in get_close_matches(str(name), known, 1))
                 raise InputError(f"{self.name} has no parameter {name!r}; it has {', '.join(known)}.{hint}")
             least, most = known[name].least, known[name].most
-            if isinstance(value, bool) or not isinstance(value, Real) or not least <= value <= most:
+            if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
                 raise InputError(f"parameter {name} of {self.name} must be from {least:g} to {most:g}, not {value!r}")
 
     def start(self, parameters: Mapping[str, Any], seed: int, island: int, initial: Plan | None) -> Chain:

@@ -58,7 +58,7 @@ class _Locator(caching.InTreeCacheLocator):
 
 
 class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)  # type: ignore[assignment]
+    _locator_classes = (_Locator,)
 
 
 class _Cache(caching.FunctionCache):
