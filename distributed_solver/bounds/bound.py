@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from ..problem.day import Encoding, encode
+from ..problem.encoding import Encoding, encode
 from ..problem.errors import InputError
 from ..problem.features import require_known
 from ..problem.instance import Instance

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..problem.day import Day, Encoding, Integers
+from ..problem.day import Day, Integers
+from ..problem.encoding import Encoding
 from ..problem.text import counted, quoted
 from .floor import remedy, sufficient_capacities
 from .limits import reach

@@ -11,7 +11,7 @@ from dataclasses import replace
 import cvxpy as cp
 import numpy as np
 
-from ..problem.day import encode
+from ..problem.encoding import encode
 from .causes import crowded_floor, homeless_products
 from .compact import compact_model
 from .floor import remedy, sufficient_capacities

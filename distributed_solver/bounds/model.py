@@ -10,7 +10,8 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem.day import Day, Encoding, Integers, Plan
+from ..problem.day import Day, Integers, Plan
+from ..problem.encoding import Encoding
 from ..problem.rules import check
 from .proof import Size
 
@@ -143,4 +144,4 @@ def _with_doors(day: Day, line: Integers, dock: Integers, start: Integers, units
         door[rows] = chosen = next(index for index, time in enumerate(doors) if time <= begin)
         end = begin + day.handling * int(units[rows].sum())
         doors[chosen], makespan = end + day.changeover, max(makespan, end)
-    return Plan(makespan, line, dock, door, start, units)
+    return Plan(makespan, makespan, line, dock, door, start, units)

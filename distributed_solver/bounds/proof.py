@@ -2,7 +2,8 @@
 
 from typing import Literal, NamedTuple
 
-from ..problem.day import Encoding, Plan
+from ..problem.day import Plan
+from ..problem.encoding import Encoding
 
 Formulation = Literal["compact", "paper"]
 

@@ -10,7 +10,7 @@ from queue import SimpleQueue
 from threading import Event, Thread
 from typing import Self
 
-from ..problem.day import Encoding
+from ..problem.encoding import Encoding
 from .limits import LONGEST_HORIZON, compact_constraints
 from .proof import Formulation, Proof, Task
 

@@ -11,7 +11,7 @@ from ..problem.text import printable, quoted
 from .running import ALGORITHM_HELP, leave, parameter_values, run_options
 
 if TYPE_CHECKING:
-    from ..problem.day import Encoding
+    from ..problem.encoding import Encoding
     from ..runner.run import Run
     from ..runner.verdict import Verdict
 

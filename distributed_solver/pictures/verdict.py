@@ -27,7 +27,7 @@ def verdict_on(instance: Instance, schedule: Schedule, *, trust_bound: bool) -> 
 
 def _counted(instance: Instance) -> int:
     from ..bounds.counting import counting_bound
-    from ..problem.day import encode
+    from ..problem.encoding import encode
 
     encoding = encode(instance)
     return thousandths(encoding.time(counting_bound(encoding).ticks))

@@ -1,29 +1,57 @@
-"""An instance and a schedule as integer arrays, which is all that searches and bounds see.
+"""A day and a schedule as integer arrays, which is all that searches and bounds see. encoding.py makes them.
 
-Times are counted from the first release, so the hour at which a day begins changes nothing. They are counted in ticks,
-the largest step that divides them all. Rounding each start of a valid schedule down to a tick leaves it valid, so no
-optimum lies between ticks.
+Times are in ticks from the day's start, and costs in whole cost units. Pinned visits are not part of a `Day`'s loads or
+of a `Plan`: they have become closed doors, stops of trucks and changes of stock that nothing can move.
 """
 
-from dataclasses import dataclass
-from itertools import accumulate
-from math import gcd
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from .instance import SIDES, Instance
-from .schedule import Schedule, Visit
-from .times import Time, from_thousandths, thousandths
 
 Integers = NDArray[np.int64]
 
 UNLIMITED = 2**60
 
 
+class Rates(NamedTuple):
+    """The objective. A truck leaves at the end of its last visit, and not before `pinned_until`."""
+
+    makespan: int  # a tick
+    last_pinned: int  # the makespan is at least this
+    arrival: Integers  # [truck], from which its turnaround counts; may be before the day's start
+    due: Integers  # [truck], UNLIMITED where it has none
+    pinned_until: Integers  # [truck], -UNLIMITED where it has no pinned visit
+    turnaround: Integers  # [truck], a tick
+    lateness: Integers  # [truck], a tick
+    late_fee: Integers  # [truck]
+    change_fee: int
+    announced: Integers  # rows of (truck, dock, door), by truck
+
+
+class Real(NamedTuple):
+    """What a real day has beyond the paper's. Doors count from 0 within a dock and side, the shared ones first."""
+
+    visit_time: Integers  # [truck]
+    handling: Integers  # [truck]; `Day.handling` does not apply
+    shared: Integers  # [dock], counted on both sides of `Day.doors`
+    closed: Integers  # rows of (dock, side, door, from, to); a shared door has rows for each side that it is closed to
+    may_visit: NDArray[np.bool_]  # [truck, dock]: its side has a door there, and it has no pinned visit there
+    left_dock: Integers  # [truck], the dock of its last visit in the past, or -1
+    left_at: Integers  # [truck], the end of that visit
+    stops: Integers  # rows of (truck, dock, start, end) for the pinned visits to come, by truck and start
+    stock: Integers  # [dock, product] at the start; below 0 where the past overdrew it
+    # Rows of (time, dock, product, units, judged), by time: what pinned visits add to the stock or, below 0, take.
+    # Rules 6 and 7 apply to those that are judged, and not to goods of the past that are still on their way.
+    pinned_goods: Integers
+    rates: Rates
+
+
 class Day(NamedTuple):
-    """Trucks are numbered inbound first. A line is one product on one truck; a truck's lines are consecutive."""
+    """Trucks are numbered inbound first. A line is one product on one truck; a truck's lines are consecutive.
+
+    Only trucks with something left to move are here, so a real day may have none.
+    """
 
     handling: int
     changeover: int
@@ -38,11 +66,13 @@ class Day(NamedTuple):
     line_truck: Integers
     line_product: Integers
     line_units: Integers
+    real: Real | None = None  # None on a paper day, whose cost is its makespan in ticks
 
 
 class Plan(NamedTuple):
-    """A valid schedule in ticks, with a row for each line at each dock where some of it moves."""
+    """A valid schedule, with a row for each line at each dock where some of it moves."""
 
+    cost: int
     makespan: int
     line: Integers
     dock: Integers
@@ -51,90 +81,37 @@ class Plan(NamedTuple):
     units: Integers
 
 
-@dataclass(frozen=True)
-class Encoding:
-    """An instance with its arrays, and the way between the two."""
-
-    instance: Instance
-    day: Day
-    tick: int  # in thousandths
-    products: list[str]
-    origin: int  # the instant of tick 0, in thousandths
-
-    def time(self, ticks: int) -> Time:
-        """The instant that `ticks` stands for."""
-        return from_thousandths(self.origin + int(ticks) * self.tick)
-
-    def duration(self, ticks: int) -> Time:
-        return from_thousandths(int(ticks) * self.tick)
-
-    def ticks(self, time: Time) -> int:
-        """The last tick that is not after the instant `time`."""
-        return (thousandths(time) - self.origin) // self.tick
-
-    def schedule(self, plan: Plan) -> Schedule:
-        day, trucks = self.day, [*self.instance.inbound, *self.instance.outbound]
-        columns = (plan.start, day.line_truck[plan.line], plan.dock, plan.door, day.line_product[plan.line], plan.units)
-        loads: dict[tuple[int, int, int, int], dict[str, int]] = {}
-        for start, truck, dock, door, product, units in zip(*(column.tolist() for column in columns), strict=True):
-            loads.setdefault((start, truck, dock, door), {})[self.products[product]] = units
-        return Schedule(
-            tuple(
-                Visit(
-                    side=SIDES[truck >= day.inbound_count],
-                    truck=trucks[truck].name,
-                    dock=self.instance.docks[dock].name,
-                    door=door + 1,
-                    start=self.time(start),
-                    end=self.time(start + day.handling * sum(load.values())),
-                    load=load,
-                )
-                for (start, truck, dock, door), load in sorted(loads.items())
-            )
-        )
-
-    def plan(self, schedule: Schedule) -> Plan:
-        """The arrays of a schedule that has passed the checker."""
-        docks = {dock.name: index for index, dock in enumerate(self.instance.docks)}
-        names = ((side, t.name, product) for side in SIDES for t in self.instance.trucks(side) for product in t.load)
-        lines = {name: index for index, name in enumerate(names)}
-        rows = [
-            (lines[visit.side, visit.truck, product], docks[visit.dock], visit.door - 1, self.ticks(visit.start), units)
-            for visit in schedule.visits
-            for product, units in visit.load.items()
-        ]
-        return Plan(self.ticks(schedule.makespan or 0), *np.array(rows, np.int64).reshape(-1, 5).T.copy())
-
-
-def encode(instance: Instance) -> Encoding:
-    docks, trucks = instance.docks, [*instance.inbound, *instance.outbound]
-    products = sorted({product for truck in trucks for product in truck.load})
-    number = {product: index for index, product in enumerate(products)}
-    handling, changeover, transfer = map(
-        thousandths, (instance.handling_time, instance.changeover_time, instance.transfer_time)
+def as_real(day: Day) -> Real:
+    """The day's real fields, which on a paper day are at their defaults."""
+    if day.real is not None:
+        return day.real
+    trucks, docks = len(day.release), len(day.capacity)
+    zeros, never = np.zeros(trucks, np.int64), np.full(trucks, UNLIMITED)
+    return Real(
+        visit_time=zeros,
+        handling=zeros + day.handling,
+        shared=np.zeros(docks, np.int64),
+        closed=np.zeros((0, 5), np.int64),
+        may_visit=np.ones((trucks, docks), np.bool_),
+        left_dock=zeros - 1,
+        left_at=zeros,
+        stops=np.zeros((0, 4), np.int64),
+        stock=np.zeros(day.handles.shape, np.int64),
+        pinned_goods=np.zeros((0, 5), np.int64),
+        rates=Rates(1, 0, day.release, never, -never, zeros, zeros, zeros, 0, np.zeros((0, 3), np.int64)),
     )
-    travel = [[thousandths(instance.travel(source.name, target.name)) for target in docks] for source in docks]
-    origin = thousandths(instance.first_release)
-    release = [thousandths(truck.release) - origin for truck in trucks]
-    tick = gcd(handling, changeover, transfer, *release, *(time for row in travel for time in row))
 
-    handles = np.zeros((len(docks), len(products)), np.bool_)
-    for row, dock in zip(handles, docks, strict=True):
-        row[[number[name] for name in (products if dock.products is None else dock.products) if name in number]] = True
-    line_counts = [len(truck.load) for truck in trucks]
-    day = Day(
-        handling=handling // tick,
-        changeover=changeover // tick,
-        transfer=transfer // tick,
-        travel=np.array(travel, np.int64) // tick,
-        doors=np.array([[dock.door_count(side) for dock in docks] for side in SIDES], np.int64),
-        capacity=np.array([UNLIMITED if dock.capacity is None else dock.capacity for dock in docks], np.int64),
-        handles=handles,
-        inbound_count=len(instance.inbound),
-        release=np.array(release, np.int64) // tick,
-        first_line=np.array([0, *accumulate(line_counts)], np.int64),
-        line_truck=np.repeat(np.arange(len(trucks), dtype=np.int64), line_counts),
-        line_product=np.array([number[product] for truck in trucks for product in truck.load], np.int64),
-        line_units=np.array([units for truck in trucks for units in truck.load.values()], np.int64),
-    )
-    return Encoding(instance, day, tick, products, origin)
+
+def plan_of(day: Day, line: Integers, dock: Integers, door: Integers, start: Integers, units: Integers) -> Plan:
+    """The plan with these rows, and what it costs."""
+    real, docks, truck = as_real(day), len(day.capacity), day.line_truck[line]
+    visit = np.unique(truck * docks + dock, return_inverse=True)[1]
+    end = start + real.visit_time[truck] + real.handling[truck] * np.bincount(visit, units).astype(np.int64)[visit]
+    rates, leaves = real.rates, real.rates.pinned_until.copy()
+    np.maximum.at(leaves, truck, end)
+    makespan, late = int(end.max(initial=rates.last_pinned)), np.maximum(leaves - rates.due, 0)
+    made = set(zip(truck.tolist(), dock.tolist(), door.tolist(), strict=True)) if rates.change_fee else set()
+    changes = sum(tuple(told) not in made for told in rates.announced.tolist())
+    by_truck = rates.turnaround @ (leaves - rates.arrival) + rates.lateness @ late + rates.late_fee @ (late > 0)
+    cost = rates.makespan * makespan + int(by_truck) + rates.change_fee * changes
+    return Plan(cost, makespan, line, dock, door, start, units)

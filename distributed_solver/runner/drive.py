@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from ..problem.day import Encoding, Plan
+from ..problem.day import Plan
+from ..problem.encoding import Encoding
 from .islands import Islands
 from .milp import Sidecar
 from .pool.workers import POLL_SECONDS, Workers
@@ -31,7 +32,7 @@ def drive(
 ) -> Verdict:
     """Take `run` to its end, `reserve` seconds before its time limit, and return what is proven by then."""
     clock, day, limit = session.clock, encoding.day, run.settings.time_limit
-    if not (initial and initial.makespan <= verdict.bound):
+    if not (initial and initial.cost <= verdict.bound):
         _get_ready(session, workers, run, reserve)
     run.seconds = began = clock.now()
     deadline = None if limit is None else max(limit - reserve, began + min(_LEAST_SEARCH, limit / 2))

@@ -27,6 +27,7 @@ class Step(NamedTuple):
     island: int | None
     seconds: float
     evaluations: int
+    cost: int
     makespan: int
 
 
@@ -47,14 +48,14 @@ class Islands:
     def __init__(self, day: Day, settings: Settings, count: int, pace: Pace, bound: int, initial: Plan | None) -> None:
         self.chains: list[Chain] = []
         self.hosts: list[str] = []
-        self.trace = [Step(None, 0.0, 0, initial.makespan)] if initial else []
+        self.trace = [Step(None, 0.0, 0, initial.cost, initial.makespan)] if initial else []
         self.best = initial
         self.bound = bound  # may rise at any moment
         self.pace = pace
         self.in_lockstep = isinstance(pace, CountedPace)
         self._settings = settings
         self._first_bound = bound
-        self._best_rank = (initial.makespan, -1, -1) if initial else None
+        self._best_rank = (initial.cost, -1, -1) if initial else None
         self._team_size = 1 if settings.topology == "none" else team_size(day, settings.algorithm, count)
         self._teams: list[_Team] = []
         self._resting: deque[_Team] = deque()
@@ -67,7 +68,7 @@ class Islands:
     def solved(self) -> bool:
         """In lockstep only whole rounds count. Otherwise the quickest island would decide between equal schedules."""
         mid_round = self.in_lockstep and (self._away or 0 < len(self._resting) < len(self._teams))
-        return self.best is not None and self.best.makespan <= self.bound and not mid_round
+        return self.best is not None and self.best.cost <= self.bound and not mid_round
 
     @property
     def finished(self) -> bool:
@@ -97,9 +98,9 @@ class Islands:
         chain: Chain = done.value
         team, before = self._teams[chain.island // self._team_size], self.chains[chain.island].evaluations
         moves = chain.evaluations - before
-        for evaluations, makespan in chain.improvements:
+        for evaluations, cost, makespan in chain.improvements:
             since = done.seconds * (chain.evaluations - evaluations) / max(moves, 1)
-            self.trace.append(Step(chain.island, max(now - since, 0), evaluations, makespan))
+            self.trace.append(Step(chain.island, max(now - since, 0), evaluations, cost, makespan))
         self.chains[chain.island], self.hosts[chain.island] = chain, done.host
         self._consider(chain, team)
         self._away -= 1
@@ -111,9 +112,9 @@ class Islands:
 
     def offer(self, plan: Plan, now: float) -> None:
         """A schedule from elsewhere. In lockstep it is declined, because its timing would change the answer."""
-        if not self.in_lockstep and (self.best is None or plan.makespan < self.best.makespan):
-            self.best, self._best_rank = plan, (plan.makespan, -1, -1)
-            self.trace.append(Step(None, now, 0, plan.makespan))
+        if not self.in_lockstep and (self.best is None or plan.cost < self.best.cost):
+            self.best, self._best_rank = plan, (plan.cost, -1, -1)
+            self.trace.append(Step(None, now, 0, plan.cost, plan.makespan))
             for team in self._teams:
                 team.gift = plan
 
@@ -141,27 +142,27 @@ class Islands:
     def _rest(self, day: Day, team: _Team, now: float) -> None:
         members = slice(team.members.start, team.members.stop)
         if len(team.members) > 1:
-            shortest = min(map(_makespan, self.chains[members]))
+            cheapest = min(map(_cost, self.chains[members]))
             self.chains[members] = regroup(day, self.chains[members])
-            joined = min(self.chains[members], key=_makespan)
-            if joined.best and joined.best.makespan < shortest:
-                self.trace.append(Step(joined.island, now, joined.evaluations, joined.best.makespan))
+            joined = min(self.chains[members], key=_cost)
+            if joined.best and joined.best.cost < cheapest:
+                self.trace.append(Step(joined.island, now, joined.evaluations, joined.best.cost, joined.best.makespan))
                 self._consider(joined, team)
-        leader = min(self.chains[members], key=_makespan)
+        leader = min(self.chains[members], key=_cost)
         team.emigrant = emigrant(leader) if leader.best and len(self._teams) > 1 else None
         self._resting.append(team)
 
     def _best_sender(self, team: _Team) -> Chain | None:
         senders = SENDERS[self._settings.topology](team.number, len(self._teams))
-        return min(filter(None, (self._teams[sender].emigrant for sender in senders)), key=_makespan, default=None)
+        return min(filter(None, (self._teams[sender].emigrant for sender in senders)), key=_cost, default=None)
 
     def _consider(self, chain: Chain, team: _Team) -> None:
         """Ties go to the earlier epoch, then the lower island, whichever came back first."""
         if chain.best:
-            rank = (chain.best.makespan, team.stride.epochs, chain.island)
+            rank = (chain.best.cost, team.stride.epochs, chain.island)
             if self._best_rank is None or rank < self._best_rank:
                 self.best, self._best_rank = chain.best, rank
 
 
-def _makespan(chain: Chain) -> float:
-    return chain.best.makespan if chain.best else float("inf")
+def _cost(chain: Chain) -> float:
+    return chain.best.cost if chain.best else float("inf")

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 
 from ..bounds.prover import Prover, prove, worth_trying
-from ..problem.day import Encoding
+from ..problem.encoding import Encoding
 from ..problem.text import printable
 from .pool.workers import POLL_SECONDS
 from .run import Run
@@ -45,7 +45,7 @@ class Sidecar:
     def exchange(self, now: float, deadline: float | None) -> None:
         islands = self._run.islands
         assert islands
-        best = islands.best.makespan if islands.best else None
+        best = islands.best.cost if islands.best else None
         if self._due and not islands.solved and self._may_start(now, deadline):
             seconds = COUNTED_SECONDS if deadline is None else deadline - now
             if deadline is not None and best is not None:
@@ -113,5 +113,5 @@ def survey(encoding: Encoding, settings: Settings, runs: int) -> Verdict:
     scout.advance(encoding.day, pause=lambda: allowance() < LEAST_SECONDS)
     if islands.solved or allowance() < LEAST_SECONDS:
         return verdict
-    cutoff = islands.best.makespan if islands.best else None
+    cutoff = islands.best.cost if islands.best else None
     return verdict.with_proof(prove(encoding, seconds=allowance(), lower_bound=verdict.bound, cutoff=cutoff), encoding)

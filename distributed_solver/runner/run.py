@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 
-from ..problem.day import Day, Encoding, Plan
+from ..problem.cost import cost
+from ..problem.day import Day, Plan
+from ..problem.encoding import Encoding
 from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import counted
@@ -117,16 +119,17 @@ def _checked_schedule(encoding: Encoding, plan: Plan | None, verdict: Verdict) -
     """With the fault, if the search or a bound has one."""
     if plan is None and verdict.infeasible:
         return Schedule((), status="infeasible"), None
-    nothing = Schedule((), status="unknown", lower_bound=encoding.time(verdict.bound))
+    nothing = Schedule((), status="unknown", lower_bound=encoding.cost(verdict.bound))
     if plan is None:
         return nothing, None
     schedule = encoding.schedule(plan)
     if broken := check(encoding.instance, schedule):
         return nothing, f"the search made a schedule that breaks a rule: {broken[0]}"
-    makespan = encoding.ticks(schedule.makespan or 0)
-    if verdict.infeasible or makespan < verdict.bound:
+    if (actual := cost(encoding.instance, schedule.visits)) != encoding.cost(plan.cost):
+        return nothing, f"the search put the cost of its schedule at {encoding.cost(plan.cost)}, but it is {actual}"
+    if verdict.infeasible or plan.cost < verdict.bound:
         return schedule, f"a valid schedule refutes what was thought proven: {verdict.reason}"
-    optimal = makespan == verdict.bound
+    optimal = plan.cost == verdict.bound
     return replace(schedule, status="optimal" if optimal else "feasible", lower_bound=nothing.lower_bound), None
 
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
 
 from ..formats.schedules import read_schedule
-from ..problem.day import Encoding, Plan, encode
+from ..problem.day import Plan
+from ..problem.encoding import Encoding, encode
 from ..problem.errors import InputError
 from ..problem.features import require_known
 from ..problem.instance import Instance
@@ -123,12 +124,12 @@ def _checked_start(encoding: Encoding, initial: Schedule | StrPath) -> Plan:
 
 
 def _improvements_to(callback: Callable[[Result], object] | None) -> Watcher:
-    shortest = float("inf")
+    cheapest = float("inf")
 
     def watch(run: Run, encoding: Encoding, verdict: Verdict) -> None:
-        nonlocal shortest
-        if callback and run.islands and run.islands.best and run.islands.best.makespan < shortest:
-            shortest = run.islands.best.makespan
+        nonlocal cheapest
+        if callback and run.islands and run.islands.best and run.islands.best.cost < cheapest:
+            cheapest = run.islands.best.cost
             if (result := run.result(encoding, verdict)).schedule.visits:
                 callback(result)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..bounds.causes import infeasibility
 from ..bounds.counting import counting_bound
 from ..bounds.proof import Proof
-from ..problem.day import Encoding
+from ..problem.encoding import Encoding
 
 
 class Verdict(NamedTuple):
@@ -27,7 +27,7 @@ class Verdict(NamedTuple):
         if proof.infeasible:
             return Verdict(0, proof.infeasible, infeasible=True)
         if proof.lower_bound > self.bound:
-            counted = encoding.time(self.bound)
+            counted = encoding.cost(self.bound)
             return Verdict(
                 int(proof.lower_bound), f"the MILP proves the bound. Counting gives {counted}: {self.reason}"
             )

@@ -17,12 +17,13 @@ class Epoch(NamedTuple):
     moves: int
     begin: float
     end: float
-    bound: int = 0  # a schedule this short ends the epoch
+    bound: int = 0  # a schedule this cheap ends the epoch
     seconds: float | None = None
 
 
 class Improvement(NamedTuple):
     evaluations: int
+    cost: int
     makespan: int
 
 

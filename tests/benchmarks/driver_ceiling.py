@@ -15,7 +15,7 @@ from unittest.mock import patch
 import psutil
 
 from distributed_solver import generate
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from distributed_solver.results.store import Store
 from distributed_solver.runner.batches import queue
 from distributed_solver.runner.batches.plan import grid_of, subject_of

@@ -8,7 +8,7 @@ The instances come from `generate` with seeds that instances/ does not use. The 
 import argparse
 
 from distributed_solver import generate
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import parameters_of, run_epoch, start_chain
 from distributed_solver.search.chain import Epoch
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from distributed_solver import Dock
 from distributed_solver.bounds.causes import infeasibility
 from distributed_solver.bounds.floor import sufficient_capacities
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day, examples, small_days, with_capacities
 from tests.brute_force import optimum
 

@@ -7,7 +7,7 @@ from hypothesis import given
 
 from distributed_solver import Dock, generate
 from distributed_solver.bounds.counting import counting_bound, counting_bounds
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day, examples, references, small_days
 from tests.brute_force import optimum
 

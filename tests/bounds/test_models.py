@@ -14,7 +14,7 @@ from distributed_solver.bounds.limits import compact_constraints, serial_horizon
 from distributed_solver.bounds.model import solve_model
 from distributed_solver.bounds.paper import paper_model
 from distributed_solver.bounds.proof import Task
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day, examples, small_days, with_capacities
 from tests.brute_force import optimum
 

@@ -8,7 +8,7 @@ import psutil
 
 from distributed_solver import Dock, check, generate
 from distributed_solver.bounds.prover import Prover, prove, worth_trying
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day
 
 EASY = encode(day([{"A": 4}], [{"A": 4}], [Dock("D1"), Dock("D2")]))
@@ -18,7 +18,7 @@ SCRIPT = """
 import sys, time
 from distributed_solver import generate
 from distributed_solver.bounds.prover import Prover
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 prover = Prover(encode(generate("open", trucks=24)), seconds=600, lower_bound=1, cutoff=None)
 try:
     while prover.poll().size is None:

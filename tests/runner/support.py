@@ -10,7 +10,7 @@ import psutil
 import pyarrow.parquet as pq
 
 from distributed_solver import Dock, Instance, Truck, generate, write_instance
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from distributed_solver.runner.drive import drive
 from distributed_solver.runner.run import Run
 from distributed_solver.runner.session import Session

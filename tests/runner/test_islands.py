@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from distributed_solver.runner import islands as islands_module
 from distributed_solver.runner.pace import CountedPace, Stride, TimedPace
 from distributed_solver.runner.pool.calls import attempt

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from distributed_solver import Dock, InputError, Instance, Schedule, Truck, check, generate, read_schedule, solve
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from distributed_solver.runner import milp, run
 from distributed_solver.runner.verdict import Verdict
 from distributed_solver.search.algorithms import ALGORITHMS

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from distributed_solver import InputError, generate
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import receive, regroup, run_epoch, start_chain, team_size
 from distributed_solver.search.chain import Epoch
 from distributed_solver.search.evaluation.pooled import spread_over_doors

@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from distributed_solver import generate
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import parameters_of
 from distributed_solver.search.construction import construct
 from distributed_solver.search.cooling import stages

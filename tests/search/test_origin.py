@@ -7,7 +7,7 @@ from distributed_solver import Dock, Instance, Truck, check, solve
 from distributed_solver.bounds.bound import _result
 from distributed_solver.bounds.counting import Bound
 from distributed_solver.bounds.proof import Proof
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 
 
 def day(start):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from distributed_solver import Dock, Instance, Truck, generate
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from tests.brute_force import optimum
 from tests.search.chains import checked_makespan, search
 from tests.strategies import instances

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.clock import show_time
-from ...problem.day import Encoding, Integers
+from ...problem.day import Integers
+from ...problem.encoding import Encoding
 from ...problem.instance import SIDES
 from ...problem.text import counted, quoted
 from .goods import Pace, late_goods, margins

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice
 from typing import Protocol
 
-from ...problem.day import encode
+from ...problem.encoding import encode
 from ...results.store import Store
 from ..clock import Clock
 from ..milp import survey

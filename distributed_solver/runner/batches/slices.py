@@ -10,7 +10,7 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from ...problem.day import Encoding
+from ...problem.encoding import Encoding
 from ...results.record import Record, record_of
 from ...results.result import Result
 from ..pool.calls import Failed

@@ -7,7 +7,8 @@ from typing import ClassVar
 
 from filelock import FileLock
 
-from ...problem.day import Day, Plan, encode
+from ...problem.day import Day, Plan
+from ...problem.encoding import encode
 from ...problem.instance import Dock, Instance, Truck
 from .. import paper
 from ..chain import Chain, Epoch, Parameter

@@ -11,12 +11,12 @@ from ..solution import ALL_DOCKS
 def adopt(chain: Chain, sender: Chain | Plan) -> Chain | None:
     """The chain with what is worth taking from `sender`, or None if nothing is.
 
-    A shorter schedule is kept for the next reheating. A solution replaces the chain's own only if it is doing better at
+    A cheaper schedule is kept for the next reheating. A solution replaces the chain's own only if it is doing better at
     the same point of the same cycle; the chain keeps its own random numbers, so the two part ways at once.
     """
     adopted = chain
     plan = sender if isinstance(sender, Plan) else sender.best
-    if plan is not None and (chain.best is None or plan.makespan < chain.best.makespan):
+    if plan is not None and (chain.best is None or plan.cost < chain.best.cost):
         adopted = replace(adopted, best=plan, least_overflow=None)
     if isinstance(sender, Chain) and _is_ahead(sender.state, chain.state):
         adopted = replace(adopted, state=replace(sender.state, random=chain.state.random, docks=chain.state.docks))

@@ -175,4 +175,4 @@ class _Search:
         s = self.space
         if s.now["best_rows"] and (self.best is None or s.now["best_makespan"] < self.best.makespan):
             self.best = best_plan(s)
-            self.improvements.append(Improvement(self.evaluations, self.best.makespan))
+            self.improvements.append(Improvement(self.evaluations, self.best.cost, self.best.makespan))

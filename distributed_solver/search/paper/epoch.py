@@ -26,7 +26,7 @@ def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
     parameters = chain.parameters
     yard = by_reference(make_yard(day, lookahead=int(parameters["lookahead"]), requeue=parameters["requeue"] >= 0.5))
     state = _start(day, yard, chain, parameters) if chain.state is None else chain.state.copy()
-    found = [Improvement(chain.evaluations, state.best_cost)]
+    found = [Improvement(chain.evaluations, state.best_cost, state.best_cost)]
 
     walk = by_reference(make_walk(state, parameters, sigmoid=chain.algorithm == "paper-sa-sigmoid", bound=epoch.bound))
     share = epoch.end - epoch.begin
@@ -34,7 +34,7 @@ def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
     for until in _checkpoints(epoch.moves, deadline):
         _search(yard, walk, until, budget)
     listed = walk.improvements[: walk.tally["improvements"]].tolist()
-    found += [Improvement(chain.evaluations + evaluations, makespan) for evaluations, makespan in listed]
+    found += [Improvement(chain.evaluations + evaluations, cost, cost) for evaluations, cost in listed]
 
     to_beat = DEADLOCK if chain.best is None else chain.best.makespan
     improvements = tuple(improvement for improvement in found if improvement.makespan < to_beat)

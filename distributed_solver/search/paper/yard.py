@@ -125,4 +125,4 @@ def read_plan(yard: Yard, cost: int) -> Plan:
     visits = yard.visits[moves["visit"]]
     start = visits["event_time"] - visits["lead"]
     line = yard.lines["number"][moves["line"]]
-    return Plan(cost, line, visits["dock"].copy(), visits["door"].copy(), start, moves["units"].copy())
+    return Plan(cost, cost, line, visits["dock"].copy(), visits["door"].copy(), start, moves["units"].copy())

@@ -57,7 +57,8 @@ def solution_of_plan(day: Day, plan: Plan) -> Solution:
 
 def best_plan(s: Workspace) -> Plan:
     rows = s.best[: s.now["best_rows"]]
-    return Plan(int(s.now["best_makespan"]), *(rows[name].copy() for name in Plan._fields[1:]))
+    makespan = int(s.now["best_makespan"])
+    return Plan(makespan, makespan, *(rows[name].copy() for name in Plan._fields[2:]))
 
 
 def _members(masks: Integers, owners: Integers, dock_count: int) -> Integers:

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from distributed_solver import Dock, Instance, Truck, check, generate, read_instance
-from distributed_solver.problem.day import encode
+from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import receive, run_epoch, start_chain
 from distributed_solver.search.chain import Epoch
 from distributed_solver.search.paper import PARAMETERS
@@ -79,7 +79,7 @@ def test_improves_on_the_greedy_start(algorithm, day):
     start, end = search(day, algorithm, 0), search(day, algorithm, 3000)
     assert (start.evaluations, end.evaluations) == (0, 3000)
     assert end.best.makespan < start.best.makespan
-    evaluations, makespans = zip(*end.improvements, strict=True)
+    evaluations, _, makespans = zip(*end.improvements, strict=True)
     assert (makespans[0], makespans[-1]) == (start.best.makespan, end.best.makespan)
     assert list(makespans) == sorted(set(makespans), reverse=True)
     assert list(evaluations) == sorted(set(evaluations))

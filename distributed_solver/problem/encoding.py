@@ -1,0 +1,124 @@
+"""The way between an instance and its arrays.
+
+A tick is the largest step that divides every time of the instance, counted from the day's start. Rounding each start
+of a valid schedule down to a tick leaves it valid and no dearer, so no optimum lies between ticks.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import accumulate
+from math import gcd
+
+import numpy as np
+
+from .day import UNLIMITED, Day, Integers, Plan, plan_of
+from .features import features
+from .instance import SIDES, Instance
+from .remainder import Remainder, TruckKey
+from .schedule import Cost, Schedule, Visit, as_cost
+from .times import Time, from_thousandths, thousandths
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """An instance with its arrays."""
+
+    instance: Instance
+    day: Day
+    tick: int  # in thousandths
+    products: list[str]
+    origin: int  # the instant of tick 0, in thousandths
+    loads: Mapping[TruckKey, Mapping[str, int]]  # what each truck of `day` has left to move, in their order
+    cost_unit: Fraction
+    fixed_cost: Fraction  # what no schedule can change
+
+    def time(self, ticks: int) -> Time:
+        """The instant that `ticks` stands for."""
+        return from_thousandths(self.origin + int(ticks) * self.tick)
+
+    def duration(self, ticks: int) -> Time:
+        return from_thousandths(int(ticks) * self.tick)
+
+    def ticks(self, time: Time) -> int:
+        """The last tick that is not after the instant `time`."""
+        return (thousandths(time) - self.origin) // self.tick
+
+    def cost(self, units: int) -> Cost:
+        """What a `Plan.cost`, or a bound on it, is to the user."""
+        return as_cost(self.fixed_cost + int(units) * self.cost_unit)
+
+    def schedule(self, plan: Plan) -> Schedule:
+        """With the pinned visits."""
+        instance, day = self.instance, self.day
+        keys = list(self.loads)
+        paces = {(side, truck.name): instance.pace(truck) for side in SIDES for truck in instance.trucks(side)}
+        columns = (plan.start, day.line_truck[plan.line], plan.dock, plan.door, day.line_product[plan.line], plan.units)
+        loads: dict[tuple[int, int, int, int], dict[str, int]] = {}
+        for start, truck, dock, door, product, units in zip(*(column.tolist() for column in columns), strict=True):
+            loads.setdefault((start, truck, dock, door), {})[self.products[product]] = units
+        visits = []
+        for (start, truck, dock, door), load in sorted(loads.items()):
+            fixed, each = map(thousandths, paces[keys[truck]])
+            end = self.time(start + (fixed + each * sum(load.values())) // self.tick)
+            visits.append(Visit(*keys[truck], instance.docks[dock].name, door + 1, self.time(start), end, load))
+        return Schedule(sorted([*instance.pinned, *visits], key=lambda visit: visit.start))
+
+    def plan(self, schedule: Schedule) -> Plan:
+        """The arrays of a schedule that has passed the checker."""
+        docks, pinned = {dock.name: index for index, dock in enumerate(self.instance.docks)}, set(self.instance.pinned)
+        names = ((*key, product) for key, load in self.loads.items() for product in load)
+        lines = {name: index for index, name in enumerate(names)}
+        rows = [
+            (lines[visit.side, visit.truck, product], docks[visit.dock], visit.door - 1, self.ticks(visit.start), units)
+            for visit in schedule.visits
+            if not (pinned and visit in pinned)
+            for product, units in visit.load.items()
+        ]
+        return plan_of(self.day, *np.array(rows, np.int64).reshape(-1, 5).T.copy())
+
+
+def encode(instance: Instance) -> Encoding:
+    remainder = Remainder(instance) if features(instance) else None
+    docks, loads = instance.docks, remainder.loads if remainder else instance.loads
+    trucks = [truck for side in SIDES for truck in instance.trucks(side) if (side, truck.name) in loads]
+    products = sorted({*instance.supply(), *instance.demand()} if remainder else set().union(*loads.values()))
+    number = {product: index for index, product in enumerate(products)}
+    handling, changeover, transfer = map(
+        thousandths, (instance.handling_time, instance.changeover_time, instance.transfer_time)
+    )
+    travel = [[thousandths(instance.travel(source.name, target.name)) for target in docks] for source in docks]
+    origin = remainder.origin if remainder else thousandths(instance.first_release)
+    release = [max(0, thousandths(truck.release) - origin) for truck in trucks]
+    others = remainder.times() if remainder else [handling]
+    tick = gcd(changeover, transfer, *release, *(time for row in travel for time in row), *others) or 1000
+
+    handles = np.zeros((len(docks), len(products)), np.bool_)
+    for row, dock in zip(handles, docks, strict=True):
+        row[[number[name] for name in (products if dock.products is None else dock.products) if name in number]] = True
+    line_counts = [len(load) for load in loads.values()]
+    day = Day(
+        handling=handling // tick,
+        changeover=changeover // tick,
+        transfer=transfer // tick,
+        travel=np.array(travel, np.int64) // tick,
+        doors=np.array([[dock.door_count(side) for dock in docks] for side in SIDES], np.int64),
+        capacity=np.array([UNLIMITED if dock.capacity is None else dock.capacity for dock in docks], np.int64),
+        handles=handles,
+        inbound_count=sum(side == "inbound" for side, _ in loads),
+        release=_integers(release) // tick,
+        first_line=_integers([0, *accumulate(line_counts)]),
+        line_truck=np.repeat(np.arange(len(trucks), dtype=np.int64), line_counts),
+        line_product=_integers([number[product] for load in loads.values() for product in load]),
+        line_units=_integers([units for load in loads.values() for units in load.values()]),
+    )
+    weight = Fraction(thousandths(instance.weights.get("makespan", 0)), 1000**2)
+    encoding = Encoding(instance, day, tick, products, origin, loads, weight * tick, weight * origin)
+    if remainder is None:
+        return encoding
+    real, cost_unit, fixed_cost = remainder.arrays(tick, number)
+    return replace(encoding, day=day._replace(real=real), cost_unit=cost_unit, fixed_cost=fixed_cost)
+
+
+def _integers(values: list[int]) -> Integers:
+    return np.array(values, np.int64)
