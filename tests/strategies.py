@@ -1,10 +1,17 @@
 """Small random instances with every corner of the rules, for hypothesis. Many of them are infeasible."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 from hypothesis import strategies as st
 
-from distributed_solver.problem.instance import Dock, Instance, Truck
+from distributed_solver.problem.errors import InputError
+from distributed_solver.problem.instance import SIDES, Announcement, Closure, Dock, Instance, Truck
+from distributed_solver.problem.objective import TERMS
+from distributed_solver.problem.schedule import Visit
 
 PAUSES = st.sampled_from([0, 1, 2, 5])
+SOMETIMES = st.sampled_from([False, False, True])
 
 
 @st.composite
@@ -63,3 +70,88 @@ def _docks(draw, names, products, max_units, capacities):
         )
         for name in names
     ]
+
+
+@st.composite
+def real_days(draw, *, max_trucks=2, max_docks=2, max_products=2, max_units=3, decimals=True, capacities=True):
+    """Days with any mix of the fields of a real day. At the default sizes, brute force solves them quickly."""
+    sizes = {"max_trucks": max_trucks, "max_docks": max_docks, "max_products": max_products, "max_units": max_units}
+    day = draw(instances(**sizes, decimals=decimals, capacities=capacities))
+
+    def time(steps):
+        return round(draw(steps) * day.handling_time, 3)
+
+    weights = st.sampled_from([1, 1, 0, 3, 20, *([0.5, 1.125] if decimals else [])])
+    goods = st.dictionaries(st.sampled_from(sorted(day.supply())), st.integers(1, max_units), max_size=2)
+
+    def real_truck(truck):
+        pace = draw(st.sampled_from([(None, None), (None, None), (2, None), (None, 2), (0, 1), (3, 0)]))
+        due = time(st.integers(0, 15)) if draw(st.booleans()) else None
+        own = (None if steps is None else time(st.just(steps)) for steps in pace)
+        return Truck(truck.name, truck.load, truck.release, due, draw(weights), *own)
+
+    fleets = {side: [real_truck(truck) for truck in day.trucks(side)] for side in SIDES}
+    docks = [draw(_real_dock(dock, day.handling_time)) for dock in day.docks]
+    balance = draw(st.sampled_from(["even", "even", "stock for a truck", "uneven"]))
+    if balance == "stock for a truck":
+        docks[0] = replace(docks[0], stock=fleets["inbound"].pop().load)
+    elif balance == "uneven":
+        docks = [replace(dock, stock=draw(goods)) for dock in docks]
+        fleets[draw(st.sampled_from(SIDES))].pop()
+        if not fleets["inbound"]:  # or every load might be cut
+            docks[0] = replace(docks[0], stock={next(iter(fleets["outbound"][0].load)): 1})
+    objective = draw(st.dictionaries(st.sampled_from(TERMS), weights, max_size=3))
+    day = replace(
+        day,
+        docks=docks,
+        **fleets,
+        visit_time=time(st.sampled_from([0, 0, 1, 2])),
+        allow_surplus=balance == "uneven",
+        allow_shortage=balance == "uneven",
+        now=time(st.integers(0, 8)) if draw(SOMETIMES) else None,
+        objective=objective if any(objective.values()) else None,
+    )
+    return draw(_with_commitments(day))
+
+
+@st.composite
+def _real_dock(draw, dock, step):
+    if draw(SOMETIMES):
+        own = st.integers(0, 1)
+        dock = replace(dock, shared_doors=draw(st.integers(1, 2)), inbound_doors=draw(own), outbound_doors=draw(own))
+    elif draw(st.integers(0, 7)) == 7:
+        dock = replace(dock, **{f"{draw(st.sampled_from(SIDES))}_doors": 0})
+    closed = []
+    for start, length in draw(st.lists(st.tuples(st.integers(0, 10), st.integers(1, 5)), max_size=2)):
+        side = draw(st.sampled_from([side for side in SIDES if dock.door_count(side)]))
+        door = draw(st.none() | st.integers(1, dock.door_count(side)))
+        times = round(start * step, 3), round((start + length) * step, 3)
+        closed.append(Closure(*times, draw(st.sampled_from([None, side])), door))
+    return replace(dock, closed=closed)
+
+
+@st.composite
+def _with_commitments(draw, day):
+    """Announced doors, and those of a few random pins that do not clash. A pin in the past is of any length."""
+    doors = [
+        (side, truck, dock, door)
+        for side in SIDES
+        for truck in day.trucks(side)
+        for dock in day.docks
+        for door in range(1, dock.door_count(side) + 1)
+    ]
+    if doors and draw(SOMETIMES):
+        told = draw(st.lists(st.sampled_from(doors), min_size=1, max_size=3))
+        announced = [Announcement(side, truck.name, dock.name, door) for side, truck, dock, door in told]
+        day = replace(day, announced=announced, objective={**day.weights, "changes": draw(st.sampled_from([1, 7]))})
+    wants_pins = doors and (day.now is not None or draw(SOMETIMES))
+    for side, truck, dock, door in draw(st.lists(st.sampled_from(doors), max_size=3)) if wants_pins else ():
+        some = {product: draw(st.sampled_from([units, units, 1, 0])) for product, units in truck.load.items()}
+        load = {product: units for product, units in some.items() if units}
+        start, (fixed, each) = round(draw(st.integers(0, 12)) * day.handling_time, 3), day.pace(truck)
+        is_past = day.now is not None and start < day.now
+        length = draw(st.integers(0, 6)) * day.handling_time if is_past else fixed + each * sum(load.values())
+        pin = Visit(side, truck.name, dock.name, door, start, round(start + length, 3), load)
+        with suppress(InputError):
+            day = replace(day, pinned=[*day.pinned, pin])
+    return day

@@ -16,6 +16,10 @@ FAMILY is one of:
   bulk      zoned, with thousands of units on a truck
   few       three products
   planted   built from a schedule that is known to be optimal
+  shift     a real day: due times, breaks, shared doors, stock and a surplus
+  ontime    a shift on which no truck need be late, with lateness as its cost
+  replan    a shift a third of the way in, with delays and a broken door
+  corners   4 or 5 trucks, with every rule and term mixed at random
   table1-01 to table1-10, the sizes in the paper's Table 1
 """
 

@@ -156,7 +156,7 @@ def site_from_json(text: str) -> Site:
 def require_sound(site: Site) -> Site:
     """Find a site's faults now, so that they are not blamed on the table of trucks."""
     trucks = [Truck("any", {"any": 1}, visit_time=1)]
-    without_trucks = {"allow_surplus": True, "pinned": (), "announced": ()}
+    without_trucks: dict[str, Any] = {"allow_surplus": True, "pinned": (), "announced": ()}
     Instance(site.docks or [Dock("any")], trucks, trucks, **site.settings | without_trucks)
     return site
 

@@ -4,17 +4,21 @@ from random import Random
 
 from . import limits
 from .errors import Faults, InputError
+from .families.corners import corner, corner_size
 from .families.planted import plant
 from .families.random_day import random_day
 from .families.shapes import SHAPES, TABLE_1, Size
+from .families.shifts import SHIFTS, shift, shift_size
 from .instance import Instance
 from .schedule import Schedule
 from .text import quoted, suggestion
 from .values import as_count
 
-FAMILIES = (*SHAPES, "planted", *TABLE_1)
+REAL_FAMILIES = (*SHIFTS, "corners")
+FAMILIES = (*SHAPES, "planted", *REAL_FAMILIES, *TABLE_1)
 
 _DEFAULT_TRUCKS = 40
+_CORNER_TRUCKS = (4, 5)
 _PLANTED_OUTBOUND_SHARE = 0.56
 
 
@@ -30,13 +34,15 @@ def generate(
 ) -> Instance:
     """A day of one of the `FAMILIES`. The same arguments give the same day.
 
-    `trucks` counts both sides (default 40). Docks, doors on each side of a dock, and products grow with it unless they
-    are given. The families `table1-01` to `table1-10` have fixed sizes.
+    `trucks` counts both sides (default 40, and 4 or 5 for `corners`). Docks, doors on each side of a dock, and products
+    grow with it unless they are given. The families `table1-01` to `table1-10` have fixed sizes.
     """
     if family not in FAMILIES:
         hint = suggestion(str(family), FAMILIES) or f"; the families are {', '.join(FAMILIES)}"
         raise InputError(f"unknown family {quoted(family)}{hint}")
     given = _checked(trucks=trucks, docks=docks, doors=doors, products=products)
+    if family in REAL_FAMILIES:
+        return real_day(family, seed=seed, name=name, **given)[0]
     random = _random(family, seed)
     suffix = f"-seed{seed}" if seed else ""
     if family in TABLE_1:
@@ -51,6 +57,16 @@ def generate(
 def planted_optimum(*, seed: int = 0, **sizes: int) -> Schedule:
     """The schedule from which `generate("planted", ...)` with the same arguments was built."""
     return plant(_random("planted", seed), "planted", _size("planted", **_checked(**sizes)))[1]
+
+
+def real_day(family: str, *, seed: int = 0, name: str | None = None, **sizes: int) -> tuple[Instance, Schedule]:
+    """A day of one of the `REAL_FAMILIES` as `generate` makes it, and the valid schedule from which it was built."""
+    random, given = _random(family, seed), _checked(**sizes)
+    trucks = given.pop("trucks", random.choice(_CORNER_TRUCKS) if family == "corners" else _DEFAULT_TRUCKS)
+    name = name or f"{family}-{trucks // 2}{f'-seed{seed}' if seed else ''}"
+    if family == "corners":
+        return corner(random, name, corner_size(trucks, **given))
+    return shift(random, family, name, shift_size(trucks, **given))
 
 
 def _random(family: str, seed: int) -> Random:

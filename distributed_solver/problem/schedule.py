@@ -66,7 +66,7 @@ class Schedule:
 def as_cost(value: object) -> Cost:
     """An `int` if whole, and otherwise the nearest `float`, so that equal costs compare equal."""
     number = as_number(value)
-    if abs(number) > _DEAREST:
+    if not -_DEAREST <= number <= _DEAREST:
         raise InputError(f"{described(value)} is too large")
     return int(number) if number.denominator == 1 else float(number)
 
