@@ -1,10 +1,12 @@
 """The `batch` command."""
 
+from collections.abc import Mapping
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from .objective import objective_option
 from .running import ALGORITHM_HELP, leave, parameter_values, run_options
 
 if TYPE_CHECKING:
@@ -16,12 +18,14 @@ if TYPE_CHECKING:
 @click.option("--algorithm", "algorithms", multiple=True, metavar="A", help=f"{ALGORITHM_HELP} Repeatable.")
 @click.option("--set", "assignments", multiple=True, metavar="NAME=V,V", help="Sweep a search parameter; repeatable.")
 @click.option("--seeds", type=int, default=1, metavar="N", help="Run seeds 0 to N-1 [1].")
+@objective_option
 @run_options
 def command(
     paths: tuple[str, ...],
     algorithms: tuple[str, ...],
     assignments: tuple[str, ...],
     seeds: int,
+    objective: Mapping[str, float] | None,
     workers: int | None,
     address: str | None,
     results: str,
@@ -34,17 +38,19 @@ def command(
     """
     from ..runner.batch import batch_in
     from ..runner.batches.plan import grid_of
+    from ..runner.batches.subjects import reader_of
     from ..runner.interrupts import Interrupts
     from ..runner.session import Session
     from .progress import ProgressLine
 
     grid = grid_of(algorithms or "auto", seeds, parameter_values(assignments), **options)
+    reader = reader_of(site, objective)
     with Interrupts() as interrupts, ProgressLine() as line:
 
         def watch(tally: "Tally") -> None:
             line.show(lambda: _progress(tally))
 
-        tally = batch_in(Session(interrupts.caught, line.notify), paths, site, grid, results, workers, address, watch)
+        tally = batch_in(Session(interrupts.caught, line.notify), paths, reader, grid, results, workers, address, watch)
     click.echo(tally)
     leave(130 if tally.interrupted else 1 if tally.failed else 0)
 

@@ -20,7 +20,8 @@ from .folder import LOCK_PATIENCE, Folder, StoreError
 
 LEASE = 60.0  # seconds after which the claim of a silent writer lapses
 
-_CLAIMS = ".claims"
+_CLAIMS, _UPLOAD = ".claims", ".upload"
+_SMALLEST_PART = 5 * 2**20  # bytes. S3 takes no smaller part, so a smaller object goes in one request.
 _OPTIONS = ("endpoint_override", "region", "scheme", "allow_bucket_creation", "tls_ca_file_path")
 
 
@@ -53,7 +54,10 @@ class Bucket(Folder):
     def replace(self, files: Mapping[str, bytes]) -> None:
         for name, content in files.items():
             self._renew()
-            self._put(name, content)
+            if len(content) < _SMALLEST_PART:
+                self._put(name, content)
+            else:
+                self._put_in_parts(name, content)
 
     def delete(self, name: str) -> None:
         self._renew()
@@ -103,6 +107,18 @@ class Bucket(Folder):
         with self.filesystem.open_output_stream(self.path(name), compression=None) as file:
             file.write(content)
 
+    def _put_in_parts(self, name: str, content: bytes) -> None:
+        """Closing a stream commits whatever parts the server took, so the file is only ever replaced by a copy."""
+        try:
+            self._put(_UPLOAD, content)
+            if (size := self.filesystem.get_file_info(self.path(_UPLOAD)).size) != len(content):
+                raise OSError(f"the server kept {size or 0:,} of the {len(content):,} bytes of {name}")
+            self._renew()
+            self.filesystem.copy_file(self.path(_UPLOAD), self.path(name))
+        finally:
+            with suppress(OSError):  # the next large write replaces it
+                super().delete(_UPLOAD)
+
 
 def _options(name: str, login: str, query: str) -> dict[str, Any]:
     options: dict[str, Any] = dict(parse_qsl(query))
@@ -144,3 +160,5 @@ def _died(claim: str) -> bool:
         return system == _this_system() and psutil.Process(int(rest.split("-")[0])).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+    except psutil.AccessDenied:  # macOS and Windows hide other users' processes
+        return False

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
@@ -12,21 +12,29 @@ import pyarrow.dataset as ds
 
 from ..problem.errors import InputError
 from ..problem.text import printable
-from .folder import Folder, folder_at
+from .folder import Folder
+from .location import folder_at
+from .parts import open_file, outdated_parts, parts_of
 from .result import FINISHED
 from .schema import SCHEMAS
-from .tables import JOURNAL, check_format, files_of, open_file
+from .tables import JOURNAL, check_format, mended_runs
+from .upgrade import COPIES, first_releases, upgraded
 
 Answer = TypeVar("Answer")
 Database = duckdb.DuckDBPyConnection
 Sizes = Mapping[str, Mapping[str, int]]  # by table and file
 
 # The rows of `runs` that count. An attempt that was made again gives way to the finished or the latest one.
-# A file that could not be read has no hash, so `instance_id` falls back on its path.
+# A file that could not be read has no hash, so `instance_id` falls back on its path. Its rows give way
+# once it has been read.
 LAST_ATTEMPTS = f"""
     SELECT *, status IN {FINISHED} AS finished, count(*) OVER work - 1 AS earlier_attempts,
            coalesce(instance_hash, md5(coalesce(source, instance, ''))) AS instance_id
-    FROM runs
+    FROM runs LEFT JOIN (
+        SELECT source, max(started_at) AS last_read FROM runs WHERE instance_hash IS NOT NULL GROUP BY source
+    ) USING (source)
+    WHERE instance_hash IS NOT NULL
+       OR NOT (coalesce(last_read > started_at, false) OR run_id IN (SELECT run_id FROM notes.mended))
     WINDOW work AS (PARTITION BY coalesce(run_key, run_id))
     QUALIFY row_number() OVER (work ORDER BY finished DESC, started_at DESC) = 1
 """
@@ -40,7 +48,7 @@ def read_store(results: str | os.PathLike[str], read: Callable[[Database], Answe
     """Call `read` on a database of the five tables, and again if a writer replaced a file under it."""
     folder = folder_at(results)
     with folder.explaining("read"):
-        if not check_format(folder) and not files_of(folder, "runs"):
+        if not check_format(folder) and not parts_of(folder, "runs"):
             raise folder.error("there are no results here. Give the folder that --results named.")
         retries = _MOST_RETRIES
         while True:
@@ -60,16 +68,33 @@ def _read_once(folder: Folder, sizes: Sizes, read: Callable[[Database], Answer])
     with tempfile.TemporaryDirectory() as spill, duckdb.connect(config={"temp_directory": spill}) as database:
         database.execute("SET autoinstall_known_extensions = false; SET python_enable_replacements = false")
         database.execute("SET enable_progress_bar = false")
+        database.execute("CREATE SCHEMA notes")
+        database.from_arrow(pa.table({"run_id": pa.array(mended_runs(folder), pa.string())})).create("notes.mended")
         mid_append = folder.read(JOURNAL) is not None
-        for table, schema in SCHEMAS.items():
-            # pyarrow does the reading: DuckDB would download an extension for S3, and take `[` in a path for a glob.
-            paths = [folder.path(name) for name in sizes[table]]
-            rows = ds.dataset(paths, schema=schema, filesystem=folder.filesystem, format="parquet")
+        for table in SCHEMAS:
+            rows = _table(database, folder, table, list(sizes[table]))
             if mid_append and table not in ("runs", "instances"):
-                database.from_arrow(rows).filter("run_id IN (SELECT run_id FROM runs)").create_view(table)
-            else:
-                database.register(table, rows)
+                rows = rows.filter("run_id IN (SELECT run_id FROM runs)")
+            rows.create_view(table)
         return _interruptibly(database, read)
+
+
+def _table(database: Database, folder: Folder, table: str, names: list[str]) -> duckdb.DuckDBPyRelation:
+    """Files of format 1 read as if they had been upgraded. Only those of `runs` are held in memory for that."""
+    schema, outdated = SCHEMAS[table], set(outdated_parts(folder, table)) if table in COPIES else set()
+
+    def dataset(names: Iterable[str]) -> ds.Dataset:
+        # pyarrow does the reading: DuckDB would download an extension for S3, and take `[` in a path for a glob.
+        return ds.dataset([*map(folder.path, names)], schema=schema, filesystem=folder.filesystem, format="parquet")
+
+    if not outdated:
+        return database.from_arrow(dataset(names))
+    if table != "runs":
+        copies = ", ".join(f"coalesce({new}, {old}) AS {new}" for new, old in COPIES[table].items())
+        return database.from_arrow(dataset(names)).project(f"* REPLACE ({copies})")
+    releases = first_releases(folder)
+    old = [upgraded(table, open_file(folder, name).read(), releases).select(schema.names) for name in sorted(outdated)]
+    return database.from_arrow(ds.dataset([ds.dataset(old), dataset(name for name in names if name not in outdated)]))
 
 
 def _interruptibly(database: Database, read: Callable[[Database], Answer]) -> Answer:
@@ -87,7 +112,7 @@ def _interruptibly(database: Database, read: Callable[[Database], Answer]) -> An
 
 
 def _sizes(folder: Folder) -> Sizes:
-    return {table: {name: info.size for name, info in files_of(folder, table).items()} for table in SCHEMAS}
+    return {table: {name: info.size for name, info in parts_of(folder, table).items()} for table in SCHEMAS}
 
 
 def _name_any_broken_file(folder: Folder, sizes: Sizes, message: str) -> None:

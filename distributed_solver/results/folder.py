@@ -1,15 +1,11 @@
 """Where a store lies: whole files by relative name, on a disk or in a bucket."""
 
 import os
-import secrets
-import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from pathlib import Path
 
 import pyarrow as pa
-from filelock import FileLock, Timeout
 from pyarrow import fs
 
 from ..problem.errors import InputError
@@ -25,6 +21,7 @@ class StoreError(InputError):
 class Folder(ABC):
     def __init__(self, name: str, filesystem: fs.FileSystem, root: str) -> None:
         self.name, self.filesystem, self.root = name, filesystem, root
+        self.columns: dict[str, list[str] | None] = {}  # of each Parquet file seen; `None` for one that is not ours
 
     @abstractmethod
     def replace(self, files: Mapping[str, bytes]) -> None:
@@ -67,77 +64,3 @@ class Folder(ABC):
         except (OSError, pa.ArrowException) as error:
             cause = os.strerror(code) if (code := getattr(error, "errno", None)) else str(error)
             raise self.error(f"the results cannot be {verb}: {cause}") from error
-
-
-class Disk(Folder):
-    def __init__(self, name: str, root: Path) -> None:
-        super().__init__(name, fs.LocalFileSystem(), root.absolute().as_posix())
-
-    def prepare(self, first_files: Mapping[str, bytes]) -> None:
-        root = Path(self.root)
-        if not os.path.lexists(root):
-            _appear_whole(root, first_files)
-        for folder in sorted({(root / name).parent for name in first_files}):
-            if folder.is_file():
-                raise self.error(f"the results cannot be written: {folder.name} is a file, not a folder")
-            folder.mkdir(exist_ok=True)
-            if not os.access(folder, os.W_OK):
-                raise self.error(f"the results cannot be written: the folder {folder.name} is read-only")
-
-    def replace(self, files: Mapping[str, bytes]) -> None:
-        # All are written before any is renamed, so a full disk changes nothing. Only the lock's holder writes, so
-        # one scratch name a table will do, and what a killed writer leaves is overwritten by the next.
-        targets = [Path(self.path(name)) for name in files]
-        scratches = [Path(self.path(f".{name.split('/')[0]}.tmp")) for name in files]
-        try:
-            for scratch, content in zip(scratches, files.values(), strict=True):
-                _write_durably(scratch, content)
-            for scratch, target in zip(scratches, targets, strict=True):
-                scratch.replace(target)
-        finally:
-            for scratch in scratches:
-                scratch.unlink(missing_ok=True)
-
-    @contextmanager
-    def lock(self) -> Iterator[None]:
-        Path(self.root).stat()  # FileLock would make a vanished folder again
-        try:
-            with FileLock(self.path(".lock"), timeout=LOCK_PATIENCE):
-                yield
-        except Timeout as error:
-            raise self.locked_out() from error
-
-
-def folder_at(location: str | os.PathLike[str]) -> Folder:
-    name = os.fspath(location)
-    scheme, is_uri, rest = name.partition("://")
-    if is_uri and scheme.lower() == "s3":
-        from .bucket import Bucket
-
-        return Bucket(rest)
-    if is_uri or not name or "\0" in name:
-        raise StoreError(f"{name!r}: results go to a folder or to an s3:// address")
-    if name.encode(errors="replace").decode() != name:
-        raise StoreError(f"{name!r}: the name of a results folder must be valid UTF-8")
-    return Disk(name, Path(os.path.expanduser(name)))  # noqa: PTH111 (Path's raises on an unknown user)
-
-
-def _appear_whole(root: Path, files: Mapping[str, bytes]) -> None:
-    scratch = root.parent / f".{secrets.token_hex(8)}.tmp"
-    try:
-        for name, content in files.items():
-            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-            _write_durably(scratch / name, content)
-        scratch.rename(root)
-    except OSError:
-        if not root.is_dir():  # or else another writer was first
-            raise
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-
-
-def _write_durably(path: Path, content: bytes) -> None:
-    with path.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())

@@ -13,7 +13,7 @@ _SUMMARY = f"""
         instance_id,
         min(instance) AS instance,
         algorithm,
-        parameters,
+        settings,
         count(*) AS runs,
         count(*) FILTER (status = 'optimal') AS optimal,
         count(*) FILTER (status = 'infeasible') AS infeasible,
@@ -27,7 +27,7 @@ _SUMMARY = f"""
         round(avg(seconds) FILTER (finished), 3) AS mean_seconds
     FROM ({LAST_ATTEMPTS})
     GROUP BY ALL
-    ORDER BY instance, instance_id, algorithm, parameters
+    ORDER BY instance, instance_id, algorithm, settings
 """
 
 

@@ -4,6 +4,8 @@ import hashlib
 import json
 import os
 import platform
+import re
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC
@@ -16,11 +18,14 @@ import pyarrow as pa
 from .. import __version__
 from ..formats.instance_json import instance_to_json
 from ..problem.instance import SIDES, Instance
-from .result import Result
+from ..problem.objective import TERMS
+from ..problem.schedule import Schedule
+from ..search.algorithms import ALGORITHMS, parameters_of
+from .result import Result, cost_origin
 from .schema import SCHEMAS
 
-# `parameters` holds these beside the algorithm's own, so that it alone tells two ways of running apart.
-RUN_SETTINGS = ("time_limit", "iterations", "islands", "topology", "milp")
+# `settings` and `parameters` hold these beside the algorithm's own.
+RUN_SETTINGS = ("time_limit", "iterations", "islands", "topology", "milp", "initial")
 
 
 class Record(NamedTuple):
@@ -45,8 +50,8 @@ def record_of(
     run = {**_run(result, source), "instance_hash": instance_hash, "run_key": key}
     rows: dict[str, Sequence[Sequence[Any]]] = {
         "runs": [[run[column] for column in SCHEMAS["runs"].names]],
-        "chains": [(result.run_id, *chain) for chain in result.chains],
-        "trace": [(result.run_id, *point) for point in result.trace],
+        "chains": [(result.run_id, *chain, chain.best_cost) for chain in result.chains],
+        "trace": [(result.run_id, *point, point.cost) for point in result.trace],
         "visits": [
             (result.run_id, visit.side, visit.truck, visit.dock, visit.door, visit.start, visit.end, product, units)
             for visit in result.schedule.visits
@@ -58,8 +63,21 @@ def record_of(
 
 
 def hash_of(instance: Instance) -> str:
-    """The same for the same day, whichever file or format it came from."""
-    return hashlib.sha256(instance_to_json(instance).encode()).hexdigest()[:32]
+    """The same for the same day of the same name, whichever format it came from."""
+    return _hash(instance_to_json(instance))
+
+
+def hash_without_name(instance_json: str) -> str:
+    return _hash(re.sub(r'^ "name": .*\n', "", instance_json, count=1, flags=re.MULTILINE))
+
+
+def as_utf8(text: str) -> str:
+    """File names, and errors that quote them, may hold bytes that are not UTF-8."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+def _hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def instance_batch(instance: Instance, instance_hash: str) -> bytes:
@@ -67,9 +85,9 @@ def instance_batch(instance: Instance, instance_hash: str) -> bytes:
         len(instance.inbound),
         len(instance.outbound),
         len(instance.docks),
-        sum(dock.door_count(side) for dock in instance.docks for side in SIDES),
-        len({product for truck in instance.inbound for product in truck.load}),
-        sum(sum(truck.load.values()) for truck in instance.inbound),
+        sum(sum(map(dock.door_count, SIDES)) - (dock.shared_doors or 0) for dock in instance.docks),
+        len(instance.supply() + instance.demand()),
+        instance.supply().total(),
     )
     return _pack("instances", [(instance_hash, instance.name, *sizes, instance_to_json(instance))])
 
@@ -81,13 +99,22 @@ def unpack(table: str, batches: Iterable[bytes]) -> pa.Table:
 
 def _pack(table: str, rows: Sequence[Sequence[Any]]) -> bytes:
     schema = SCHEMAS[table]
-    columns = [pa.array(values, field.type) for field, values in zip(schema, zip(*rows, strict=True), strict=True)]
+    columns = [_column(values, field.type) for field, values in zip(schema, zip(*rows, strict=True), strict=True)]
     return pa.record_batch(columns, schema=schema).serialize().to_pybytes()
+
+
+def _column(values: Sequence[Any], kind: pa.DataType) -> pa.Array:
+    try:
+        return pa.array(values, kind)
+    except (pa.ArrowInvalid, OverflowError):  # Arrow will not round a whole cost beyond 2**53
+        if not pa.types.is_floating(kind):
+            raise
+        return pa.array([None if value is None else float(value) for value in values], kind)
 
 
 def _run(result: Result, source: str | None) -> dict[str, Any]:
     settings = result.settings
-    asked = {name: settings[name] for name in RUN_SETTINGS if settings.get(name) is not None}
+    chosen = _chosen(result)
     row = {
         **{name: settings.get(name) for name in ("algorithm", "seed", "time_limit", "iterations", "topology")},
         **{name: getattr(result, name) for name in ("run_id", "status", "makespan", "lower_bound", "gap", "seconds")},
@@ -95,7 +122,14 @@ def _run(result: Result, source: str | None) -> dict[str, Any]:
         "evaluations": result.evaluations,
         "islands": len(result.chains) or settings.get("islands"),
         "workers": settings.get("workers"),
-        "parameters": json.dumps({**settings.get("parameters", {}), **asked}, sort_keys=True),
+        "settings": json.dumps(chosen, sort_keys=True),
+        "parameters": json.dumps(_defaults(settings.get("algorithm")) | chosen, sort_keys=True),
+        "algorithm_digest": settings.get("algorithm_digest"),
+        "initial": result.initial and _visits_as_json(result.initial),
+        "cost": result.cost,
+        "cost_origin": result.instance and cost_origin(result.instance),
+        "objective": result.instance and json.dumps(dict(result.instance.weights), sort_keys=True),
+        **{term: result.terms.get(term) for term in TERMS if term != "makespan"},
         "version": __version__,
         "started_at": result.started_at.astimezone(UTC).replace(tzinfo=None),
         "error": result.error,
@@ -104,13 +138,28 @@ def _run(result: Result, source: str | None) -> dict[str, Any]:
         "host": platform.node(),
         "machine": _machine(),
     }
-    # File names, and errors that quote them, may hold bytes that are not UTF-8.
-    return {k: v.encode(errors="backslashreplace").decode() if isinstance(v, str) else v for k, v in row.items()}
+    return {name: as_utf8(value) if isinstance(value, str) else value for name, value in row.items()}
+
+
+def _chosen(result: Result) -> dict[str, Any]:
+    settings = {**result.settings, "initial": True if result.initial else None}
+    # A user's algorithm may have a parameter of any name.
+    own = {f"--set {name}" if name in RUN_SETTINGS else name: v for name, v in settings.get("parameters", {}).items()}
+    return own | {name: settings[name] for name in RUN_SETTINGS if settings.get(name) is not None}
+
+
+def _defaults(algorithm: str | None) -> dict[str, float]:
+    known = parameters_of(algorithm) if algorithm in ALGORITHMS else {}
+    return {name: float(parameter.default) for name, parameter in known.items()}
+
+
+def _visits_as_json(schedule: Schedule) -> str:
+    return json.dumps({"visits": [vars(visit) for visit in schedule.visits]}, ensure_ascii=False, default=dict)
 
 
 @cache
 def _machine() -> str:
-    processor = platform.machine()
-    with suppress(OSError, StopIteration), Path("/proc/cpuinfo").open() as lines:
+    processor = platform.machine() if sys.platform == "linux" else platform.processor() or platform.machine()
+    with suppress(OSError, StopIteration), Path("/proc/cpuinfo").open(encoding="utf-8", errors="replace") as lines:
         processor = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
     return f"{processor}, {os.cpu_count()} CPUs, {platform.system()}, Python {platform.python_version()}"

@@ -4,14 +4,17 @@ import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
 from html import escape
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from ..formats.clock import show_time
-from ..problem.instance import Instance
-from ..problem.schedule import Schedule
-from ..problem.text import printable
-from ..problem.times import Time, relative_gap
+from ..problem.cost import cost, departures, terms
+from ..problem.instance import SIDES, Instance
+from ..problem.schedule import Cost, Schedule
+from ..problem.text import counted, printable
+from ..problem.times import Time, from_thousandths, relative_gap, thousandths
+from .history import ChainSummary, TracePoint
 
 RunStatus = Literal["optimal", "feasible", "infeasible", "unknown", "interrupted", "failed"]
 FINISHED = ("optimal", "feasible", "infeasible", "unknown")  # a batch tries the others again
@@ -23,35 +26,14 @@ _WITHOUT_SCHEDULE = {
 }
 
 
-class ChainSummary(NamedTuple):
-    """What one island did. `host` ran its last epoch."""
-
-    island: int
-    algorithm: str
-    host: str
-    evaluations: int
-    best_makespan: Time | None
-    migrants_received: int = 0
-    migrants_adopted: int = 0
-
-
-class TracePoint(NamedTuple):
-    """An improvement, `seconds` into the run. `island` is `None` where it came from the MILP or the given start."""
-
-    island: int | None
-    seconds: float
-    evaluations: int
-    makespan: Time
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """A run: its schedule, how good that is proven to be, and how it was found.
 
-    `schedule` has no visits where none was found. `reason` says what holds the bound up, why the day is
-    `infeasible`, or how near an `unknown` run came. `settings` has `algorithm`, `seed`, `time_limit`, `iterations`,
-    `islands`, `topology`, `milp`, `workers` and `parameters`. Only a `failed` run has an `error`, and it has no
-    `instance` if that could not be read.
+    `schedule` has no visits where none was found. `lower_bound` bounds `cost`, which on a paper day is the makespan.
+    `reason` says what holds the bound up, why the day is `infeasible`, or how near an `unknown` run came. `settings`
+    has `algorithm`, `seed`, `time_limit`, `iterations`, `islands`, `topology`, `milp`, `workers` and `parameters`.
+    Only a `failed` run has an `error`, and it has no `instance` if that could not be read.
     """
 
     instance: Instance | None
@@ -63,6 +45,7 @@ class Result:
     chains: Sequence[ChainSummary] = ()
     trace: Sequence[TracePoint] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
+    initial: Schedule | None = None  # what it was told to start from
     error: str | None = None
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
     run_id: str = field(default_factory=lambda: secrets.token_hex(12))
@@ -71,21 +54,37 @@ class Result:
     def makespan(self) -> Time | None:
         return self.schedule.makespan
 
+    @cached_property
+    def cost(self) -> Cost | None:
+        """The sum of `terms`, weighted by the instance's objective."""
+        return cost(self.instance, self.schedule.visits) if self.instance and self.schedule.visits else None
+
+    @cached_property
+    def terms(self) -> Mapping[str, Cost]:
+        """The value of each of the five terms, weighed or not. Empty without a schedule."""
+        return terms(self.instance, self.schedule.visits) if self.instance and self.schedule.visits else {}
+
     @property
-    def lower_bound(self) -> Time | None:
+    def lower_bound(self) -> Cost | None:
         return self.schedule.lower_bound
 
     @property
     def gap(self) -> float | None:
-        """At 0.05, the schedule is at most 5% longer than the best possible, counted from the first release."""
-        makespan, bound = self.makespan, self.lower_bound
-        if makespan is None or bound is None:
+        """At 0.05, the cost is at most 5% above the best possible, with the makespan counted from the first release.
+
+        A cost above a bound of 0 has no gap.
+        """
+        if self.instance is None or self.cost is None or self.lower_bound is None:
             return None
-        return relative_gap(makespan, bound, self.instance.first_release if self.instance else 0)
+        if self.cost == self.lower_bound:
+            return 0.0
+        return relative_gap(self.cost, self.lower_bound, cost_origin(self.instance))
 
     def __repr__(self) -> str:
-        gap = None if self.gap is None else _percent(self.gap)
-        return f"Result(status={self.status!r}, makespan={self.makespan}, lower_bound={self.lower_bound}, gap={gap})"
+        figures = {"cost": self.cost} if self._has_own_objective else {}
+        figures |= {"makespan": self.makespan, "lower_bound": self.lower_bound}
+        shown = ", ".join(f"{name}={value}" for name, value in figures.items())
+        return f"Result(status={self.status!r}, {shown}, gap={None if self.gap is None else _percent(self.gap)})"
 
     def __str__(self) -> str:
         return "\n".join(f"{title:<13}{printable(text)}" for title, text in self._facts())
@@ -103,14 +102,32 @@ class Result:
         facts = [
             ("instance", self.instance and self.instance.name),
             ("status", f"{self.status}: {verdict}" if verdict else self.status),
-            ("makespan", self._time(self.makespan)),
-            ("lower bound", self._time(self.lower_bound)),
+            *self._figures(),
             ("gap", None if self.gap is None else _percent(self.gap)),
             ("bottleneck" if self.schedule.visits else "cause", self.reason),
             ("error", self.error),
             ("search", self._effort()),
         ]
         return [(title, text) for title, text in facts if text]
+
+    @property
+    def _has_own_objective(self) -> bool:
+        return self.instance is not None and dict(self.instance.weights) != {"makespan": 1}
+
+    def _figures(self) -> list[tuple[str, str | None]]:
+        makespan = ("makespan", self._time(self.makespan))
+        punctuality = _punctuality(self.instance, self.schedule) if self.instance else []
+        if not self._has_own_objective:
+            return [makespan, *punctuality, ("lower bound", self._time(self.lower_bound))]
+        bound = None if self.lower_bound is None else f"{self.lower_bound} on the cost"
+        return [("cost", self._sum()), *punctuality, makespan, ("lower bound", bound)]
+
+    def _sum(self) -> str | None:
+        if self.instance is None or self.cost is None:
+            return None
+        weights = self.instance.weights.items()
+        parts = (f"{'' if weight == 1 else f'{weight} x '}{term} {self.terms[term]}" for term, weight in weights)
+        return f"{self.cost} ({' + '.join(parts)})"
 
     def _time(self, time: Time | None) -> str | None:
         if time is None:
@@ -124,6 +141,28 @@ class Result:
             return None
         islands = "1 island" if len(self.chains) == 1 else f"{len(self.chains):,} islands"
         return f"{self.evaluations:,} evaluations on {islands} in {self.seconds:.1f} s"
+
+
+def cost_origin(instance: Instance) -> float:
+    """The part of every cost that only says at what hour the day begins. Gaps leave it out."""
+    return thousandths(instance.weights.get("makespan", 0)) * thousandths(instance.first_release) / 1000**2
+
+
+def _punctuality(instance: Instance, schedule: Schedule) -> list[tuple[str, str]]:
+    """In trucks and in time, without the weights that the terms have."""
+    leaves = departures(schedule.visits)
+    delays = {
+        f"{side} {truck.name}": max(thousandths(leaves[side, truck.name]) - thousandths(truck.due), 0)
+        for side in SIDES
+        for truck in instance.trucks(side)
+        if truck.due is not None and (side, truck.name) in leaves
+    }
+    if not delays:
+        return []
+    on_time = f"{sum(not delay for delay in delays.values()):,} of {counted(len(delays), 'truck')} with a due time"
+    latest, unit = max(delays, key=delays.__getitem__), " min" if instance.clock else ""
+    total, most = (f"{from_thousandths(delay)}{unit}" for delay in (sum(delays.values()), delays[latest]))
+    return [("on time", on_time), ("lateness", f"{total} in all, at most {most} ({latest})" if delays[latest] else "0")]
 
 
 def _percent(share: float) -> str:

@@ -1,19 +1,19 @@
-"""The five tables. A release may add columns at the end of one; any other change needs a new `FORMAT_VERSION`."""
+"""The five tables. Columns are only ever added at the end, with a new `FORMAT_VERSION` and a step in upgrade.py."""
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 VERSION_KEY = b"distributed_solver.format"
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 
 
-def _schema(**columns: pa.DataType) -> pa.Schema:
-    return pa.schema(columns, metadata={VERSION_KEY: str(FORMAT_VERSION)})
+def _columns(**types: pa.DataType) -> dict[str, pa.DataType]:
+    return types
 
 
-SCHEMAS = {
-    "runs": _schema(
+_FORMAT_1 = {
+    "runs": _columns(
         run_id=_TEXT,
         instance=_TEXT,
         instance_hash=_TEXT,
@@ -40,7 +40,7 @@ SCHEMAS = {
         machine=_TEXT,
         run_key=_TEXT,
     ),
-    "chains": _schema(
+    "chains": _columns(
         run_id=_TEXT,
         island=_WHOLE,
         algorithm=_TEXT,
@@ -50,8 +50,8 @@ SCHEMAS = {
         migrants_received=_WHOLE,
         migrants_adopted=_WHOLE,
     ),
-    "trace": _schema(run_id=_TEXT, island=_WHOLE, seconds=_REAL, evaluations=_WHOLE, makespan=_REAL),
-    "visits": _schema(
+    "trace": _columns(run_id=_TEXT, island=_WHOLE, seconds=_REAL, evaluations=_WHOLE, makespan=_REAL),
+    "visits": _columns(
         run_id=_TEXT,
         side=_TEXT,
         truck=_TEXT,
@@ -62,7 +62,7 @@ SCHEMAS = {
         product=_TEXT,
         units=_WHOLE,
     ),
-    "instances": _schema(
+    "instances": _columns(
         instance_hash=_TEXT,
         instance=_TEXT,
         inbound_trucks=_WHOLE,
@@ -73,4 +73,26 @@ SCHEMAS = {
         units=_WHOLE,
         json=_TEXT,
     ),
+}
+_ADDED_IN_FORMAT_2 = {
+    "runs": _columns(
+        cost=_REAL,
+        cost_origin=_REAL,
+        objective=_TEXT,
+        lateness=_REAL,
+        late_trucks=_REAL,
+        turnaround=_REAL,
+        changes=_REAL,
+        settings=_TEXT,
+        algorithm_digest=_TEXT,
+        initial=_TEXT,
+    ),
+    "chains": _columns(best_cost=_REAL),
+    "trace": _columns(cost=_REAL),
+}
+
+FORMAT_1_COLUMNS = {table: tuple(columns) for table, columns in _FORMAT_1.items()}
+SCHEMAS = {
+    table: pa.schema(columns | _ADDED_IN_FORMAT_2.get(table, {}), metadata={VERSION_KEY: str(FORMAT_VERSION)})
+    for table, columns in _FORMAT_1.items()
 }

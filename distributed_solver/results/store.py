@@ -1,5 +1,6 @@
 """Writing runs to the Parquet store."""
 
+import json
 import os
 import threading
 from typing import Self
@@ -8,9 +9,9 @@ import pyarrow as pa
 
 from ..problem.instance import Instance
 from . import tables
-from .folder import folder_at
-from .known import Known
-from .record import Record, instance_batch, unpack
+from .known import Known, Provenance
+from .location import folder_at
+from .record import Record, as_utf8, instance_batch, unpack
 from .result import FINISHED
 from .schema import SCHEMAS
 
@@ -33,7 +34,9 @@ class Store:
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self._folder = folder_at(location)
         self._known = Known(self._folder)
-        self._has_read_runs = False
+        self._has_read = False
+        self._names: dict[str, str] | None = None
+        self._mended: set[str] = set()
         self._records: list[Record] = []
         self._instances: dict[str, bytes] = {}
         self._waiting_bytes = 0
@@ -61,11 +64,24 @@ class Store:
 
         The first call reads the store and the others take microseconds. Each write brings news of other writers.
         """
-        if not self._has_read_runs:
+        return self.provenance(key) is not None
+
+    def provenance(self, key: str) -> Provenance | None:
+        """Of the finished run with this key."""
+        return self._contents().provenance(key)
+
+    def has_instance(self, instance_hash: str) -> bool:
+        return instance_hash in self._contents().instances
+
+    def name_of_instance(self, hash_without_name: str) -> str | None:
+        if self._names is None:
             with self._writing, self._folder.explaining("read"):
-                self._known.read_runs()
-            self._has_read_runs = True
-        return key in self._known.finished
+                self._names = self._known.instance_names()
+        return self._names.get(hash_without_name)
+
+    def note_readable(self, source: str) -> None:
+        """Earlier failures to read this file no longer count, even if there is no run left to make on it."""
+        self._mended.update(self._contents().unread.get(as_utf8(source), ()))
 
     def add(self, record: Record, instance: Instance | None = None) -> None:
         """Queue a run, which is dropped if its key is finished by the time it is written.
@@ -110,6 +126,18 @@ class Store:
         if self._writer is not None:
             self._writer.join()
         self.flush()
+        if self._mended:
+            with self._folder.explaining("written"), self._folder.lock():
+                if not self._mended <= (noted := tables.mended_runs(self._folder)):
+                    self._folder.replace({tables.MENDED_FILE: json.dumps(sorted(noted | self._mended)).encode()})
+
+    def _contents(self) -> Known:
+        if not self._has_read:
+            with self._writing, self._folder.explaining("read"):
+                self._known.read_runs()
+                self._known.read_instances()
+            self._has_read = True
+        return self._known
 
     def _write_regularly(self) -> None:
         while not self._closing:
@@ -147,7 +175,7 @@ class Store:
         fresh, keys = [], set()
         for record in records:
             key = record.key
-            if record.run_id in run_ids or (key and (key in keys or key in self._known.finished)):
+            if record.run_id in run_ids or (key and (key in keys or self._known.provenance(key))):
                 continue
             fresh.append(record)
             if record.status in FINISHED:

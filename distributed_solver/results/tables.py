@@ -16,12 +16,14 @@ from operator import or_
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from pyarrow import fs
 
 from .folder import Folder
-from .schema import FORMAT_VERSION, SCHEMAS, VERSION_KEY
+from .parts import files_of, open_file, outdated_parts, parts_of, require_known
+from .schema import FORMAT_VERSION, SCHEMAS
+from .upgrade import first_releases, upgraded
 
 FORMAT_FILE, JOURNAL = "format.json", ".journal"
+MENDED_FILE = "mended.json"  # the ids of runs that failed on a file that has since been read
 
 # These bound the work of one append.
 FULL_BYTES, FULL_ROWS, MOST_ROW_GROUPS = 1_000_000, 50_000, 16
@@ -29,47 +31,54 @@ FULL_BYTES, FULL_ROWS, MOST_ROW_GROUPS = 1_000_000, 50_000, 16
 _OUR_FILE = re.compile(r"\w+/(\d{6,})-[0-9a-f]{8}\.parquet")
 
 
-def files_of(folder: Folder, table: str) -> dict[str, fs.FileInfo]:
-    listing = folder.listing(table).items()
-    return {name: info for name, info in listing if info.extension == "parquet" and info.base_name[0] not in "._"}
-
-
-def open_file(folder: Folder, name: str) -> pq.ParquetFile:
-    """A file as it is now. It is read whole, since a writer may replace it at any moment."""
-    try:
-        file = pq.ParquetFile(pa.BufferReader(folder.read(name) or b""))
-    except pa.ArrowInvalid as error:
-        raise folder.error(f"{name} is not a whole Parquet file. Move it out of the store.") from error
-    _require_known(folder, (file.metadata.metadata or {}).get(VERSION_KEY, FORMAT_VERSION))
-    return file
-
-
-def check_format(folder: Folder) -> bool:
-    """Refuse a store that this release might misread. False where no format is recorded."""
-    for name in list(files_of(folder, "runs"))[-1:]:
-        open_file(folder, name)  # each file has the version too, for stores that were copied in part
+def check_format(folder: Folder) -> int | None:
+    """The recorded format, if there is one. Refuses a store that this release might misread."""
+    parts_of(folder, "runs")  # each file has the version too, for stores that were copied in part
     content = folder.read(FORMAT_FILE)
-    if content is not None:
-        try:
-            version = int(json.loads(content)["format_version"])
-        except (ValueError, KeyError, TypeError) as error:
-            raise folder.error(f"{FORMAT_FILE} is not that of a results store") from error
-        _require_known(folder, version)
-    return content is not None
+    if content is None:
+        return None
+    try:
+        version = int(json.loads(content)["format_version"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise folder.error(f"{FORMAT_FILE} is not that of a results store") from error
+    require_known(folder, version)
+    return version
+
+
+def mended_runs(folder: Folder) -> set[str]:
+    try:
+        return set(map(str, json.loads(folder.read(MENDED_FILE) or b"[]")))
+    except (ValueError, TypeError) as error:
+        raise folder.error(f"{MENDED_FILE} is not a list of runs. Move it out of the store.") from error
 
 
 def open_for_writing(folder: Folder) -> None:
-    """Give each table a file, as DuckDB and Polars refuse a folder without one. Mend what a killed writer left."""
+    """Give each table a file, as DuckDB and Polars refuse a folder without one. Mend and upgrade what is there."""
     empty = {table: {_new_name(table, 0): _encode(table, [])} for table in reversed(SCHEMAS)}
     mark = {FORMAT_FILE: b'{"format_version": %d}\n' % FORMAT_VERSION}
     folder.prepare(reduce(or_, empty.values(), mark))
     with folder.lock():
-        recorded = check_format(folder)
+        is_marked = check_format(folder) == FORMAT_VERSION
         roll_back(folder)
         missing = [files for table, files in empty.items() if not files_of(folder, table)]
         # Even where nothing is missing, writing a journal shows that writing works.
-        folder.replace(reduce(or_, missing, {JOURNAL: b"{}", **({} if recorded else mark)}))
+        folder.replace(reduce(or_, missing, {JOURNAL: b"{}", **({} if is_marked else mark)}))
         folder.delete(JOURNAL)
+        if outdated_parts(folder, "runs"):
+            _upgrade(folder)
+
+
+def _upgrade(folder: Folder) -> None:
+    """Plain readers take a table's columns from its first file, so every file gets the new ones.
+
+    `runs` goes last, and so the next writer sees an upgrade that was cut short, or old files that were copied in.
+    """
+    releases = first_releases(folder)
+    for table in ("chains", "trace", "runs"):
+        for name in outdated_parts(folder, table):
+            rows = upgraded(table, open_file(folder, name).read(use_threads=False), releases)
+            folder.replace({name: _encode(table, [rows])})
+            folder.columns[name] = rows.column_names
 
 
 def append(folder: Folder, rows: Mapping[str, pa.Table]) -> None:
@@ -130,11 +139,3 @@ def _encode(table: str, groups: Sequence[pa.Table]) -> bytes:
         for group in filter(len, groups):
             writer.write_table(group.combine_chunks())
     return sink.getvalue().to_pybytes()
-
-
-def _require_known(folder: Folder, version: int | bytes) -> None:
-    if int(version) > FORMAT_VERSION:
-        raise folder.error(
-            f"these results have format {int(version)}, and this release knows formats up to {FORMAT_VERSION}. "
-            "Upgrade distributed-solver."
-        )

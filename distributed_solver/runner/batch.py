@@ -1,25 +1,27 @@
 """Many runs, resumed where they were left."""
 
+import math
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from ..formats.instances import read_site
 from ..problem.errors import InputError
 from ..problem.instance import Instance
+from ..problem.text import counted
 from ..results.store import Store
 from .batches.files import instance_files
-from .batches.plan import Grid, Subject, grid_of, subject_of
+from .batches.plan import Grid, grid_of
 from .batches.queue import Queue
+from .batches.subjects import Origin, Reader, reader_of, unfinished
 from .batches.tally import Tally
 from .interrupts import Interrupts
 from .outputs import StrPath
+from .pool.cpus import usable_cpus
 from .pool.workers import POLL_SECONDS, Workers
 from .session import RAY_PAYS_OFF, Session, load_kernels
 from .settings import MOST_WORKERS, checked_workers
-
-Origin = Instance | Path
 
 _DRAIN_SECONDS, _SAVE_SECONDS = 2.0, 1.0  # after Ctrl-C: for the slices that are out, and to store what they bring
 _SECONDS_TO_JUDGE_PACE = 1.0
@@ -37,6 +39,7 @@ def batch(
     islands: int | None = None,
     topology: str | None = None,
     milp: bool = True,
+    objective: Mapping[str, float] | None = None,
     workers: int | None = None,
     address: str | None = None,
     site: StrPath | None = None,
@@ -45,9 +48,10 @@ def batch(
 ) -> Tally:
     """Run `instances` x `algorithms` x `parameters` x seeds 0 to `seeds` - 1, less what `results` already holds.
 
-    `instances` are files, folders, globs or `Instance`s. A parameter with several values is swept. A run that
-    fails is a row with its `error`, and counts in the returned tally's `failed`. Ctrl-C stores what is there and
-    returns with `interrupted` set. `on_progress` gets the tally so far, many times a second.
+    `instances` are files, folders, globs or `Instance`s. A parameter with several values is swept. `objective`
+    replaces each instance's own. A run that fails is a row with its `error`, and counts in the returned tally's
+    `failed`. Ctrl-C stores what is there and returns with `interrupted` set. `on_progress` gets the tally so far,
+    many times a second.
     """
     grid = grid_of(
         algorithms,
@@ -59,8 +63,9 @@ def batch(
         topology=topology,
         milp=milp,
     )
+    reader = reader_of(site, objective)
     with Interrupts() as interrupts:
-        tally = batch_in(Session(interrupts.caught), instances, site, grid, results, workers, address, on_progress)
+        tally = batch_in(Session(interrupts.caught), instances, reader, grid, results, workers, address, on_progress)
     interrupts.pass_on_termination()
     return tally
 
@@ -68,7 +73,7 @@ def batch(
 def batch_in(
     session: Session,
     instances: Instance | StrPath | Iterable[Instance | StrPath],
-    site: StrPath | None,
+    reader: Reader,
     grid: Grid,
     results: StrPath,
     workers: int | None,
@@ -76,21 +81,18 @@ def batch_in(
     on_progress: Callable[[Tally], object] | None,
 ) -> Tally:
     """What the function and the command share."""
-    site_file = None if site is None else Path(site).absolute()
-    origins = _origins(instances, site_file)
-    with Workers(checked_workers(workers), address, grid.algorithms, session.notify) as crew, Store(results) as store:
+    origins = _origins(instances, reader.site)
+    with Workers(checked_workers(workers), address, grid.algorithms, session.notify) as pool, Store(results) as store:
         tally = Tally(results=store.name)
-        subjects = _unfinished(session, origins, site_file, grid, store, tally)
+        subjects = unfinished(session, origins, reader, grid, store, tally)
         if tally.left and not session.interrupted():
-            _get_ready(session, crew, grid.algorithms)
-            _work_off(session, crew, Queue(subjects, grid, crew, store, tally), tally, on_progress)
+            _get_ready(session, pool, grid, tally)
+            _work_off(session, pool, grid, Queue(subjects, grid, pool, store, tally), tally, on_progress)
     tally.interrupted, tally.seconds = session.interrupted(), session.clock.now()
     return tally
 
 
 def _origins(instances: Instance | StrPath | Iterable[Instance | StrPath], site: Path | None) -> list[Origin]:
-    if site:
-        read_site(site)  # a fault in it is the command's, not each run's
     origins: list[Origin] = []
     for item in [instances] if isinstance(instances, Instance | str | os.PathLike) else instances:
         origins += [item] if isinstance(item, Instance) else instance_files(os.fspath(item), [site] if site else [])
@@ -100,43 +102,41 @@ def _origins(instances: Instance | StrPath | Iterable[Instance | StrPath], site:
     return [origin if isinstance(origin, Instance) else origin.absolute() for origin in origins]
 
 
-def _unfinished(
-    session: Session, origins: list[Origin], site: Path | None, grid: Grid, store: Store, tally: Tally
-) -> Iterator[Subject]:
-    """Count what is missing now. Each file is read again when its turn comes, rather than kept in memory."""
-    digests: set[str] = set()
-    due: list[tuple[Origin, int]] = []
-    for origin in origins:
-        if session.interrupted():
-            break
-        if (digest := subject_of(origin, site).digest) not in digests:
-            digests.add(digest)
-            missing = sum(not store.is_finished(key) for key, _, _ in grid.keys(digest))
-            tally.total += len(grid)
-            tally.stored_before += len(grid) - missing
-            due += [(origin, missing)] if missing else []
-    return (subject_of(origin, site)._replace(missing=missing) for origin, missing in due)
+def _get_ready(session: Session, pool: Workers, grid: Grid, tally: Tally) -> None:
+    if pool.on_cluster:
+        pool.employ(_demand(grid, tally))
+        pool.join_cluster(session.interrupted)
+    elif grid.is_timed and pool.count > usable_cpus():
+        pool.count = pool.threads = usable_cpus()
+        session.notify(f"Using {counted(pool.count, 'worker')}, so that each timed run has a CPU to itself.")
+    if pool.threads:
+        load_kernels(grid.algorithms, pool, session)
 
 
-def _get_ready(session: Session, crew: Workers, algorithms: Sequence[str]) -> None:
-    if crew.on_cluster:
-        crew.employ(MOST_WORKERS)
-        crew.join_cluster(session.interrupted)
-    else:
-        load_kernels(algorithms, crew, session)
+def _demand(grid: Grid, tally: Tally) -> int:
+    """How many workers the runs that are left can keep busy. A cloud shrinks only if the others are let go."""
+    return min(tally.left * grid.most_workers_a_run, MOST_WORKERS)
 
 
 def _work_off(
-    session: Session, crew: Workers, queue: Queue, tally: Tally, on_progress: Callable[[Tally], object] | None
+    session: Session,
+    pool: Workers,
+    grid: Grid,
+    queue: Queue,
+    tally: Tally,
+    on_progress: Callable[[Tally], object] | None,
 ) -> None:
     began = staffed = session.clock.now()
-    while not (queue.finished or crew.failure or session.interrupted()):
-        crew.work(queue)
+    move = None if pool.on_cluster else _MoveToRay(pool, grid, tally)
+    while not (queue.finished or pool.failure or session.interrupted()):
+        pool.work(queue)
         now = session.clock.now()
         tally.seconds = now - began
-        if not crew.on_cluster:
-            _move_to_ray(crew, tally)
-        if crew.active:
+        if move:
+            move.step()
+        if tally.left:
+            pool.employ(_demand(grid, tally))
+        if pool.active or move:
             staffed = now
         elif now > staffed + _PATIENCE:
             session.notify("Waiting for the cluster to have a free CPU and to compile the search there.")
@@ -144,17 +144,41 @@ def _work_off(
         if on_progress:
             on_progress(tally)
     give_up = time.monotonic() + _DRAIN_SECONDS
-    while not queue.finished and crew.busy and time.monotonic() < give_up:
-        crew.wait(POLL_SECONDS)
+    while not queue.finished and pool.busy and time.monotonic() < give_up:
+        pool.wait(POLL_SECONDS)
     queue.save_unfinished(_SAVE_SECONDS)
-    if crew.failure and not queue.finished:
-        raise InputError(f"{crew.failure}. What was finished is stored, and the same command resumes.")
+    if pool.failure and not queue.finished:
+        raise InputError(f"{pool.failure}. What was finished is stored, and the same command resumes.")
 
 
-def _move_to_ray(crew: Workers, tally: Tally) -> None:
-    """Once actors do all the work, a run that crashes its process cannot take the driver with it."""
-    is_long = tally.seconds > _SECONDS_TO_JUDGE_PACE and (tally.seconds_left or float("inf")) > RAY_PAYS_OFF
-    if crew.count > 1 and tally.left and is_long:
-        crew.start_ray(crew.count)
-    if crew.actors == crew.count:
-        crew.threads = 0
+@dataclass
+class _MoveToRay:
+    """On one machine a batch begins in threads. If it is long, actors take over, whose crash the driver survives."""
+
+    pool: Workers
+    grid: Grid
+    tally: Tally
+    has_started: bool = False
+
+    def step(self) -> None:
+        pool, wanted = self.pool, min(self.pool.count, _demand(self.grid, self.tally))
+        if not self.has_started:
+            if pool.count > 1 and (not pool.threads or self._pays_off()):
+                self._start(wanted)
+        elif pool.actors >= max(wanted, 1):
+            pool.threads = 0
+
+    def _start(self, actors: int) -> None:
+        if self.grid.is_timed:  # Ray's start takes the cores for seconds, so the runs pause and their clocks stop
+            self.pool.threads = 0
+            if self.pool.busy:
+                return
+        self.has_started = True
+        self.pool.start_ray(actors)
+
+    def _pays_off(self) -> bool:
+        tally, limit = self.tally, self.grid.variants[0].time_limit or math.inf
+        if not tally.left or tally.seconds < _SECONDS_TO_JUDGE_PACE:
+            return False
+        at_most = math.ceil(tally.left / self.pool.count) * limit
+        return min(tally.seconds_left or math.inf, at_most) > RAY_PAYS_OFF

@@ -10,7 +10,8 @@ from ..problem.encoding import Encoding
 from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import counted
-from ..results.result import ChainSummary, Result, RunStatus, TracePoint
+from ..results.history import ChainSummary, TracePoint
+from ..results.result import Result, RunStatus
 from ..search.algorithms import run_epoch
 from .clock import Clock
 from .islands import Islands
@@ -141,6 +142,7 @@ def _summaries(encoding: Encoding, islands: Islands) -> list[ChainSummary]:
             host=host,
             evaluations=chain.evaluations,
             best_makespan=encoding.time(chain.best.makespan) if chain.best else None,
+            best_cost=encoding.cost(chain.best.cost) if chain.best else None,
             migrants_received=chain.migrants_received,
             migrants_adopted=chain.migrants_adopted,
         )
@@ -150,4 +152,9 @@ def _summaries(encoding: Encoding, islands: Islands) -> list[ChainSummary]:
 
 def _trace(encoding: Encoding, islands: Islands) -> list[TracePoint]:
     steps = sorted(islands.trace, key=lambda step: step.seconds)
-    return [TracePoint(step.island, step.seconds, step.evaluations, encoding.time(step.makespan)) for step in steps]
+    return [
+        TracePoint(
+            step.island, step.seconds, step.evaluations, encoding.time(step.makespan), cost=encoding.cost(step.cost)
+        )
+        for step in steps
+    ]

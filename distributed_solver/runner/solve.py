@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import timedelta
 
 from ..formats.schedules import read_schedule
@@ -105,6 +106,8 @@ def solve_in(
         run.seconds = session.clock.now()
     is_settled = verdict.infeasible or (run.islands is not None and run.islands.solved)
     result = run.result(encoding, verdict, interrupted=session.interrupted() and not is_settled)
+    if start:
+        result = replace(result, initial=encoding.schedule(start))
     if run.failure:
         session.notify(run.failure.traceback)
     outputs.save(result)

@@ -8,12 +8,14 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from moto.s3.exceptions import S3ClientError
+from moto.s3.models import S3Backend
 from moto.server import ThreadedMotoServer
 from pyarrow import fs
 
 from distributed_solver import InputError, query, report
 from distributed_solver.results import bucket
-from distributed_solver.results.folder import folder_at
+from distributed_solver.results.location import folder_at
 from distributed_solver.results.store import Store
 from tests.results.samples import add, assert_exactly_once, run, stored
 
@@ -100,6 +102,23 @@ def test_a_connection_lost_in_mid_write_is_mended_by_the_next_writer(address, tm
     with Store(address) as store:
         add(store, run(), "a")
     assert_exactly_once(downloaded(address, tmp_path), "a")
+
+
+@pytest.mark.parametrize("refused", [1, 2])
+def test_a_refused_part_of_a_large_file_leaves_the_old_file(address, monkeypatch, refused):
+    def refusing(backend, bucket_name, multipart_id, part_id, *arguments, **options):
+        if int(part_id) == refused:
+            raise S3ClientError("AccessDenied", "no room for this part")
+        return accept(backend, bucket_name, multipart_id, part_id, *arguments, **options)
+
+    folder, accept, large = folder_at(address), S3Backend.upload_part, bytes(21 * 2**20)
+    folder.replace({"visits/last": b"old"})
+    with monkeypatch.context() as patch, pytest.raises(OSError):
+        patch.setattr(S3Backend, "upload_part", refusing)
+        folder.replace({"visits/last": large})
+    assert folder.read("visits/last") == b"old"
+    folder.replace({"visits/last": large})
+    assert (folder.read("visits/last") == large, folder.read(".upload")) == (True, None)
 
 
 def test_a_living_writers_claim_keeps_others_out_until_it_lapses(address, monkeypatch):

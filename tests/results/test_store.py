@@ -1,25 +1,23 @@
 import json
 import os
-import shutil
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 from distributed_solver import InputError, Result, query, report
 from distributed_solver.formats.instance_json import instance_from_json
-from distributed_solver.results import tables
+from distributed_solver.results import disk, tables
 from distributed_solver.results.known import Keys
 from distributed_solver.results.record import RUN_SETTINGS, record_of
 from distributed_solver.results.schema import SCHEMAS, VERSION_KEY
 from distributed_solver.results.store import Store
 from distributed_solver.search.algorithms import ALGORITHMS, parameters_of
 from tests.results.samples import add, assert_exactly_once, day, plain_rows, run, stored
-
-# Written by the first release, and never to be written again.
-FORMAT_1 = Path(__file__).parent / "stores" / "format-1"
 
 
 @pytest.mark.parametrize("results", [[], [run(makespan=None)], [run(makespan=None), run(makespan=12.5)]])
@@ -38,11 +36,12 @@ def test_a_run_comes_back_as_it_went_in(tmp_path):
     stored(tmp_path, [result])
     (row,) = plain_rows(tmp_path, "runs")
     assert (row["run_id"], row["makespan"], row["seed"], row["islands"]) == (result.run_id, 12.625, -(2**63), 2)
-    assert json.loads(row["parameters"]) == {"heat": 2, "time_limit": 1, "topology": "ring"}
+    assert json.loads(row["settings"]) == {"heat": 2, "time_limit": 1, "topology": "ring"}
     first_visit = list(plain_rows(tmp_path, "visits")[0].values())
     assert first_visit == [result.run_id, "inbound", "=1+1", "D1", 1, 0.125, 5.125, "A", 3]
-    assert list(plain_rows(tmp_path, "chains")[1].values()) == [result.run_id, 1, "sa", "node", 100, 12.625, 2, 1]
-    assert list(plain_rows(tmp_path, "trace")[1].values()) == [result.run_id, 1, 0.5, 50, 12.625]
+    second_chain = list(plain_rows(tmp_path, "chains")[1].values())
+    assert second_chain == [result.run_id, 1, "sa", "node", 100, 12.625, 2, 1, 12.625]
+    assert list(plain_rows(tmp_path, "trace")[1].values()) == [result.run_id, 1, 0.5, 50, 12.625, 12.625]
     (instance,) = plain_rows(tmp_path, "instances")
     assert instance_from_json(instance["json"]) == result.instance
     assert (instance["instance_hash"], instance["doors"], instance["units"]) == (row["instance_hash"], 2, 5)
@@ -107,26 +106,11 @@ def test_a_key_whose_digest_ends_in_a_zero_byte_is_found():
 def test_a_newer_format_is_refused(tmp_path, use, marked):
     (path,) = (stored(tmp_path, [run()]) / "runs").iterdir()
     if marked == "store":
-        (tmp_path / "format.json").write_text('{"format_version": 2}')
+        (tmp_path / "format.json").write_text('{"format_version": 3}')
     else:
-        pq.write_table(pq.read_table(path).replace_schema_metadata({VERSION_KEY: "2"}), path)
-    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
+        pq.write_table(pq.read_table(path).replace_schema_metadata({VERSION_KEY: "3"}), path)
+    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
         use(tmp_path)
-
-
-def test_a_store_of_format_1_can_be_queried_reported_and_continued(tmp_path):
-    folder = shutil.copytree(FORMAT_1, tmp_path / "old")
-    joined = """SELECT algorithm, makespan, sum(visits.units)::INT AS moved, docks
-                FROM runs JOIN visits USING (run_id) JOIN instances USING (instance_hash) GROUP BY ALL ORDER BY 1"""
-    assert [tuple(row.values()) for row in query(folder, joined).to_pylist()] == [
-        ("sa", 12.5, 10, 1),
-        ("tabu", 10, 10, 1),
-    ]
-    report(folder, tmp_path / "old.html")
-    with Store(folder) as store:
-        assert [store.is_finished(key) for key in ("sa", "tabu", "auto")] == [True, True, False]
-        add(store, run(), "auto")
-    assert (len(plain_rows(folder, "runs")), len(plain_rows(folder, "instances"))) == (4, 1)
 
 
 @pytest.mark.parametrize(
@@ -153,3 +137,55 @@ def test_a_broken_file_is_named(tmp_path, use):
     (tmp_path / "runs" / "0-copy.parquet").write_bytes(b"PAR1 cut short")
     with pytest.raises(InputError, match=r"runs/0-copy\.parquet is not a whole Parquet file"):
         use(tmp_path)
+
+
+@pytest.mark.parametrize("table", SCHEMAS)
+def test_a_foreign_file_is_named_and_left_out_by_every_reader(tmp_path, caplog, table):
+    stored(tmp_path, [run(makespan=None)])
+    (other,) = (tmp_path / ("visits" if table == "runs" else "runs")).iterdir()
+    foreign = {
+        "0-prices.parquet": pa.table({"price": [1.5]}),
+        "zz-extract.parquet": pa.table({"run_id": ["x"], "instance_hash": ["y"], "status": ["feasible"]}),
+        "000007-0123abcd.parquet": pq.read_table(other),
+        "lists.parquet": pa.table({name: [[1]] for name in SCHEMAS[table].names}),
+    }
+    before = query(tmp_path, f"FROM {table}")
+    for name, rows in foreign.items():
+        pq.write_table(rows, tmp_path / table / name)
+    assert query(tmp_path, f"FROM {table}") == before
+    assert [caplog.text.count(f"{table}/{name} is left out") for name in foreign] == [1] * 4
+    report(tmp_path, tmp_path / "page.html")
+    with Store(tmp_path) as store:
+        assert (store.is_finished("key"), store.name_of_instance("unknown")) == (False, None)
+        add(store, run(), "key")
+    assert query(tmp_path)["runs"].to_pylist() == [2]
+    assert all(pq.read_table(tmp_path / table / name).to_pylist() == rows.to_pylist() for name, rows in foreign.items())
+
+
+@pytest.mark.parametrize("tool", ["pandas", "duckdb"])
+def test_a_file_that_a_user_rewrote_still_belongs(tmp_path, caplog, tool):
+    with Store(tmp_path) as store:
+        add(store, run(), "key")
+    (ours,), theirs = (tmp_path / "runs").iterdir(), tmp_path / "runs" / "all.parquet"
+    if tool == "pandas":
+        pd.read_parquet(ours).to_parquet(theirs)
+    else:
+        duckdb.read_parquet(str(ours)).write_parquet(str(theirs))
+    ours.unlink()
+    assert (Store(tmp_path).is_finished("key"), query(tmp_path)["best"].to_pylist(), caplog.text) == (True, [12], "")
+
+
+@pytest.mark.parametrize("step", ["replace", "unlink"])
+def test_a_write_waits_for_a_reader_that_windows_will_not_let_it_pass(tmp_path, monkeypatch, step):
+    def held_open_twice(path, *arguments, **options):
+        if (step == "replace" or path.suffix != ".tmp") and next(refusals, False):
+            raise PermissionError(13, "The file is being used by another process")
+        return sound(path, *arguments, **options)
+
+    sound, refusals = getattr(Path, step), iter([True, True])
+    with Store(tmp_path) as store:
+        monkeypatch.setattr(disk, "SHARING_PATIENCE", 60)
+        monkeypatch.setattr(Path, step, held_open_twice)
+        add(store, run(), "key")
+    assert not list(refusals)
+    assert_exactly_once(tmp_path, ["key"])

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -148,6 +147,7 @@ def test_runs_are_written_while_the_caller_is_busy(tmp_path, monkeypatch, trigge
 
 
 def test_a_disk_that_takes_no_more_bytes_changes_nothing(tmp_path):
+    resource = pytest.importorskip("resource", reason="Windows cannot limit the size of files")
     finish(tmp_path)
     store = Store(tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}

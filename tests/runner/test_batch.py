@@ -2,15 +2,17 @@ import json
 import shutil
 import signal
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from distributed_solver import InputError, batch, solve
-from distributed_solver.results.folder import Disk
+from distributed_solver.results.disk import Disk
+from distributed_solver.runner import batch as batch_module
 from distributed_solver.runner import run as run_module
-from distributed_solver.runner.batches import queue
+from distributed_solver.runner.batches import queue, slices
 from distributed_solver.runner.batches.files import instance_files
-from distributed_solver.runner.batches.plan import grid_of
+from distributed_solver.runner.pool.workers import Workers
 from tests.runner.support import PATIENCE, easy_day, hard_day, rows, saved, visits_by_seed
 
 
@@ -31,11 +33,6 @@ def test_a_changed_instance_or_setting_is_a_new_run_and_other_workers_are_not(tm
     assert [ran(), ran(workers=1), ran(hard_day(1)), ran(iterations=101), ran(topology="none")] == [1, 0, 1, 1, 1]
 
 
-def test_keys_stay_as_earlier_releases_stored_them():
-    grid = grid_of("sa", 1, {}, time_limit=10, iterations=None, islands=None, topology="ring", milp=True)
-    assert next(grid.keys("digest"))[0] == "3b371932a4d33bfcc8bc25b072562e26"
-
-
 def test_a_run_of_a_batch_is_the_run_that_solve_makes_however_it_is_sliced(tmp_path, monkeypatch):
     batch(hard_day(), iterations=8000, seeds=3, results=tmp_path / "whole", workers=1)
     monkeypatch.setattr(queue, "SLICE_SECONDS", 0)  # every run pauses, and the last is spread over both workers
@@ -46,16 +43,83 @@ def test_a_run_of_a_batch_is_the_run_that_solve_makes_however_it_is_sliced(tmp_p
     assert whole == sliced == solved != []
 
 
-@pytest.mark.parametrize(("seeds", "islands"), [(1, [2]), (3, [1, 1, 1])])
-def test_timed_runs_share_the_workers_equally(tmp_path, seeds, islands):
-    batch(hard_day(), time_limit=0.2, seeds=seeds, workers=2, results=tmp_path)
-    assert [row["islands"] for row in rows(tmp_path)] == islands
+@pytest.mark.parametrize("islands", [None, 2])
+def test_timed_runs_get_the_same_means_whatever_else_is_in_the_batch(tmp_path, islands):
+    for seeds in (1, 3):
+        batch(hard_day(), time_limit=0.05, seeds=seeds, islands=islands, workers=2, results=tmp_path)
+    assert [(row["workers"], row["islands"]) for row in rows(tmp_path)] == [(1, islands or 1)] * 3
+
+
+def test_a_run_that_waits_for_a_worker_loses_none_of_its_time(tmp_path, monkeypatch):
+    def one_of_eight_ready(self, *arguments):
+        start(self, *arguments)
+        self.count, self.threads = 8, 1
+
+    start, epochs, sound = Workers.__init__, [], run_module.run_epoch
+    monkeypatch.setattr(Workers, "__init__", one_of_eight_ready)
+    monkeypatch.setattr(Workers, "start_ray", lambda *_: None)
+    monkeypatch.setattr(batch_module, "usable_cpus", lambda: 8)
+    monkeypatch.setattr(run_module, "run_epoch", lambda *turn: epochs.append(turn[1].seed) or sound(*turn))
+    batch(hard_day(), time_limit=0.3, seeds=4, results=tmp_path)
+    assert epochs == sorted(epochs)
+    assert [(row["workers"], row["evaluations"] > 0) for row in rows(tmp_path)] == [(1, True)] * 4
+
+
+def test_timed_runs_do_not_share_a_cpu(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(batch_module, "usable_cpus", lambda: 1)
+    batch(easy_day(), time_limit=0.05, workers=2, results=tmp_path)
+    assert "Using 1 worker, so that each timed run has a CPU" in caplog.text
+
+
+def test_no_timed_run_is_under_way_while_ray_starts(tmp_path, monkeypatch):
+    def fail_to_start(self, actors):
+        at_start.append((self.busy, self.threads))
+        self.threads = self.count
+
+    at_start = []
+    monkeypatch.setattr(Workers, "start_ray", fail_to_start)
+    monkeypatch.setattr(batch_module, "usable_cpus", lambda: 2)
+    monkeypatch.setattr(batch_module, "_SECONDS_TO_JUDGE_PACE", 0.1)
+    monkeypatch.setattr(batch_module, "RAY_PAYS_OFF", 0)
+    assert batch(hard_day(), time_limit=0.2, seeds=6, workers=2, results=tmp_path).statuses == {"feasible": 6}
+    assert at_start == [(0, 0)]
+
+
+def test_a_counted_run_is_the_same_however_far_the_milp_got(tmp_path, monkeypatch):
+    def stored(name):
+        batch(hard_day(), iterations=8000, workers=1, results=tmp_path / name)
+        (run,) = rows(tmp_path / name)
+        return run, [list(row.values())[1:] for row in rows(tmp_path / name, "visits")]
+
+    def lucky(encoding, *arguments):
+        return survey(encoding, *arguments)._replace(bound=encoding.ticks(without["makespan"]))
+
+    (without, visits), survey = stored("without"), slices.survey
+    monkeypatch.setattr(slices, "survey", lucky)
+    proven, same_visits = stored("proven")
+    assert (proven["status"], proven["evaluations"], same_visits) == ("optimal", without["evaluations"], visits)
+
+
+@pytest.mark.parametrize(("budget", "each"), [({"time_limit": 0.01}, 1), ({"iterations": 10, "islands": 3}, 3)])
+def test_a_batch_asks_for_no_more_workers_than_its_last_runs_can_use(tmp_path, monkeypatch, budget, each):
+    asked = []
+    monkeypatch.setattr(Workers, "employ", lambda _, most: asked.append(most))
+    monkeypatch.setattr(queue, "_MOST_RUNS_A_SLICE", 1)
+    batch(easy_day(), seeds=3, workers=1, results=tmp_path, **budget)
+    assert list(dict.fromkeys(asked)) == [3 * each, 2 * each, each]
 
 
 def test_a_sweep_applies_to_the_algorithms_that_have_the_parameter(tmp_path):
     batch(easy_day(), algorithms=["sa", "paper-tabu"], parameters={"heat": [1, 2]}, iterations=10, results=tmp_path)
     settings = {(row["algorithm"], json.loads(row["parameters"]).get("heat")) for row in rows(tmp_path)}
     assert settings == {("sa", 1), ("sa", 2), ("paper-tabu", None)}
+
+
+def test_an_algorithm_that_cannot_take_a_day_fails_its_runs_and_names_the_field(tmp_path):
+    day = replace(easy_day(), visit_time=2)
+    assert batch([day, easy_day()], algorithms="paper-tabu", iterations=10, seeds=2, results=tmp_path).failed == 2
+    errors = {row["error"] for row in rows(tmp_path)}
+    assert errors == {None, "'easy': the algorithm paper-tabu cannot take a day with visit_time"}
 
 
 def test_two_files_of_one_name_stay_two_instances(tmp_path):
@@ -87,8 +151,8 @@ def test_a_bad_run_fails_alone_and_is_tried_again(tmp_path, monkeypatch):
 
 
 def test_each_instance_is_bounded_once(tmp_path, monkeypatch):
-    surveyed, survey = [], queue.survey
-    monkeypatch.setattr(queue, "survey", lambda *arguments: surveyed.append(1) or survey(*arguments))
+    surveyed, survey = [], slices.survey
+    monkeypatch.setattr(slices, "survey", lambda *arguments: surveyed.append(1) or survey(*arguments))
     batch([easy_day(), hard_day()], iterations=10, seeds=5, workers=1, results=tmp_path)
     assert len(surveyed) == 2
 

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from statistics import median_low
 
 from ...problem.text import counted
 from .experiment import INFEASIBLE, Contender, Experiment
+from .runs import Run
 from .significance import Comparison
 
 _FEWEST_SEEDS = 5
@@ -18,14 +18,18 @@ def caveats(experiment: Experiment, comparisons: Sequence[Comparison]) -> list[t
     return [*(caveat for check in checks for caveat in check(experiment)), *_too_few(experiment, comparisons)]
 
 
-def budget(contender: Contender) -> str:
-    """That of most of its runs: the last runs of a batch may get workers that would otherwise be idle."""
-    run = contender.runs[0]
+def budgets(contender: Contender) -> list[str]:
+    """More than one where its runs had unequal means, the commonest first."""
+    runs = [run for run in contender.runs if run.status != "failed"] or contender.runs
+    return [budget for budget, _ in Counter(map(_budget, runs)).most_common()]
+
+
+def _budget(run: Run) -> str:
     if run.iterations is not None:
-        islands = Counter(run.islands for run in contender.runs).most_common(1)[0][0]
-        return f"{counted(run.iterations, 'move')} on each of {counted(islands or 1, 'island')}"
-    workers = median_low([run.workers for run in contender.runs if run.workers] or [1])
-    return "not recorded" if run.time_limit is None else f"{run.time_limit:g} s on {counted(workers, 'worker')}"
+        return f"{counted(run.iterations, 'move')} on each of {counted(run.islands or 1, 'island')}"
+    return (
+        "not recorded" if run.time_limit is None else f"{run.time_limit:g} s on {counted(run.workers or 1, 'worker')}"
+    )
 
 
 def _contradictions(experiment: Experiment) -> Iterator[tuple[str, str]]:
@@ -50,9 +54,9 @@ def _missing(experiment: Experiment) -> Iterator[tuple[str, str]]:
 
 
 def _budgets(experiment: Experiment) -> Iterator[tuple[str, str]]:
-    budgets = list(dict.fromkeys(map(budget, experiment.contenders)))
-    if len(budgets) > 1:
-        yield "The budgets differ.", f"A lead may come from the budget and not the algorithm: {_listed(budgets)}."
+    given = list(dict.fromkeys(budget for one in experiment.contenders for budget in budgets(one)))
+    if len(given) > 1:
+        yield "The budgets differ.", f"A lead may come from the budget and not the algorithm: {_listed(given)}."
     elif len({one.runs[0].algorithm for one in experiment.contenders}) > 1 and experiment.runs.rows[0].iterations:
         yield "The budget is in moves, not time.", "Algorithms differ in what a move costs, so compare the seconds too."
 

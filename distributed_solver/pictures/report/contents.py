@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 
 from ...results.labels import spelt
-from .caveats import budget
+from .caveats import budgets
 from .experiment import Case, Cell, Contender, Experiment, grouped
 from .significance import Comparison
 from .table import Column, Strong, Table, Value
@@ -120,7 +120,9 @@ def _settings(experiment: Experiment) -> Table:
     rows: list[list[Value]] = []
     for one in experiment.contenders:
         seeds = len({run.seed for run in one.runs})
-        rows.append([one.name, budget(one), len(one.cells), seeds, spelt(json.loads(one.runs[0].parameters))])
+        rows.append(
+            [one.name, "; ".join(budgets(one)), len(one.cells), seeds, spelt(json.loads(one.runs[-1].parameters))]
+        )
     columns = [Column("contender"), Column("budget"), Column("instances", _COUNT), Column("seeds", _COUNT)]
     return Table([*columns, Column("settings")], rows)
 

@@ -74,7 +74,7 @@ def experiment_of(runs: Runs, reference: Reference) -> Experiment:
     names = instance_labels({run.instance_id: run.instance for run in runs.rows})
     by_instance = grouped(runs.rows, lambda run: run.instance_id)
     cases = {key: _case(names[key], its_runs, reference) for key, its_runs in by_instance.items()}
-    by_setting = grouped(runs.rows, lambda run: (run.algorithm, run.parameters))
+    by_setting = grouped(runs.rows, lambda run: (run.algorithm, run.settings))
     contenders = []
     for setting, difference in differences(by_setting).items():
         its_runs = grouped(by_setting[setting], lambda run: cases[run.instance_id])

@@ -18,6 +18,7 @@ class Run(NamedTuple):
     instance_id: str
     instance: str
     algorithm: str
+    settings: str
     parameters: str
     seed: int
     status: str

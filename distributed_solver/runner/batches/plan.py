@@ -5,34 +5,19 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import product
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...formats.instances import read_instance
 from ...problem.errors import InputError
-from ...problem.features import require_known
-from ...problem.instance import Instance
-from ...results.record import hash_of
 from ...search.algorithms import check_parameters, parameters_of
-from ..pool.calls import Failed
 from ..settings import Settings, checked_settings, whole_number
 
 _MOST_SEEDS = 10**7
+_FIRST_SETTINGS = ("algorithm", "time_limit", "iterations", "islands", "topology", "milp", "parameters")
 
 
 class Job(NamedTuple):
     key: str
     settings: Settings
-
-
-class Subject(NamedTuple):
-    """An instance, or why its file cannot be read."""
-
-    instance: Instance | None
-    digest: str
-    source: str | None
-    error: str | None = None
-    missing: int = 0  # runs, when the batch began
 
 
 @dataclass(frozen=True)
@@ -45,6 +30,15 @@ class Grid:
     @property
     def algorithms(self) -> list[str]:
         return list(dict.fromkeys(variant.algorithm for variant in self.variants))
+
+    @property
+    def is_timed(self) -> bool:
+        return self.variants[0].iterations is None
+
+    @property
+    def most_workers_a_run(self) -> int:
+        """A timed run gets one, whatever else there is to do, or its result could not be compared with another's."""
+        return 1 if self.is_timed else self.variants[0].islands or 1
 
     def __len__(self) -> int:
         return len(self.variants) * len(self.seeds)
@@ -91,19 +85,8 @@ def _variants(algorithms: Sequence[str], sweep: Mapping[str, Sequence[float]], *
     return list(variants.values())
 
 
-def subject_of(origin: Instance | Path, site: Path | None) -> Subject:
-    if isinstance(origin, Instance):
-        require_known(origin, (), "the search")
-        return Subject(origin, hash_of(origin), None)
-    try:
-        instance = read_instance(origin, site=site)
-        require_known(instance, (), "the search")
-        return Subject(instance, hash_of(instance), str(origin))
-    except Exception as error:
-        cause = str(error) if isinstance(error, InputError) else Failed.by(error).error
-        return Subject(None, ascii(str(origin)), str(origin), cause)
-
-
 def _name(variant: Settings) -> str:
-    """Stored keys depend on this. A setting added later must be left out of it where it has its default."""
-    return json.dumps({name: value for name, value in asdict(variant).items() if name != "seed"}, sort_keys=True)
+    """Stored keys depend on this, so a setting that came later is a part of it only where it is not `None`."""
+    settings = asdict(variant).items()
+    named = {name: value for name, value in settings if name in _FIRST_SETTINGS or value is not None}
+    return json.dumps({name: value for name, value in named.items() if name != "seed"}, sort_keys=True)

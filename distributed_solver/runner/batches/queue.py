@@ -2,22 +2,24 @@
 
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from typing import Protocol
 
 from ...problem.encoding import encode
+from ...problem.errors import InputError
+from ...problem.features import require_known
+from ...problem.instance import Instance
 from ...results.store import Store
+from ...search.algorithms import find
 from ..clock import Clock
-from ..milp import survey
 from ..pool.calls import Call, Failed, Outcome, Shared
 from ..run import Run, Spread
-from ..settings import Settings
-from ..verdict import Verdict
-from .plan import Grid, Subject
-from .slices import Brief, Ended, Entry, conclude, fail, run_slice
+from .plan import Grid
+from .slices import Bounds, Brief, Ended, Entry, conclude, fail, find_bounds, run_slice
+from .subjects import Subject
 from .tally import Tally
 
 SLICE_SECONDS = 1.0
@@ -25,9 +27,7 @@ SLICE_SECONDS_PER_WORKER = 0.003  # bounds the calls that the driver has to answ
 _MOST_RUNS_A_SLICE = 100
 
 
-class Crew(Protocol):
-    count: int
-
+class Pool(Protocol):
     @property
     def active(self) -> int: ...
 
@@ -39,16 +39,19 @@ class _Case:
     brief: Brief
     shared: Shared
     fresh: Iterator[Entry]
-    verdict: Verdict = field(init=False)
+    bounds: Bounds = field(init=False)
     returned: deque[Entry] = field(default_factory=deque)  # handed out, but not begun
     runs_a_slice: int = 1
 
 
 class Queue:
-    """Paused runs come first, then new runs, then a new instance's bound, then single epochs of the last runs."""
+    """Paused runs come first, then new runs, then a new instance's bound, then single epochs of the last runs.
 
-    def __init__(self, subjects: Iterator[Subject], grid: Grid, crew: Crew, store: Store, tally: Tally) -> None:
-        self._subjects, self._grid, self._crew, self._store, self._tally = subjects, grid, crew, store, tally
+    A run's clock goes only while a worker has it. Only counted runs spread over workers: their answer is the same.
+    """
+
+    def __init__(self, subjects: Iterator[Subject], grid: Grid, pool: Pool, store: Store, tally: Tally) -> None:
+        self._subjects, self._grid, self._pool, self._store, self._tally = subjects, grid, pool, store, tally
         self._cases: deque[_Case] = deque()
         self._paused: deque[tuple[_Case, Entry]] = deque()
         self._spread: list[tuple[_Case, Entry, Spread]] = []
@@ -67,13 +70,8 @@ class Queue:
         end = time.monotonic() + seconds
         for case, entry in [*self._paused, *(member[:2] for member in self._spread)]:
             if time.monotonic() < end:
-                ended = conclude(case.brief, case.verdict, entry, interrupted=not entry.run.finished)
+                ended = conclude(case.brief, case.bounds.verdict, entry, interrupted=not entry.run.finished)
                 self._keep(case.brief.subject, ended)
-
-    @property
-    def _workers_a_run(self) -> int:
-        """Timed runs all get the same, whenever they come, or their results could not be compared."""
-        return max(self._crew.count // max(self._tally.total, 1), 1)
 
     def _resume(self) -> Call | None:
         while self._paused:
@@ -85,22 +83,17 @@ class Queue:
         return None
 
     def _workers_are_spare(self) -> bool:
-        return self._tally.left < self._crew.active
+        return self._tally.left < self._pool.active
 
     def _begin_runs(self) -> Call | None:
         while self._cases:
             case = self._cases[0]
-            size = min(case.runs_a_slice, max(self._tally.left // (2 * max(self._crew.active, 1)), 1))
+            size = min(case.runs_a_slice, max(self._tally.left // (2 * max(self._pool.active, 1)), 1))
             entries = [case.returned.popleft() for _ in range(min(size, len(case.returned)))]
             entries += islice(case.fresh, size - len(entries))
-            if not entries:
-                self._cases.popleft()
-            elif entries[0].run.workers == 1 or case.verdict.infeasible:
+            if entries:
                 return self._slice(case, entries)
-            else:
-                for entry in entries:
-                    entry.run.begin(case.brief.encoding.day, case.verdict.bound)
-                    self._spread_out(case, entry)
+            self._cases.popleft()
         return None
 
     def _open_instance(self) -> Call | None:
@@ -108,39 +101,55 @@ class Queue:
             if subject.instance is None:
                 self._fail_all(subject, self._missing(subject), subject.error or "")
                 continue
-            brief = Brief(subject, encode(subject.instance))
-            case = _Case(brief, Shared(brief), self._missing(subject))
+            refusals = {name: cause for name in self._grid.algorithms if (cause := _refusal(name, subject.instance))}
+            fresh = self._accepted(subject, refusals)
+            variants = [variant for variant in self._grid.variants if variant.algorithm not in refusals]
+            if not variants:
+                deque(fresh, maxlen=0)
+                continue
+            try:
+                brief = Brief(subject, encode(subject.instance))
+            except InputError as error:
+                self._fail_all(subject, fresh, str(error))
+                continue
+            case = _Case(brief, Shared(brief), fresh)
             self._calls_out += 1
-            arguments = (self._grid.variants[0], len(self._grid))
-            return Call(_survey, case.shared, arguments, partial(self._take_verdict, case))
+            arguments = (variants[0], len(variants) * len(self._grid.seeds))
+            return Call(find_bounds, case.shared, arguments, partial(self._take_bounds, case))
         self._opened_all = True
         return None
 
     def _next_epoch(self) -> Call | None:
         for member in self._spread[:]:
             case, entry, epochs = member
-            has_room = entry.run.settings.iterations is not None or epochs.calls_out < entry.run.workers
-            if has_room and (call := epochs.next_call()):
+            if call := epochs.next_call():
                 return call
             if entry.run.finished:
                 self._spread.remove(member)
-                self._keep(case.brief.subject, conclude(case.brief, case.verdict, entry))
+                self._keep(case.brief.subject, conclude(case.brief, case.bounds.verdict, entry))
         return None
+
+    def _accepted(self, subject: Subject, refusals: Mapping[str, str]) -> Iterator[Entry]:
+        """The missing runs. Those of an algorithm that cannot take the day fail on the way."""
+        for entry in self._missing(subject):
+            if cause := refusals.get(entry.run.settings.algorithm):
+                self._keep(subject, fail(subject, entry, cause))
+            else:
+                yield entry
 
     def _missing(self, subject: Subject) -> Iterator[Entry]:
         before = len(self._grid) - subject.missing
         for key, settings in self._grid.jobs(subject.digest):
             if not self._store.is_finished(key):
-                workers = min(self._workers_a_run, settings.islands or self._workers_a_run)
-                yield Entry(key, Run(settings, workers=1 if settings.iterations is not None else workers))
+                yield Entry(key, Run(settings))
             elif (before := before - 1) < 0:  # another batch has done it meanwhile
                 self._tally.stored_before += 1
 
     def _slice(self, case: _Case, entries: list[Entry]) -> Call:
         self._calls_out += 1
-        seconds = max(SLICE_SECONDS, SLICE_SECONDS_PER_WORKER * self._crew.active)
+        seconds = max(SLICE_SECONDS, SLICE_SECONDS_PER_WORKER * self._pool.active)
         then = partial(self._take_slice, case, entries, seconds)
-        return Call(run_slice, case.shared, (case.verdict, entries, seconds), then)
+        return Call(run_slice, case.shared, (case.bounds, entries, seconds), then)
 
     def _spread_out(self, case: _Case, entry: Entry) -> None:
         run = entry.run
@@ -148,12 +157,12 @@ class Queue:
             (case, entry, Spread(run, case.brief.encoding.day, Clock(run.seconds), lambda: run.workers))
         )
 
-    def _take_verdict(self, case: _Case, outcome: Outcome) -> None:
+    def _take_bounds(self, case: _Case, outcome: Outcome) -> None:
         self._calls_out -= 1
         if isinstance(outcome, Failed):
             self._fail_all(case.brief.subject, case.fresh, outcome.error)
         else:
-            case.verdict = outcome.value
+            case.bounds = outcome.value
             self._cases.append(case)
 
     def _take_slice(self, case: _Case, entries: list[Entry], seconds: float, outcome: Outcome) -> None:
@@ -184,5 +193,9 @@ class Queue:
         self._tally.count(ended.record.status, ended.error)
 
 
-def _survey(brief: Brief, settings: Settings, runs: int) -> Verdict:
-    return survey(brief.encoding, settings, runs)
+def _refusal(algorithm: str, instance: Instance) -> str | None:
+    try:
+        require_known(instance, find(algorithm).features, f"the algorithm {algorithm}")
+    except InputError as error:
+        return str(error)
+    return None

@@ -13,10 +13,12 @@ from typing import NamedTuple
 from ...problem.encoding import Encoding
 from ...results.record import Record, record_of
 from ...results.result import Result
+from ..milp import survey
 from ..pool.calls import Failed
 from ..run import Run
+from ..settings import Settings
 from ..verdict import Verdict
-from .plan import Subject
+from .subjects import Subject
 
 
 class Entry(NamedTuple):
@@ -31,6 +33,13 @@ class Brief(NamedTuple):
     encoding: Encoding
 
 
+class Bounds(NamedTuple):
+    """What is proven about an instance, and the bound that its searches are told."""
+
+    verdict: Verdict
+    for_search: int
+
+
 class Ended(NamedTuple):
     record: Record
     error: str | None
@@ -41,24 +50,31 @@ class Slice(NamedTuple):
     unfinished: list[Entry]
 
 
-def run_slice(brief: Brief, verdict: Verdict, entries: Sequence[Entry], seconds: float) -> Slice:
+def find_bounds(brief: Brief, settings: Settings, runs: int) -> Bounds:
+    """How far the MILP gets depends on the machine, so a run that must repeat is told the counting bound alone."""
+    verdict = survey(brief.encoding, settings, runs)
+    must_repeat = settings.iterations is not None and settings.milp and not verdict.infeasible
+    return Bounds(verdict, (Verdict.by_counting(brief.encoding) if must_repeat else verdict).bound)
+
+
+def run_slice(brief: Brief, bounds: Bounds, entries: Sequence[Entry], seconds: float) -> Slice:
     end = time.monotonic() + seconds
     ended: list[Ended] = []
     for entry in entries:
         run = entry.run
         if ended and time.monotonic() >= end:
             break
-        if not verdict.infeasible:
+        if not bounds.verdict.infeasible:
             try:
                 if run.islands is None:
                     run.started_at = datetime.now(UTC)
-                    run.begin(brief.encoding.day, verdict.bound)
+                    run.begin(brief.encoding.day, bounds.for_search)
                 run.advance(brief.encoding.day, pause=lambda: time.monotonic() >= end)
             except Exception as error:
                 run.failure = Failed.by(error)
             if not run.finished:
                 break
-        ended.append(conclude(brief, verdict, entry))
+        ended.append(conclude(brief, bounds.verdict, entry))
     return Slice(ended, list(entries[len(ended) :]))
 
 

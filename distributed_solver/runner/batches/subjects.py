@@ -1,0 +1,164 @@
+"""The instances of a batch: read, known again under any file name, and compared with what the store holds."""
+
+import os
+import shutil
+import tempfile
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from logging import LogRecord
+from pathlib import Path
+from typing import NamedTuple
+
+from ... import __version__
+from ...formats.instance_json import instance_to_json
+from ...formats.instances import read_instance, read_site
+from ...formats.source import log
+from ...problem.errors import Faults, InputError
+from ...problem.instance import Instance, with_objective
+from ...problem.objective import as_objective
+from ...problem.text import counted, printable, quoted
+from ...results.known import Provenance
+from ...results.record import hash_of, hash_without_name
+from ...results.store import Store
+from ..pool.calls import Failed
+from ..session import Session
+from .plan import Grid
+from .tally import Tally
+
+Origin = Instance | Path
+
+
+class Subject(NamedTuple):
+    """An instance, or why its file cannot be read."""
+
+    instance: Instance | None
+    digest: str
+    source: str | None
+    error: str | None = None
+    missing: int = 0  # runs, when the batch began
+
+    def named(self, name: str | None) -> "Subject":
+        if self.instance is None or name in (None, self.instance.name):
+            return self
+        instance = replace(self.instance, name=str(name))
+        return self._replace(instance=instance, digest=hash_of(instance))
+
+
+@dataclass(frozen=True)
+class Reader:
+    site: Path | None = None
+    objective: Mapping[str, float] | None = None  # replaces each day's own, and so is a part of its hash
+
+    def read(self, origin: Origin) -> Subject:
+        source = None if isinstance(origin, Instance) else str(origin)
+        try:
+            instance = origin if isinstance(origin, Instance) else read_instance(origin, site=self.site)
+            if self.objective != instance.weights:
+                instance = with_objective(instance, self.objective)
+            return Subject(instance, hash_of(instance), source)
+        except Exception as error:
+            if source is None:
+                raise
+            cause = str(error) if isinstance(error, InputError) else Failed.by(error).error
+            return Subject(None, ascii(source), source, cause)
+
+    def read_again(self, origin: Origin) -> Subject:
+        with _without_notes():
+            return self.read(origin)
+
+    def is_named_after(self, file: Path, instance: Instance) -> bool:
+        """Whether the name would change with the file's. A name that the file states is a part of its content."""
+        with tempfile.TemporaryDirectory() as folder:
+            stem = "b" if instance.name == "a" else "a"
+            copy = self.read_again(Path(shutil.copyfile(file, Path(folder, stem + file.suffix)))).instance
+        return copy is not None and copy.name != instance.name
+
+
+def reader_of(site: str | os.PathLike[str] | None, objective: Mapping[str, float] | None) -> Reader:
+    """A fault in these is the command's, not each run's."""
+    faults = Faults()
+    given = faults.attempt("objective", as_objective, objective) or {}
+    faults.raise_any()
+    weights = {term: weight for term, weight in given.items() if weight}
+    reader = Reader(None if site is None else Path(site).absolute(), weights or None)
+    if reader.site:
+        read_site(reader.site)
+    return reader
+
+
+def unfinished(
+    session: Session, origins: Sequence[Origin], reader: Reader, grid: Grid, store: Store, tally: Tally
+) -> Iterator[Subject]:
+    """Count what is missing now. Each file is read again when its turn comes, rather than kept in memory."""
+    digests: set[str] = set()
+    names: dict[str, str] = {}  # by the hash without the name
+    stored: Counter[Provenance] = Counter()
+    due: list[tuple[Origin, str | None, int]] = []
+    for origin in origins:
+        if session.interrupted():
+            break
+        subject = reader.read(origin)
+        if subject.instance is not None and subject.source is not None:
+            store.note_readable(subject.source)
+        if subject.digest not in digests:
+            subject = _under_its_first_name(subject, reader, names, store, session.notify)
+        if subject.digest not in digests:
+            digests.add(subject.digest)
+            found = Counter(filter(None, (store.provenance(key) for key, _, _ in grid.keys(subject.digest))))
+            stored += found
+            tally.total += len(grid)
+            if missing := len(grid) - found.total():
+                due.append((origin, subject.instance.name if subject.instance else None, missing))
+    tally.stored_before = stored.total()
+    for note in _notes_on(stored):
+        session.notify(note)
+    return (reader.read_again(origin).named(name)._replace(missing=missing) for origin, name, missing in due)
+
+
+def _under_its_first_name(
+    subject: Subject, reader: Reader, names: dict[str, str], store: Store, notify: Callable[[str], None]
+) -> Subject:
+    """An instance's hash covers its name, so a renamed or copied file takes the name that its day already has."""
+    instance = subject.instance
+    if instance is None:
+        return subject
+    content = hash_without_name(instance_to_json(instance))
+    if subject.source is not None and not store.has_instance(subject.digest):
+        name = store.name_of_instance(content) or names.get(content)
+        if name and reader.is_named_after(Path(subject.source), instance):
+            notify(f"Note: {printable(subject.source)}: this is the same day as {quoted(name)}, and counts as that.")
+            return subject.named(name)
+    names.setdefault(content, instance.name)
+    return subject
+
+
+def _notes_on(stored: Counter[Provenance]) -> Iterator[str]:
+    if older := Counter(provenance.version for provenance in stored.elements() if provenance.version != __version__):
+        parts = ", ".join(f"{counted(count, 'run')} of version {printable(name)}" for name, count in older.items())
+        yield (
+            f"Note: this is version {__version__}, and the batch already holds {parts}. They are not made again. "
+            "To compare runs of one version, name a new store."
+        )
+    if favoured := sum(count for provenance, count in stored.items() if provenance.had_more_workers):
+        yield (
+            f"Note: the batch already holds {counted(favoured, 'timed run')} with several workers, and each new one "
+            "gets one. To compare runs with equal means, name a new store."
+        )
+
+
+@contextmanager
+def _without_notes() -> Iterator[None]:
+    """They were given when the file was first read."""
+    thread = threading.get_ident()
+
+    def is_from_elsewhere(record: LogRecord) -> bool:
+        return record.thread != thread
+
+    log.addFilter(is_from_elsewhere)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_from_elsewhere)
