@@ -46,6 +46,8 @@ def main(arguments: list[str]) -> None:
 if __name__ == "__main__":
     if {"-h", "--help"} & set(sys.argv):
         print(__doc__)
+    elif sys.platform == "win32":
+        sys.exit("This rehearsal needs Linux or macOS. Plain `distributed-solver batch` uses every core here too.")
     else:
         try:
             main(sys.argv[1:] or EXAMPLE)

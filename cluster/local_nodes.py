@@ -5,14 +5,14 @@ import os
 import shutil
 import signal
 import sys
-import tempfile
 from threading import Thread
 
 import psutil
 
 from distributed_solver.runner.pool.connect import keep_ray_private
 from distributed_solver.runner.pool.cpus import usable_cpus
-from distributed_solver.runner.pool.relay import kill_descendants
+from distributed_solver.runner.pool.link import private_folder
+from distributed_solver.runner.pool.proxy import kill_descendants
 
 WORKER_NODES = 2
 
@@ -38,9 +38,8 @@ def end(folder: str) -> None:
 
 
 def main() -> None:
-    # TMPDIR may be too long for the paths of Ray's sockets. A folder of its own also keeps this cluster from
-    # becoming the one that `--address auto` means.
-    folder = os.environ["RAY_TMPDIR"] = tempfile.mkdtemp(prefix="ray-", dir="/tmp")
+    # A folder of its own keeps this cluster from becoming the one that `--address auto` means.
+    folder = os.environ["RAY_TMPDIR"] = private_folder()
 
     def end_with_input() -> None:
         sys.stdin.read()

@@ -1,16 +1,13 @@
 """The MILP in a process of its own, since neither CVXPY nor a solver can be relied on to stop on time."""
 
-import os
-import pickle
-import subprocess
-import sys
 import time
 from contextlib import suppress
 from queue import SimpleQueue
 from threading import Event, Thread
-from typing import Self
+from typing import IO, Self
 
 from ..problem.encoding import Encoding
+from ..processes import received, send, spawn
 from .limits import LONGEST_HORIZON, compact_constraints
 from .proof import Formulation, Proof, Task
 
@@ -43,17 +40,15 @@ class Prover:
         self._silent = Event()
         self._outbox: SimpleQueue[Task | int | None] = SimpleQueue()
         self._outbox.put(Task(encoding, time.time() + seconds, lower_bound, cutoff, formulation, solver))
-        # Unlike multiprocessing, this does not import the caller's main module. Its own session spares it Ctrl-C.
-        self._child = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.child"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
-        )
-        Thread(target=self._send, daemon=True).start()
-        Thread(target=self._listen, daemon=True).start()
+        self._child = None
+        try:
+            self._child = spawn(f"{__package__}.child", OPENBLAS_NUM_THREADS="1")
+        except OSError as error:
+            self._proof = self._proof._replace(error=f"the solver's process cannot be started: {error.strerror}")
+            self._silent.set()
+            return
+        Thread(target=self._send, args=(self._child.stdin,), daemon=True).start()
+        Thread(target=self._listen, args=(self._child.stdout,), daemon=True).start()
 
     def tell(self, makespan_ticks: int) -> None:
         """Report the makespan of a valid schedule."""
@@ -74,8 +69,9 @@ class Prover:
     def close(self) -> None:
         self._deadline = 0.0
         self._outbox.put(None)
-        self._child.kill()
-        self._child.wait()
+        if self._child:
+            self._child.kill()
+            self._child.wait()
 
     def __enter__(self) -> Self:
         return self
@@ -83,18 +79,16 @@ class Prover:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _send(self) -> None:
-        assert self._child.stdin
-        with suppress(OSError), self._child.stdin as pipe:
+    def _send(self, pipe: IO[bytes]) -> None:
+        with suppress(OSError), pipe:
             while (message := self._outbox.get()) is not None:
-                pickle.dump(message, pipe)
-                pipe.flush()
+                send(pipe, message)
 
-    def _listen(self) -> None:
-        assert self._child.stdout
-        with suppress(EOFError, pickle.UnpicklingError), self._child.stdout as pipe:
-            while not self._proof.finished:
-                self._proof = pickle.load(pipe)
+    def _listen(self, pipe: IO[bytes]) -> None:
+        for proof in received(pipe):
+            self._proof = proof
+            if proof.finished:
+                break
         if not self._proof.finished and time.monotonic() < self._deadline:
             self._proof = self._proof._replace(error="the solver's process ended early, perhaps for lack of memory")
         self._silent.set()

@@ -7,6 +7,7 @@ import click
 
 from .. import __version__
 from ..problem.errors import InputError
+from .streams import forgiving_streams
 
 COMMANDS = ["solve", "batch", "bound", "check", "query", "report", "plot", "generate", "convert"]
 
@@ -17,6 +18,10 @@ class Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f".{cmd_name}", __name__).command if cmd_name in COMMANDS else None
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        with forgiving_streams():
+            return super().main(*arguments, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

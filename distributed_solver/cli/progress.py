@@ -3,7 +3,6 @@
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Self
 
 from rich.console import Console
@@ -31,8 +30,7 @@ class ProgressLine:
         if self._bar:
             self._console.print(message, soft_wrap=True)
         else:
-            with suppress(OSError):  # a closed log is no reason to lose a run
-                print(message, file=sys.stderr, flush=True)
+            print(message, file=sys.stderr, flush=True)
 
     def show(self, describe: Callable[[], tuple[float, str]]) -> None:
         """`describe` gives the share done and the text. It is called only when a line is due."""

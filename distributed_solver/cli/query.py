@@ -4,6 +4,8 @@ import sys
 
 import click
 
+from .streams import write_as_data
+
 
 @click.command("query")
 @click.argument("results")
@@ -22,6 +24,7 @@ def command(results: str, sql: str | None, form: str) -> None:
     table = query(results, sql)
     if sql is None and form == "table":
         table = without_blank_columns(table)
+    write_as_data(form)
     for text in PRINTERS[form](table):
         sys.stdout.write("\n".join(map(printable, text.split("\n"))) if sys.stdout.isatty() else text)
     sys.stdout.flush()

@@ -53,7 +53,6 @@ def leave(code: int) -> NoReturn:
 
     def leave_at_once() -> None:
         if threads_are_running():
-            sys.stdout.flush()
             os._exit(code)
 
     if threads_are_running():

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 from pathlib import Path
 
 from ..problem.errors import InputError
@@ -14,10 +15,11 @@ def write_atomically(path: str | Path, content: bytes) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         with scratch.open("wb") as file:
             file.write(content)
+            file.flush()
             os.fsync(file.fileno())
         scratch.replace(target)
     except OSError as error:
-        raise InputError(f"{target}: cannot be written: {error.strerror}") from error
+        raise _unwritable(target, error) from error
     finally:
         if os.path.lexists(scratch):
             scratch.unlink()
@@ -33,8 +35,16 @@ def require_writable(path: str | Path) -> None:
         scratch = _scratch_beside(target)
         scratch.touch()
         scratch.unlink()
+        if target.is_file() and sys.platform == "win32":  # there, a file that Excel has open cannot be replaced
+            target.open("r+b").close()
     except OSError as error:
-        raise InputError(f"{target}: cannot be written: {error.strerror}") from error
+        raise _unwritable(target, error) from error
+
+
+def _unwritable(target: Path, error: OSError) -> InputError:
+    may_be_open = isinstance(error, PermissionError) and sys.platform == "win32" and os.path.lexists(target)
+    advice = ". If it is open in Excel or another program, close it there." if may_be_open else ""
+    return InputError(f"{target}: cannot be written: {error.strerror}{advice}")
 
 
 def _scratch_beside(target: Path) -> Path:

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 class Clock:
     def __init__(self, spent: float = 0.0) -> None:
-        self._zero = time.monotonic() - spent
+        self._zero = time.perf_counter() - spent
 
     def now(self) -> float:
-        return time.monotonic() - self._zero
+        return time.perf_counter() - self._zero
 
     @contextmanager
     def stopped(self) -> Iterator[None]:
@@ -18,4 +18,4 @@ class Clock:
         try:
             yield
         finally:
-            self._zero = time.monotonic() - spent
+            self._zero = time.perf_counter() - spent

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ..problem.day import Plan
 from ..problem.encoding import Encoding
+from .attendance import Attendance
 from .islands import Islands
 from .milp import Sidecar
 from .pool.workers import POLL_SECONDS, Workers
@@ -37,6 +38,7 @@ def drive(
     run.seconds = began = clock.now()
     deadline = None if limit is None else max(limit - reserve, began + min(_LEAST_SEARCH, limit / 2))
     islands = run.begin(day, verdict.bound, initial=initial, deadline=deadline)
+    attendance = Attendance(workers, run, session.notify)
     epochs = Spread(run, day, clock, lambda: workers.active)
     with Sidecar(encoding, run, verdict, session.notify) as milp:
 
@@ -47,10 +49,11 @@ def drive(
 
         while may_go_on() and not islands.finished and not _is_late(islands, clock.now(), deadline):
             if workers.on_cluster:
-                _follow_cluster(session, workers, run, encoding)
+                attendance.follow(day, clock.now() - began)
             elif deadline is None and _seconds_left(islands, clock.now() - began) > RAY_PAYS_OFF:
                 workers.start_ray(run.workers - 1)
             workers.work(epochs)
+        attendance.sum_up()
         ended = clock.now()
         while deadline is None and not islands.best and may_go_on() and milp.is_settling(clock.now() - ended):
             workers.wait(POLL_SECONDS)
@@ -61,23 +64,14 @@ def _get_ready(session: Session, workers: Workers, run: Run, reserve: float) -> 
     """On one machine a thread of this process is one of the workers, which saves starting an actor."""
     settings = run.settings
     if workers.on_cluster:
-        workers.threads = 1
+        workers.threads = max(workers.threads, 1)
         workers.employ(settings.islands or MOST_ISLANDS)
         workers.join_cluster(session.interrupted)
-    run.workers = min(workers.count, settings.islands or MOST_ISLANDS)
+    expected = max(workers.free_cpus, workers.threads)
+    run.workers = min(workers.count, expected, settings.islands or MOST_ISLANDS)
     if (settings.time_limit or 0) - reserve - session.clock.now() > RAY_PAYS_OFF:
         workers.start_ray(run.workers - 1)
     load_kernels([settings.algorithm], workers, session)
-
-
-def _follow_cluster(session: Session, workers: Workers, run: Run, encoding: Encoding) -> None:
-    assert run.islands
-    if workers.failure:
-        session.notify(f"The search goes on in this process alone: {workers.failure}")
-        workers.failure = None
-    run.workers = max(run.workers, workers.actors)
-    if run.settings.islands is None:
-        run.islands.grow(encoding.day, min(workers.actors, MOST_ISLANDS))
 
 
 def _seconds_left(islands: Islands, spent: float) -> float:

@@ -4,6 +4,8 @@ import signal
 import threading
 from typing import Any
 
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break, on Windows
+
 
 class Interrupts:
     """Only the main thread can catch signals. In any other this does nothing."""
@@ -14,7 +16,7 @@ class Interrupts:
 
     def __enter__(self) -> "Interrupts":
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in (getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)):
                 if signal.getsignal(number) is not None:  # a handler from outside Python could not be put back
                     self._previous[number] = signal.signal(number, lambda caught, _: self._caught.add(caught))
         return self

@@ -1,6 +1,6 @@
 """The driver's processor time for an epoch and a run, measured, and what follows for 1,000 workers, simulated.
 
-The simulation gives a core each to the relay, the driver's loop and the driver's other threads, and every call
+The simulation gives a core each to the Ray proxy, the driver's loop and the driver's other threads, and every call
 queues at all three. It leaves out waiting for the GIL or the disk, a real network, and what 1,000 actors cost Ray.
 """
 
@@ -33,12 +33,12 @@ DAY = generate("zoned", trucks=80)
 
 
 class Cost(NamedTuple):
-    relay: float
+    proxy: float
     loop: float
-    other_threads: float  # of the driver: the store's writer, and the reader of the relay's pipe
+    other_threads: float  # of the driver: the store's writer, and the reader of the Ray proxy's pipe
 
     def __str__(self):
-        return "{:.2f} ms in the relay, {:.2f} in the loop, {:.2f} in other threads".format(*self.per(0.001))
+        return "{:.2f} ms in the Ray proxy, {:.2f} in the loop, {:.2f} in other threads".format(*self.per(0.001))
 
     def per(self, count):
         return Cost(*(seconds / count for seconds in self))
@@ -47,9 +47,9 @@ class Cost(NamedTuple):
 @contextmanager
 def metered():
     def spent():
-        return sum(relay.cpu_times()[:2]), time.thread_time(), time.process_time() - time.thread_time()
+        return sum(proxy.cpu_times()[:2]), time.thread_time(), time.process_time() - time.thread_time()
 
-    relay = next(child for child in psutil.Process().children() if "serve_in_process" in " ".join(child.cmdline()))
+    proxy = next(child for child in psutil.Process().children() if "pool.proxy" in " ".join(child.cmdline()))
     meter, before = SimpleNamespace(), spent()
     yield meter
     meter.cost = Cost(*(now - then for now, then in zip(spent(), before, strict=True)))

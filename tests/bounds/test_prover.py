@@ -33,7 +33,7 @@ except KeyboardInterrupt:
 
 def provers():
     children = filter(is_alive, psutil.Process().children())
-    return [child for child in children if "distributed_solver.bounds.child" in child.cmdline()]
+    return [child for child in children if "distributed_solver.bounds.child" in " ".join(child.cmdline())]
 
 
 def hard_day():

@@ -78,9 +78,9 @@ def command_line(process):
     return ""
 
 
-def actors_under(parent, doing=""):
+def actors_under(parent, doing="", kind="Worker"):
     """Ray names an actor's process after its class, and after the method while that runs."""
-    return [child for child in parent.children(recursive=True) if command_line(child).startswith(f"ray::Worker{doing}")]
+    return [child for child in parent.children(recursive=True) if command_line(child).startswith(f"ray::{kind}{doing}")]
 
 
 def alive(processes):

@@ -1,10 +1,12 @@
 """A real cluster of several nodes, with authentication on, losing an actor, a node and the driver."""
 
+import json
 import os
 import socket
 import subprocess
 import sys
 import tempfile
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -13,13 +15,14 @@ import psutil
 import pytest
 
 from distributed_solver import InputError, batch, solve
-from distributed_solver.runner.pool import relay
+from distributed_solver.runner.pool import proxy
 from distributed_solver.runner.pool import workers as workers_module
 from distributed_solver.runner.pool.workers import Workers
 from tests.runner.support import (
     COMMAND,
     PATIENCE,
     actors_under,
+    alive,
     easy_day,
     hard_day,
     rows,
@@ -35,11 +38,11 @@ from tests.runner.support import (
 class Cluster:
     def __init__(self, process):
         self.process = process
-        self.address, self.jobs_address = process.stdout.readline().split()
+        self.address, self.jobs_address, self.client_address = process.stdout.readline().split()
         self.nodes = []
 
-    def add_node(self):
-        print(file=self.process.stdin, flush=True)
+    def add_node(self, **variables):
+        print(json.dumps(variables), file=self.process.stdin, flush=True)
         self.nodes.append(psutil.Process(int(self.process.stdout.readline())))
 
     def kill_node(self):
@@ -117,11 +120,11 @@ def test_a_batch_runs_as_a_ray_job(cluster, tmp_path):
 
 CALLER = """
 import sys, ray, distributed_solver
-from distributed_solver.runner.pool import relay
+from distributed_solver.runner.pool import proxy
 
 ray.init(address=sys.argv[1])
 assert distributed_solver.batch("day.json", iterations=10).statuses == {"optimal": 1}
-relay.__version__ = "0.0.1"
+proxy.__version__ = "0.0.1"
 try:
     distributed_solver.batch("day.json", iterations=11)
 except distributed_solver.InputError as error:
@@ -134,8 +137,73 @@ def test_the_callers_ray_is_used_and_left_running_and_another_version_is_refused
     saved(easy_day(), tmp_path / "day.json")
     command = [sys.executable, "-c", CALLER, cluster.address]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=PATIENCE)
-    assert f"a node has distributed-solver {relay.__version__} and this machine has 0.0.1" in done.stdout, done.stderr
+    assert f"a node has distributed-solver {proxy.__version__} and this machine has 0.0.1" in done.stdout, done.stderr
     assert "still running" in done.stdout
+
+
+IN_TASKS = """
+import sys, ray, distributed_solver
+
+@ray.remote(num_cpus=1)
+def work(folder):
+    return dict(distributed_solver.batch(f"{folder}/day.json", time_limit=5, results=f"{folder}/results").statuses)
+
+ray.init(address=sys.argv[1])
+assert ray.cluster_resources()["CPU"] == 1
+print(ray.get(work.remote(sys.argv[2])))
+"""
+
+
+def test_a_batch_in_a_task_that_holds_the_only_cpu_works_on_that_cpu(cluster, tmp_path):
+    saved(easy_day(), tmp_path / "day.json")
+    command = [sys.executable, "-c", IN_TASKS, cluster.address, tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    assert "{'optimal': 1}" in done.stdout, done.stderr
+
+
+def test_a_client_frees_its_cpu_on_leaving_and_a_run_beside_it_says_that_it_had_no_worker(cluster, caplog):
+    with Workers(None, cluster.client_address, ["auto"], print) as holder:
+        holder.employ(1)
+        holder.join_cluster(lambda: False)
+        wait_until(lambda: holder.actors, lambda: holder.wait(0.1))
+        (actor,) = actors_under(cluster.process)
+        result = solve(hard_day(), time_limit=0.5, workers=3, address=cluster.address)
+    assert (result.status, result.settings["workers"], len(result.chains)) == ("feasible", 1, 1)
+    assert "No worker of the cluster was ready in time" in caplog.text
+    left = time.monotonic()
+    wait_until(lambda: not alive([actor]))
+    assert time.monotonic() - left < 20, "Ray itself ends it after 30 s"
+
+
+SLOW_COMPILER = """
+import os, pathlib, sys, time
+
+if "default_worker.py" in " ".join(sys.orig_argv):
+    from distributed_solver.search import algorithms
+
+    def compile_kernels(_):
+        while not (FOLDER / "go").exists():
+            time.sleep(0.05)
+        (FOLDER / "compiled").touch()
+
+    FOLDER = pathlib.Path(__file__).parent
+    algorithms.is_compiled, algorithms.compile_kernels = lambda _: False, compile_kernels
+"""
+
+
+def test_a_cold_node_finishes_compiling_after_the_run_that_began_it(cluster, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(SLOW_COMPILER)
+    cluster.add_node(PYTHONPATH=os.pathsep.join([str(tmp_path), *sys.path]))
+    with Workers(None, cluster.address, ["auto"], print) as workers:
+        workers.employ(2)
+        workers.join_cluster(lambda: False)
+        wait_until(lambda: workers.is_compiling, lambda: workers.wait(0.1))
+        wait_until(lambda: actors_under(cluster.nodes[-1], kind="Compiler"))
+    wait_until(lambda: not actors_under(cluster.process))
+    (tmp_path / "go").touch()
+    wait_until((tmp_path / "compiled").exists)
+    wait_until(lambda: not actors_under(cluster.process, kind="Compiler"))
+    cluster.kill_node()
 
 
 def test_a_wrong_token_is_a_clear_error(cluster, monkeypatch):

@@ -1,6 +1,7 @@
 """Actors of the Ray that the product starts for itself."""
 
 import os
+from tempfile import TemporaryDirectory
 
 import psutil
 import pytest
@@ -14,9 +15,13 @@ from tests.runner.support import actors_under, command_line, hard_day, solved_on
 
 @pytest.fixture(scope="module")
 def pool():
+    """Ray itself cannot work in the temporary folder that it is given here."""
     notices = []
-    with Workers(2, None, ["auto"], notices.append) as workers:
-        workers.start_ray(2)
+    with Workers(2, None, ["auto"], notices.append) as workers, TemporaryDirectory("é", "", "/tmp") as folder:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("TMPDIR", folder)
+            patch.setattr("tempfile.tempdir", None)
+            workers.start_ray(2)
         yield workers, notices
 
 
@@ -65,12 +70,20 @@ def test_a_call_that_kills_its_workers_is_given_up(workers, monkeypatch):
     )
 
 
+def test_spare_actors_end_and_are_hired_again_when_there_is_work(workers, pool):
+    workers.employ(1)
+    wait_until(lambda: len(actors_under(psutil.Process())) == 1, lambda: workers.wait(0.1))
+    assert (workers.actors, outcome_of(workers, int, "7").value, pool[1]) == (1, 7, [])
+    workers.employ(2)
+    wait_until(lambda: workers.actors == 2, lambda: workers.wait(0.1))
+
+
 def test_the_search_goes_on_in_threads_when_all_of_ray_dies(workers, pool):
-    relays = [child for child in psutil.Process().children() if "serve_in_process" in command_line(child)]
+    proxies = [child for child in psutil.Process().children() if "pool.proxy" in command_line(child)]
 
     def kill_ray(run, *_):
-        if relays and run.islands.evaluations:
-            relays.pop().kill()
+        if proxies and run.islands.evaluations:
+            proxies.pop().kill()
 
     result = solved_on(workers, kill_ray, iterations=20_000, islands=3)
     assert result.schedule == solve(hard_day(), iterations=20_000, islands=3, workers=1).schedule

@@ -1,5 +1,6 @@
-"""What runs inside a Ray actor. Ray carries only bytes, so the relay never looks inside a call."""
+"""What runs inside a Ray actor. Ray carries only bytes, so the Ray proxy never looks inside a call."""
 
+import os
 import pickle
 from collections.abc import Sequence
 from typing import Any
@@ -15,14 +16,49 @@ class Worker:
     def version(self) -> str:
         return __version__
 
-    def warm_up(self, algorithms: Sequence[str]) -> None:
-        from ...search.algorithms import compile_kernels
+    def begin_compiling(self, algorithms: Sequence[str]) -> bool:
+        """Whether this node has yet to compile. That outlasts the run, or short runs would never see it end."""
+        import ray
+        from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-        for algorithm in algorithms:
-            compile_kernels(algorithm)
+        from ...search.algorithms import is_compiled
+
+        node = ray.get_runtime_context().get_node_id()
+        missing = [algorithm for algorithm in algorithms if not is_compiled(algorithm)]
+        if missing:
+            compiler: Any = ray.remote(Compiler)
+            compiler.options(
+                name=" ".join([node, __version__, *missing]),
+                namespace="distributed-solver",
+                get_if_exists=True,
+                lifetime="detached",
+                num_cpus=0,
+                scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=False),
+            ).remote(missing)
+        return bool(missing)
+
+    def warm_up(self, algorithms: Sequence[str]) -> None:
+        _load(algorithms)
 
     def call(self, shared: bytes | None, request: bytes) -> bytes:
         if shared is not None:
             self._shared = pickle.loads(shared)
         function, arguments = pickle.loads(request)
         return pickle.dumps(attempt(function, self._shared, *arguments))
+
+
+class Compiler:
+    """An actor that belongs to no run, and ends itself once its node has the kernels."""
+
+    def __init__(self, algorithms: Sequence[str]) -> None:
+        try:
+            _load(algorithms)
+        finally:
+            os._exit(0)
+
+
+def _load(algorithms: Sequence[str]) -> None:
+    from ...search.algorithms import compile_kernels
+
+    for algorithm in algorithms:
+        compile_kernels(algorithm)

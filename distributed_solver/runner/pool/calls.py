@@ -51,8 +51,8 @@ class Call(NamedTuple):
 
 
 def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
-    began = time.monotonic()
+    began = time.perf_counter()  # on Windows, `monotonic` may tick only 64 times a second
     try:
-        return Done(function(*arguments), time.monotonic() - began, socket.gethostname())
+        return Done(function(*arguments), time.perf_counter() - began, socket.gethostname())
     except Exception as error:
         return Failed.by(error)

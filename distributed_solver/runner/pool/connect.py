@@ -1,4 +1,4 @@
-"""Starting a private Ray, or joining a cluster. This runs in the relay's process, which it is free to change."""
+"""Starting a private Ray, or joining a cluster. This runs in the Ray proxy's process, which it is free to change."""
 
 import os
 import secrets

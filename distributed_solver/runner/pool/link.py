@@ -1,18 +1,22 @@
-"""The driver's end of the relay."""
+"""The driver's end of the Ray proxy."""
 
 import os
+import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from subprocess import Popen
 from threading import Thread
 from typing import IO, Any
 
-from .messages import Broken, Start, received, send
+from ...processes import received, send, spawn
+from .messages import Broken, Start
 
-_LONGEST_TEMPORARY_PATH = 20  # a socket's path holds 107 bytes, and Ray adds about 70
+# Ray adds about 70 bytes for a socket, whose path holds 103, and reads that path as a URL. On Windows it uses ports.
+_FIT_FOR_SOCKETS = re.compile(r"[\w/.-]{1,20}", re.ASCII)
+_OTHER_TEMPORARY_FOLDERS = ("/tmp", "/var/tmp")
 _EXIT_SECONDS = 2.0
 
 
@@ -21,16 +25,24 @@ def caller_has_ray() -> bool:
 
 
 def private_folder() -> str:
+    """A new folder in which Ray can work. Raises `OSError` if there is no place for one."""
     usual = tempfile.gettempdir()
-    return tempfile.mkdtemp(prefix="ray-", dir=usual if len(os.fsencode(usual)) <= _LONGEST_TEMPORARY_PATH else "/tmp")
+    if sys.platform == "win32":
+        places = [usual] if usual.isascii() else []
+    else:
+        places = list(filter(_FIT_FOR_SOCKETS.fullmatch, (usual, *_OTHER_TEMPORARY_FOLDERS)))
+    for place in places:
+        with suppress(OSError):
+            return tempfile.mkdtemp(prefix="ray-", dir=place)
+    raise OSError(f"it needs a writable temporary folder with a short, plain name, unlike {usual}")
 
 
 class Link:
-    """Starts a relay, and hands each of its messages to `deliver` from another thread."""
+    """Starts a proxy, and hands each of its messages to `deliver` from another thread."""
 
     def __init__(self, start: Start, deliver: Callable[[Any], None]) -> None:
         self._folder = start.folder
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Popen[bytes] | None = None
         self._requests, answers = self._spawn() if start.folder or start.address else self._embed()
         self._reader = Thread(target=self._read, args=(answers, deliver), daemon=True)
         self._reader.start()
@@ -46,23 +58,23 @@ class Link:
         if self._process:
             self._process.kill()  # Ray's own processes share its fate
             self._process.wait()
+        self._remove_folder()
+
+    def _remove_folder(self) -> None:
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
 
     def _spawn(self) -> tuple[IO[bytes], IO[bytes]]:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__package__}.relay import serve_in_process; serve_in_process()"],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,  # Ctrl-C is for the driver alone
-        )
+        try:
+            self._process = spawn(f"{__package__}.proxy")
+        except OSError:
+            self._remove_folder()
+            raise
         assert self._process.stdin and self._process.stdout
         return self._process.stdin, self._process.stdout
 
     def _embed(self) -> tuple[IO[bytes], IO[bytes]]:
-        from .relay import serve_in_thread
+        from .proxy import serve_in_thread
 
         (their_requests, requests), (answers, their_answers) = _pipe(), _pipe()
         Thread(target=serve_in_thread, args=(their_requests, their_answers), daemon=True).start()

@@ -1,9 +1,6 @@
-"""What the driver and the relay say to each other. Actors are known by numbers, which are never reused."""
+"""What the driver and the Ray proxy say to each other. Actors are known by numbers, which are never reused."""
 
-import pickle
-from collections.abc import Iterator
-from contextlib import suppress
-from typing import IO, Any, NamedTuple
+from typing import NamedTuple
 
 
 class Start(NamedTuple):
@@ -16,7 +13,13 @@ class Start(NamedTuple):
 
 
 class Want(NamedTuple):
+    """If there are more, those that are not yet ready go at once. The driver dismisses the others when it is done."""
+
     actors: int
+
+
+class Dismiss(NamedTuple):
+    actor: int
 
 
 class Request(NamedTuple):
@@ -27,6 +30,11 @@ class Request(NamedTuple):
 
 class Cpus(NamedTuple):
     total: int
+    free: int
+
+
+class Compiling(NamedTuple):
+    """A node is new to the search, so its actors will take a while."""
 
 
 class Ready(NamedTuple):
@@ -46,16 +54,3 @@ class Broken(NamedTuple):
     """Ray is of no further use."""
 
     reason: str
-
-
-def send(pipe: IO[bytes], message: Any) -> None:
-    """A closed pipe is ignored here, because whoever reads from the same peer sees it end."""
-    with suppress(OSError, ValueError):
-        pipe.write(pickle.dumps(message))
-        pipe.flush()
-
-
-def received(pipe: IO[bytes]) -> Iterator[Any]:
-    with suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
-        while True:
-            yield pickle.load(pipe)

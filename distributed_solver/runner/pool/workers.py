@@ -1,7 +1,9 @@
 """Whoever can run a call just now: Ray actors, which come and go, and threads that stand in for missing ones."""
 
+import math
 import os
 import pickle
+import sys
 import threading
 import time
 from collections import deque
@@ -13,13 +15,14 @@ from typing import Any, NamedTuple, Protocol
 from ...problem.errors import InputError
 from ...problem.text import printable
 from .calls import Call, Failed, Outcome, Shared, attempt
-from .cpus import usable_cpus
+from .cpus import cpus_of_ray_task, usable_cpus
 from .link import Link, caller_has_ray, private_folder
-from .messages import Answer, Broken, Cpus, Lost, Ready, Request, Start, Want
+from .messages import Answer, Broken, Compiling, Cpus, Dismiss, Lost, Ready, Request, Start, Want
 
 MOST_LOSSES = 5  # a call that this many workers have died on is taken to be what kills them
 MOST_WORKERS_PER_CPU = 2
 CONNECT_SECONDS = 25
+START_SECONDS = 90  # for a private Ray to have its first actor ready
 POLL_SECONDS = 0.1
 _THREAD_NAME = "distributed-solver worker"
 
@@ -32,6 +35,10 @@ class Source(Protocol):
 class _Returned(NamedTuple):
     call: Call
     outcome: Outcome
+
+
+def _present(_: object) -> None:
+    """The answer to a roll call."""
 
 
 def threads_are_running() -> bool:
@@ -51,15 +58,20 @@ class Workers:
             self._address = None
         self.on_cluster = bool(self._address) or (count != 1 and caller_has_ray())
         self.count = (count or 1) if self.on_cluster else self._local_count(count)
-        self.threads = 0 if self.on_cluster else self.count  # the most, less one for each actor
+        # The most, less one for each actor. Ray tasks that call us may hold every CPU, so each works on its own.
+        self.threads = min(cpus_of_ray_task(), count or sys.maxsize) if self.on_cluster else self.count
+        self.free_cpus = 0  # of the cluster, on joining it
+        self.is_compiling = False  # whether a node of the cluster has had to
         self.failure: InputError | None = None  # why the cluster is of no further use
         self._link: Link | None = None
         self._connected = self._broken = False
+        self._start_by = math.inf
         self._most_actors = self._wanted = self._busy_threads = 0
         self._events: SimpleQueue[Any] = SimpleQueue()
         self._held: dict[int, Shared | None] = {}  # by every actor that is ready
         self._free: deque[int] = deque()
         self._running: dict[int, Call] = {}
+        self._roll_call: set[int] = set()  # actors that must answer before they get their call in `_running`
         self._retries: deque[Call] = deque()
 
     def __enter__(self) -> "Workers":
@@ -83,13 +95,15 @@ class Workers:
         return len(self._running) + self._busy_threads + len(self._retries)
 
     def start_ray(self, actors: int) -> None:
-        """Start a private Ray in the background, unless there is a Ray already."""
-        if self._link is None and actors > 0:
-            self._link = Link(Start(self._algorithms, folder=private_folder(), cpus=actors), self._events.put)
+        """Start a private Ray in the background, unless there is a Ray already. If it fails, threads go on."""
+        if self._link is None and not self._broken and actors > 0:
+            self._connect(lambda: Start(self._algorithms, folder=private_folder(), cpus=actors))
+            self._start_by = time.monotonic() + START_SECONDS
             self.employ(actors)
 
     def join_cluster(self, stop: Callable[[], bool]) -> None:
-        self._link = self._link or Link(Start(self._algorithms, address=self._address), self._events.put)
+        if self._link is None:
+            self._connect(lambda: Start(self._algorithms, address=self._address))
         give_up = time.monotonic() + CONNECT_SECONDS
         while not (self._connected or self.failure or stop()):
             self.wait(POLL_SECONDS)
@@ -99,16 +113,17 @@ class Workers:
             raise self.failure
 
     def employ(self, most: int) -> None:
-        """Have an actor for each worker, but no more than `most`."""
+        """Have an actor for each worker, but no more than `most`. Any others go as soon as they are free."""
         self._most_actors = most
         if self._link and self._wanted != (wanted := min(most, self.count)):
             self._wanted = wanted
             self._link.send(Want(wanted))
+            self._dismiss_spare()
 
     def work(self, source: Source, seconds: float = POLL_SECONDS) -> None:
         """Give every free worker a call, then wait up to `seconds` for something to happen."""
         while self._free and (call := self._retries.popleft() if self._retries else source.next_call()):
-            self._send(self._free.popleft(), call)
+            self._assign(self._free.popleft(), call)
         while self._busy_threads < self.threads - len(self._held):
             if not (call := self._retries.popleft() if self._retries else source.next_call()):
                 break
@@ -132,34 +147,68 @@ class Workers:
             case _Returned(call, outcome):
                 self._busy_threads -= 1
                 call.then(outcome)
-            case Answer(actor, pickled):
+            case Answer(actor, _) if actor in self._roll_call:
+                self._roll_call.remove(actor)
+                self._send(actor, self._running[actor])
+            case Answer(actor, pickled) if actor in self._running:
                 self._free.append(actor)
                 self._running.pop(actor).then(pickle.loads(pickled))
-            case Ready(actor):
-                self._held[actor] = None
+                self._dismiss_spare()
+            case Ready(actor) if not self._broken:
+                self._held[actor], self._start_by = None, math.inf
                 self._free.append(actor)
+                self._dismiss_spare()
+            case Compiling():
+                self.is_compiling = True
             case Lost(actor) if actor in self._held:
                 self._notify("A worker was lost. Another takes over its work.")
-                self._lose(actor)
-            case Cpus(total) if self.on_cluster:
+                self._lose(actor, suspect_call=actor not in self._roll_call)
+            case Cpus(total, free) if self.on_cluster:
+                self.free_cpus = self.free_cpus if self._connected else free
                 self._connected = True
                 self.count = self._asked or max(total, 1)
                 self.employ(self._most_actors)
             case Broken(reason):
                 self._break(reason)
+        if self._wanted and time.monotonic() > self._start_by:
+            self._break(f"it had no worker ready within {START_SECONDS} s")
+
+    def _connect(self, start: Callable[[], Start]) -> None:
+        try:
+            self._link = Link(start(), self._events.put)
+        except OSError as error:
+            self._break(str(error))
+
+    def _assign(self, actor: int, call: Call) -> None:
+        """An idle actor's death shows only at its next call. A call that has lost one must not be blamed for more."""
+        assert self._link
+        self._running[actor] = call
+        if call.losses:
+            self._roll_call.add(actor)
+            self._link.send(Request(actor, None, pickle.dumps((_present, ()))))
+        else:
+            self._send(actor, call)
 
     def _send(self, actor: int, call: Call) -> None:
         assert self._link
         shared = None if self._held[actor] is call.shared else call.shared.pickled
-        self._held[actor], self._running[actor] = call.shared, call
+        self._held[actor] = call.shared
         self._link.send(Request(actor, shared, pickle.dumps((call.function, call.arguments))))
 
-    def _lose(self, actor: int) -> None:
+    def _dismiss_spare(self) -> None:
+        """The newest first, which empties the nodes that a cloud added last."""
+        while self._link and self._free and len(self._held) > self._wanted:
+            self._free.remove(actor := max(self._free))
+            del self._held[actor]
+            self._link.send(Dismiss(actor))
+
+    def _lose(self, actor: int, *, suspect_call: bool) -> None:
         del self._held[actor]
+        self._roll_call.discard(actor)
         if (call := self._running.pop(actor, None)) is None:
             self._free.remove(actor)
-        elif call.losses + 1 < MOST_LOSSES:
-            self._retries.append(call._replace(losses=call.losses + 1))
+        elif (losses := call.losses + suspect_call) < MOST_LOSSES:
+            self._retries.append(call._replace(losses=losses))
         else:
             call.then(Failed(f"{MOST_LOSSES} workers died on the same piece of work, perhaps for lack of memory"))
 
@@ -168,7 +217,7 @@ class Workers:
             return
         self._broken = True
         for actor in list(self._held):
-            self._lose(actor)
+            self._lose(actor, suspect_call=False)
         if self.on_cluster:
             place = f"the Ray cluster at {self._address}" if self._address else "the Ray cluster"
             self.failure = InputError(printable(f"cannot use {place}: {reason}"))

@@ -10,28 +10,32 @@ from contextlib import suppress
 from functools import partial
 from itertools import count
 from queue import Empty, SimpleQueue
-from threading import Thread
+from threading import Event, Thread
 from typing import IO, Any
 
 import psutil
 
 from ... import __version__
+from ...processes import pipes_to_parent, received, send
 from .actor import Worker
 from .connect import join_cluster, start_private_ray
-from .messages import Answer, Broken, Cpus, Lost, Ready, Request, Start, Want, received, send
+from .messages import Answer, Broken, Compiling, Cpus, Dismiss, Lost, Ready, Request, Start, Want
 
 _CENSUS_SECONDS = 1.0
+_PARTING_SECONDS = 1.8
 _MOST_FAILED_STARTS = 5  # for each wanted actor, with no success between
 _PR_SET_CHILD_SUBREAPER = 36
 
 
-class Relay:
+class RayProxy:
     """One thread does everything, in the order of `_inbox`. Ray's own threads only add to it."""
 
     def __init__(self, start: Start, answers: IO[bytes]) -> None:
         self._start, self._answers = start, answers
         self._inbox: SimpleQueue[Any] = SimpleQueue()
         self._actors: dict[int, Any] = {}
+        self._starting: set[int] = set()
+        self._has_ended = Event()
         self._numbers = count()
         self._wanted = self._failed_starts = 0
 
@@ -41,6 +45,12 @@ class Relay:
 
     def stop(self) -> None:
         self._inbox.put(None)
+
+    def leave_cluster(self) -> None:
+        """A cluster keeps the actors of a ray:// client that just vanishes for 30 s, in case it comes back."""
+        self.stop()
+        if self._actors:
+            self._has_ended.wait(_PARTING_SECONDS)
 
     def serve(self) -> None:
         try:
@@ -54,6 +64,7 @@ class Relay:
         finally:
             for number in list(self._actors):
                 self._dismiss(number)
+            self._has_ended.set()
 
     def _work(self) -> None:
         import ray
@@ -62,7 +73,8 @@ class Relay:
         next_census = 0.0
         while True:
             if time.monotonic() >= next_census:
-                send(self._answers, Cpus(int(ray.cluster_resources().get("CPU", 0))))
+                total, free = (int(of().get("CPU", 0)) for of in (ray.cluster_resources, ray.available_resources))
+                send(self._answers, Cpus(total, free))
                 next_census = time.monotonic() + _CENSUS_SECONDS
             while len(self._actors) < self._wanted:
                 self._hire(actor_class)
@@ -72,6 +84,10 @@ class Relay:
                         return
                     case Want(actors):
                         self._wanted = actors
+                        while self._starting and len(self._actors) > actors:
+                            self._dismiss(max(self._starting))
+                    case Dismiss(number):
+                        self._dismiss(number)
                     case Request(number, shared, call) if number in self._actors:
                         self._await(number, self._actors[number].call.remote(shared, call), self._answer)
                     case partial():
@@ -81,15 +97,25 @@ class Relay:
         """An actor beyond the free CPUs waits, which is what makes a cluster grow. Nobody waits for it."""
         number = next(self._numbers)
         self._actors[number] = actor_class.remote()
-        self._await(number, self._actors[number].version.remote(), self._warm_up)
+        self._await(number, self._actors[number].version.remote(), self._admit)
+        self._starting.add(number)
 
-    def _warm_up(self, number: int, version: str) -> None:
+    def _admit(self, number: int, version: str) -> None:
         if version != __version__:
             raise RuntimeError(f"a node has distributed-solver {version} and this machine has {__version__}")
+        if self._start.folder:  # on this machine the driver compiles
+            self._warm_up(number, False)
+        else:
+            self._await(number, self._actors[number].begin_compiling.remote(self._start.algorithms), self._warm_up)
+
+    def _warm_up(self, number: int, must_compile: bool) -> None:
+        if must_compile:
+            send(self._answers, Compiling())
         self._await(number, self._actors[number].warm_up.remote(self._start.algorithms), self._announce)
 
     def _announce(self, number: int, _: None) -> None:
         self._failed_starts = 0
+        self._starting.remove(number)
         send(self._answers, Ready(number))
 
     def _answer(self, number: int, outcome: bytes) -> None:
@@ -103,13 +129,15 @@ class Relay:
     def _settle(self, number: int, then: Callable[[int, Any], None], _: Any, future: Any) -> None:
         from ray.exceptions import RayTaskError
 
+        if number not in self._actors:
+            return
         error = future.exception()
         if error is None:
             then(number, future.result())
             return
-        self._failed_starts += then != self._answer
+        self._failed_starts += number in self._starting
         hopeless = isinstance(error, RayTaskError) or getattr(error, "actor_init_failed", False)
-        if hopeless or self._failed_starts > _MOST_FAILED_STARTS * self._wanted:
+        if hopeless or self._failed_starts > _MOST_FAILED_STARTS * max(self._wanted, 1):
             cause = str(error).strip().rpartition("\n")[2]
             raise RuntimeError(f"a worker cannot run ({cause}). Every node needs distributed-solver {__version__}")
         self._dismiss(number)
@@ -118,35 +146,37 @@ class Relay:
     def _dismiss(self, number: int) -> None:
         import ray
 
+        self._starting.discard(number)
         with suppress(Exception):  # the cluster may be gone
-            ray.kill(self._actors.pop(number))
+            ray.kill(self._actors[number])
+        self._actors.pop(number, None)
 
 
 def serve_in_thread(requests: IO[bytes], answers: IO[bytes]) -> None:
     """For a caller who has started Ray in this process. It stays as it was, less our actors."""
     messages = received(requests)
-    relay = Relay(next(messages), answers)
-    server = Thread(target=relay.serve, daemon=True)
+    proxy = RayProxy(next(messages), answers)
+    server = Thread(target=proxy.serve, daemon=True)
     server.start()
-    relay.listen(messages)
-    relay.stop()
+    proxy.listen(messages)
+    proxy.stop()
     server.join()
     with suppress(OSError):
         answers.close()
 
 
-def serve_in_process() -> None:
+def main() -> None:
     """Lives as long as standard input is open, so it ends with the driver even after `kill -9`."""
-    messages, answers = received(os.fdopen(os.dup(0), "rb")), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    messages, answers = pipes_to_parent()
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)  # orphans become ours, to kill and to collect
     start = next(messages)
-    relay = Relay(start, answers)
+    proxy = RayProxy(start, answers)
 
     def listen_then_exit() -> None:
-        relay.listen(messages)
+        proxy.listen(messages)
+        if start.address:
+            proxy.leave_cluster()
         kill_descendants(psutil.Process())
         if start.folder:
             shutil.rmtree(start.folder, ignore_errors=True)
@@ -154,7 +184,7 @@ def serve_in_process() -> None:
 
     listener = Thread(target=listen_then_exit)
     listener.start()
-    relay.serve()
+    proxy.serve()
     listener.join()
 
 

@@ -1,0 +1,54 @@
+"""Child processes that exchange pickles with their parent over standard input and output, on any system.
+
+Unlike `multiprocessing`, this does not import the caller's main module again.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import IO, Any
+
+
+def spawn(module: str, *, stderr: int | None = subprocess.DEVNULL, **variables: str) -> "subprocess.Popen[bytes]":
+    """Run `module.main()` with this process's import path. Ctrl-C is for the parent alone. May raise `OSError`."""
+    apart: dict[str, Any] = {"start_new_session": True}
+    if sys.platform == "win32":
+        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return subprocess.Popen(
+        [sys.executable or "", "-P", "-c", f"import {module} as child; child.main()"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), **variables},
+        **apart,
+    )
+
+
+def pipes_to_parent() -> tuple[Iterator[Any], IO[bytes]]:
+    """In the child: the parent's messages, which end when the parent does, and the pipe for answers.
+
+    Both move off the standard streams. Libraries print there, and on Windows loading NumPy or SciPy deadlocks while
+    another thread waits on standard input.
+    """
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nothing = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nothing, 0)
+    os.dup2(2 if sys.stderr else nothing, 1)
+    return received(requests), answers
+
+
+def send(pipe: IO[bytes], message: Any) -> None:
+    """A closed pipe is ignored here, because whoever reads from the same peer sees it end."""
+    pickled = pickle.dumps(message)
+    with suppress(OSError, ValueError):
+        pipe.write(pickled)
+        pipe.flush()
+
+
+def received(pipe: IO[bytes]) -> Iterator[Any]:
+    with suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
+        while True:
+            yield pickle.load(pipe)
