@@ -37,7 +37,8 @@ def schedule_to_workbook(instance: Instance, schedule: Schedule) -> bytes:
     by_door = sorted(schedule.visits, key=lambda v: (docks.get(v.dock, -1), v.side, v.door, v.start))
     by_truck = sorted(schedule.visits, key=lambda v: (v.side, trucks.get((v.side, v.truck), -1), v.start))
     goods: list[list[Any]] = [
-        [flow.inbound, flow.outbound, flow.product, flow.units, flow.dock] for flow in flows(schedule)
+        [flow.inbound or "(opening stock)", flow.outbound, flow.product, flow.units, flow.dock]
+        for flow in flows(instance, schedule)
     ]
     goods.sort(key=lambda row: trucks.get(("inbound", str(row[0])), -1))
     summary = [

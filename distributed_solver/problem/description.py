@@ -11,7 +11,7 @@ from .objective import WITH_DUE_TIMES, WITHOUT_DUE_TIMES
 from .records import SIDES, Side
 from .schedule import Visit
 from .shortage import cut_shortage, total
-from .times import Time
+from .times import Time, from_thousandths, thousandths
 from .truck import Announcement, Truck
 from .values import FrozenDict
 
@@ -44,6 +44,11 @@ class Description:
     def trucks(self, side: Side) -> Sequence[Truck]:
         return self.inbound if side == "inbound" else self.outbound
 
+    @cached_property
+    def fleet(self) -> Mapping[tuple[Side, str], Truck]:
+        """Every truck, by its side and name."""
+        return {(side, truck.name): truck for side in SIDES for truck in self.trucks(side)}
+
     def travel(self, origin: str, target: str) -> Time:
         if origin == target:
             return 0
@@ -55,6 +60,11 @@ class Description:
             self.visit_time if truck.visit_time is None else truck.visit_time,
             self.handling_time if truck.handling_time is None else truck.handling_time,
         )
+
+    def visit_end(self, truck: Truck, start: Time, units: float) -> Time:
+        """When a visit of the truck ends that starts then and moves so many units."""
+        fixed, each = map(thousandths, self.pace(truck))
+        return from_thousandths(thousandths(start) + fixed + round(each * units))
 
     def is_past(self, visit: Visit) -> bool:
         return self.now is not None and visit.start < self.now
@@ -83,7 +93,7 @@ class Description:
     @cached_property
     def loads(self) -> Mapping[tuple[Side, str], Mapping[str, int]]:
         """What each truck moves once a shortage is cut. A truck that is left with nothing has an empty load."""
-        loads = {(side, truck.name): truck.load for side in SIDES for truck in self.trucks(side)}
+        loads = {key: truck.load for key, truck in self.fleet.items()}
         for name, cut in self.cuts.items():
             loads["outbound", name] = FrozenDict(Counter(loads["outbound", name]) - Counter(cut))
         return loads

@@ -8,7 +8,7 @@ from .errors import Faults, InputError
 from .limits import LARGEST_CAPACITY, MOST_DOORS
 from .records import SIDES, Normaliser, Side, as_goods, as_side, normalise, optional, records_of, require_fields
 from .text import counted, quoted
-from .times import Time
+from .times import Time, thousandths
 from .values import FrozenDict, as_count, as_name, as_time, as_tuple
 
 
@@ -76,6 +76,13 @@ class Dock:
             if closure.door in (None, door)
             and (closure.side in (None, side) or (closure.door is not None and self.is_shared(door)))
         )
+
+    def earliest_start(self, side: Side, door: int, ready: Time, length: Time) -> Time:
+        """The first time from `ready` on at which a visit of this length overlaps no closure of the door."""
+        for start, end in self.closures(side, door):
+            if ready < end and thousandths(start) < thousandths(ready) + thousandths(length):
+                ready = end
+        return ready
 
 
 def _closure(value: object) -> Closure:

@@ -3,20 +3,24 @@
 from collections import defaultdict, deque
 from typing import NamedTuple
 
+from .description import Description
 from .schedule import Schedule
 
 
 class Flow(NamedTuple):
     dock: str
-    inbound: str
+    inbound: str | None  # None is the opening stock
     outbound: str
     product: str
     units: int
 
 
-def flows(schedule: Schedule) -> list[Flow]:
-    """First in, first out, in the order of loading. In a valid schedule, such goods are always there in time."""
-    lots: dict[tuple[str, str], deque[tuple[str, int]]] = defaultdict(deque)
+def flows(instance: Description, schedule: Schedule) -> list[Flow]:
+    """First in, first out, in the order of loading. Such goods are there in time, unless the past overdrew them."""
+    lots: dict[tuple[str, str], deque[tuple[str | None, int]]] = defaultdict(deque)
+    for dock in instance.docks:
+        for product, units in dock.stock.items():
+            lots[dock.name, product].append((None, units))
     for visit in sorted((visit for visit in schedule.visits if visit.side == "inbound"), key=lambda visit: visit.end):
         for product, units in visit.load.items():
             lots[visit.dock, product].append((visit.truck, units))

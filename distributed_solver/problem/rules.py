@@ -100,12 +100,10 @@ def along_the_route(instance: Description, truck: Truck, route: list[Visit]) -> 
     judged = [visit for visit in route if not instance.is_past(visit)]
     if judged and judged[0].start < truck.release:
         yield 4, f"{_starts(instance, judged[0])}, before its release at {show_time(instance, truck.release)}"
-    fixed, each = map(thousandths, instance.pace(truck))
     for visit in judged:
         units = sum(visit.load.values())
-        end = thousandths(visit.start) + fixed + round(each * units)
-        if thousandths(visit.end) != end:
-            due = f"with {counted(units, 'unit')} it ends at {_at(instance, end)}"
+        if visit.end != (end := instance.visit_end(truck, visit.start, units)):
+            due = f"with {counted(units, 'unit')} it ends at {show_time(instance, end)}"
             yield 3, f"{_starts(instance, visit)}, so {due}, not at {show_time(instance, visit.end)}"
 
 

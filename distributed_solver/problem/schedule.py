@@ -15,10 +15,12 @@ from .objective import as_objective
 from .records import Normaliser, Side, as_side, normalise, one_of, optional
 from .text import quoted
 from .times import Time
-from .values import FrozenDict, as_mapping, as_name, as_number, as_signed_time, as_tuple, described
+from .values import FrozenDict, as_mapping, as_name, as_number, as_signed_time, as_time, as_tuple, described
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Cost = int | float
+# What a planner has said of a visit: it must stay as it is, it has not begun, its start is a fact, or its end is too.
+Mark = Literal["pinned", "waiting", "begun", "done"]
 
 _DEAREST = 10**60
 
@@ -45,12 +47,17 @@ class Schedule:
 
     `lower_bound` bounds the cost. The `stated_` fields are what a file claimed, kept so that `check` can compare
     them with the visits: a makespan, and a cost under an objective.
+
+    A plan that `replan` made has the time `now` at which it did, and in `previous` the visits that it replaced.
     """
 
     visits: Sequence[Visit]
     _: KW_ONLY
     status: Status = "feasible"
     lower_bound: Cost | None = None
+    now: Time | None = field(default=None, repr=False)
+    previous: Sequence[Visit] = field(default=(), compare=False, repr=False)
+    marks: Mapping[Visit, Mark] = field(default_factory=FrozenDict, compare=False, repr=False)
     stated_makespan: Time | None = field(default=None, compare=False, repr=False)
     stated_cost: Cost | None = field(default=None, compare=False, repr=False)
     stated_objective: Mapping[str, float] | None = field(default=None, compare=False, repr=False)
@@ -82,6 +89,11 @@ def _as_load(value: object) -> FrozenDict:
     return FrozenDict({as_name(name): as_amount(n) for name, n in as_mapping(value, "products to units").items()})
 
 
+def _as_marks(value: object) -> FrozenDict:
+    marks = as_mapping(value, "visits to marks")
+    return FrozenDict((visit, one_of(get_args(Mark), marks[visit])) for visit in as_tuple(marks.keys(), Visit))
+
+
 VISIT_FIELDS: dict[str, Normaliser] = {
     "side": as_side,
     "truck": as_name,
@@ -95,6 +107,9 @@ _SCHEDULE_FIELDS: dict[str, Normaliser] = {
     "visits": partial(as_tuple, kind=Visit),
     "status": partial(one_of, get_args(Status)),
     "lower_bound": optional(as_cost),
+    "now": optional(as_time),
+    "previous": partial(as_tuple, kind=Visit),
+    "marks": _as_marks,
     "stated_makespan": optional(as_signed_time),
     "stated_cost": optional(as_cost),
     "stated_objective": as_objective,

@@ -16,7 +16,7 @@ _FLOAT_NOISE = 1e-15  # relative; 0.1 + 0.2 means 0.3
 _WIDEST_EXPONENT = 400  # 1e999999999 would take minutes to expand
 
 
-class FrozenDict(dict[str, Any]):
+class FrozenDict(dict[Any, Any]):
     """A dict that cannot change. Unlike a mapping proxy it can be hashed, pickled and dumped as JSON."""
 
     __slots__ = ()

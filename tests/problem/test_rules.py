@@ -178,7 +178,7 @@ def test_times_show_as_the_day_gave_them(changes, time, shown):
 
 
 def test_goods_go_first_in_first_out():
-    assert flows(PLAN) == [
+    assert flows(DAY, PLAN) == [
         Flow("East", "Früh", "Bonn", "007", 2),
         Flow("West", "Früh", "Bonn", "007", 2),
         Flow("East", "Früh", "Köln", "Thé", 10),

@@ -7,7 +7,6 @@ from random import Random
 
 from ..dock import Dock
 from ..records import SIDES, Side
-from .witness import first_opening
 
 # In minutes.
 OPENS = 360
@@ -100,7 +99,7 @@ class BusyDoors:
             self._to_come[side] -= 1
         load = self._mixed(dock, units) if side == "inbound" else self._picked(floor, units)
         length = VISIT + (tour.handling or HANDLING) * units
-        start = int(first_opening(dock, side, door, time, length))
+        start = int(dock.earliest_start(side, door, time, length))
         tour.stops.append(Stop(dock.name, door, start, start + length, load))
         for product, count in load.items() if side == "inbound" else ():
             heapq.heappush(floor.coming, (start + length + TRANSFER, product, count))

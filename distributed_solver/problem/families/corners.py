@@ -15,7 +15,7 @@ from ..times import Time
 from ..truck import Announcement, Truck
 from .naming import dock_name, product_names
 from .shapes import Size
-from .witness import first_opening, fullest
+from .witness import fullest
 
 _Call = tuple[Side, str, str]  # side, truck and dock
 
@@ -119,17 +119,14 @@ def _timed(random: Random, day: Instance, lots: list[_Lot], loads: dict[_Call, C
     rank = {call: random.random() for call in loads}
     rank |= {call: max(map(rank.__getitem__, fed)) + 0.3 * rank[call] + 1e-9 for call, fed in feeders.items()}
     docks = {dock.name: dock for dock in day.docks}
-    trucks = {truck.name: truck for truck in (*day.inbound, *day.outbound)}
     visits: dict[_Call, Visit] = {}
     free: dict[object, Time] = defaultdict(int)  # when each truck and each door is
     for call in sorted(loads, key=rank.__getitem__):
         side, name, dock = call
-        door, (fixed, each) = random.randint(1, docks[dock].door_count(side)), day.pace(trucks[name])
-        place, length = (dock, door, docks[dock].is_shared(door) or side), fixed + each * loads[call].total()
+        door, truck = random.randint(1, docks[dock].door_count(side)), day.fleet[side, name]
+        place, length = (dock, door, docks[dock].is_shared(door) or side), day.visit_end(truck, 0, loads[call].total())
         goods = [visits[feeder].end + day.transfer_time for feeder in feeders.get(call, ())]
-        start = first_opening(
-            docks[dock], side, door, max(trucks[name].release, free[name], free[place], *goods), length
-        )
+        start = docks[dock].earliest_start(side, door, max(truck.release, free[name], free[place], *goods), length)
         visits[call] = Visit(side, name, dock, door, start, start + length, loads[call])
         free[place] = start + length + day.changeover_time
         free[name] = start + length + max(day.travel(dock, other) for other in docks)

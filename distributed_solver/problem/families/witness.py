@@ -1,20 +1,10 @@
-"""What the families need that build a day backwards from a valid schedule."""
+"""The floor space that a schedule needs, for the families that build a day backwards from one."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
-from ..dock import Dock
-from ..records import Side
 from ..schedule import Visit
 from ..times import Time
-
-
-def first_opening(dock: Dock, side: Side, door: int, ready: Time, length: Time) -> Time:
-    """The earliest start from `ready` on at which a visit of this length overlaps no closure."""
-    for start, end in dock.closures(side, door):
-        if ready < end and start < ready + length:
-            ready = end
-    return ready
 
 
 def fullest(visits: Iterable[Visit], stock: Mapping[str, Mapping[str, int]], transfer: Time) -> dict[str, int]:
