@@ -19,12 +19,13 @@ def command(instance: Path, schedule: Path, site: Path | None, objective: Mappin
     from ..problem.cost import cost, terms
     from ..problem.instance import with_objective
     from ..problem.notes import shortage_notes
+    from ..problem.past import as_of, described_as_of
     from ..problem.rules import check
     from ..problem.text import counted
 
     day = with_objective(read_instance(instance, site=site), objective)
     plan = read_schedule(schedule, day)
-    for note in shortage_notes(day):
+    for note in shortage_notes(described_as_of(day, plan)):
         click.echo(note, err=True)
     if plan.makespan is None:
         click.echo("rule 1: the schedule has no visits, so no truck is served")
@@ -33,8 +34,11 @@ def command(instance: Path, schedule: Path, site: Path | None, objective: Mappin
         click.echo("\n".join(map(str, broken)))
         click.echo(f"The schedule is not valid: {counted(len(broken), 'fault')}.")
         raise SystemExit(1)
+    day = as_of(day, plan)
     clock = f" (the last truck leaves at {show_time(day, plan.makespan)})" if day.clock else ""
     click.echo(f"The schedule is valid: makespan {plan.makespan}{clock}.")
+    if past := sum(map(day.is_past, plan.visits)):
+        click.echo(f"The past is not judged: {counted(past, 'visit')} before {show_time(day, day.now or 0)}.")
     if day.weights != {"makespan": 1}:
         values = terms(day, plan.visits)
         parts = " + ".join(f"{weight} x {values[term]} {term}" for term, weight in day.weights.items())

@@ -1,22 +1,24 @@
 """Schedules as tables: a row for each product of a visit, or a row for each visit with its whole `load`."""
 
 from collections.abc import Callable
-from datetime import datetime, timedelta
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..problem.errors import Faults, InputError
-from ..problem.instance import SIDES, Instance
+from ..problem.instance import SIDES, Instance, Side, Truck
 from ..problem.schedule import Schedule, Visit, as_amount
 from ..problem.text import quoted
-from ..problem.times import Time, from_thousandths, thousandths
-from ..problem.values import as_name, as_signed_time
-from .clock import minutes_of, time_field
+from ..problem.times import Time
+from ..problem.values import as_name, as_time
+from .clock import time_field
+from .mark_columns import find_mark_columns, read_marks, replanning_columns
 from .names import Spellings
+from .plan_marks import Call, Typed, marked, merged
+from .plan_times import plan_time
 from .sheets.cells import Cell, Sheet, cell_number, cell_text, decimal_mark
 from .sheets.delimited import read_delimited, write_delimited
 from .sheets.lists import item_name, split_list
-from .sheets.moments import DateOrder, cell_moment, date_order
+from .sheets.moments import date_order
 from .sheets.table import Column, Table, cell_place, heading_test
 from .truck_table import TRUCK_COLUMNS, cell_side
 
@@ -35,28 +37,40 @@ SCHEDULE_COLUMNS = {
 Lines = list[tuple[str, int | float]]
 
 
+class Listing(NamedTuple):
+    """What one table holds."""
+
+    visits: list[Visit]  # as planned
+    typed: dict[Call, Typed]
+    now: Time | None = None
+
+
 def schedule_to_csv(instance: Instance, schedule: Schedule, separator: str) -> bytes:
-    rows: list[list[Any]] = [[name for name in SCHEDULE_COLUMNS if name != "load"]]
-    for visit in schedule.visits:
+    header, records = replanning_columns(instance, schedule)
+    rows: list[list[Any]] = [[name for name in SCHEDULE_COLUMNS if name != "load"] + header]
+    for visit, record in zip(schedule.visits, records, strict=True):
         times = time_field(instance, visit.start), time_field(instance, visit.end)
-        rows += [[visit.side, visit.truck, visit.dock, visit.door, *times, *line] for line in visit.load.items()]
+        rows += [
+            [visit.side, visit.truck, visit.dock, visit.door, *times, *line, *record] for line in visit.load.items()
+        ]
     return write_delimited(rows, separator)
 
 
 def schedule_from_csv(text: str, instance: Instance) -> Schedule:
     faults = Faults()
-    visits = read_visits(read_delimited(text, heading_test(SCHEDULE_COLUMNS)), instance, faults)
+    visits, typed, now = read_listing(read_delimited(text, heading_test(SCHEDULE_COLUMNS)), instance, faults)
     faults.raise_any()
-    return Schedule(visits, status="feasible" if visits else "unknown")
+    return marked(instance, Schedule(visits, status="feasible" if visits else "unknown", now=now), typed)
 
 
-def read_visits(sheet: Sheet, instance: Instance, faults: Faults) -> list[Visit]:
+def read_listing(sheet: Sheet, instance: Instance, faults: Faults) -> Listing:
     """Rows that agree in all but their goods are one visit. An empty `end` follows from the start and the load."""
     table, known = Table(sheet, SCHEDULE_COLUMNS, faults), len(faults.found)
+    find_mark_columns(table)
     trucks = {side: Spellings(truck.name for truck in instance.trucks(side)).allow_lost_zeros() for side in SIDES}
     dock = Spellings(dock.name for dock in instance.docks).allow_lost_zeros()
     cells = table.cells("start") + table.cells("end")
-    time = partial(_time, instance, date_order(cells, instance.first_day), decimal_mark(sheet, cells))
+    time = partial(plan_time, instance, date_order(cells, instance.first_day), decimal_mark(sheet, cells))
     columns: list[list[Any]] = [
         table.read("side", cell_side),
         table.read("truck", lambda cell: as_name(cell_text(cell))),
@@ -67,24 +81,39 @@ def read_visits(sheet: Sheet, instance: Instance, faults: Faults) -> list[Visit]
         _goods(table, instance),
     ]
     if len(faults.found) > known:
-        return []
+        return Listing([], {})
+    columns.append(read_marks(table, instance, time, *columns[4:6]))
     loads: dict[tuple[Any, ...], dict[str, Any]] = {}
-    for side, truck, *place_and_times, lines in zip(*columns, strict=True):
-        load = loads.setdefault((side, trucks[side](truck), *place_and_times), {})
+    entries = []
+    for side, truck, place, *door_and_times, lines, typed in zip(*columns, strict=True):
+        entries.append((call := (side, trucks[side](truck), place), typed))
+        load = loads.setdefault((*call, *door_and_times), {})
         for product, units in lines:
             load[product] = load.get(product, 0) + units
-    return [
-        Visit(side, truck, place, door, start, _end(instance, start, load) if end is None else end, load)
+    visits = [
+        Visit(side, truck, place, door, start, _end(instance, side, truck, start, load) if end is None else end, load)
         for (side, truck, place, door, start, end), load in loads.items()
     ]
+    return Listing(visits, faults.attempt(cell_place(sheet), merged, entries) or {}, _now(table, time))
 
 
-def _end(instance: Instance, start: Time, load: dict[str, int]) -> Time:
-    return from_thousandths(thousandths(start) + round(thousandths(instance.handling_time) * sum(load.values())))
+def _end(instance: Instance, side: Side, name: str, start: Time, load: dict[str, int]) -> Time:
+    truck = instance.fleet.get((side, name)) or Truck(name, {"any": 1})  # the checker names a stranger
+    return instance.visit_end(truck, start, sum(load.values()))
+
+
+def _now(table: Table, time: Callable[[Cell], Time]) -> Time | None:
+    times = table.read("now", lambda cell: as_time(time(cell)), required=False)
+    now = next((one for one in times if one is not None), None)
+    if (other := next((index for index, one in enumerate(times) if one not in (None, now)), None)) is not None:
+        table.fault(
+            other, "now", "differs from the rows above; it is when the plan was made, and --now gives a new one"
+        )
+    return now
 
 
 def _goods(table: Table, instance: Instance) -> list[Any]:
-    spelt = Spellings(product for truck in instance.inbound for product in truck.load).allow_lost_zeros()
+    spelt = Spellings(instance.supply() + instance.demand()).allow_lost_zeros()
     if {"product", "quantity"} <= table.positions.keys():
         products = table.read("product", lambda cell: as_name(spelt(cell_text(cell))))
         return [[line] for line in zip(products, table.read("quantity", _amount), strict=True)]
@@ -106,18 +135,3 @@ def _load(spelt: Callable[[str], str], cell: Cell) -> Lines:
 
 def _amount(cell: Cell) -> int | float:
     return as_amount(cell_number(cell))
-
-
-def _time(instance: Instance, order: DateOrder | None, mark: str | None, cell: Cell) -> Time:
-    moment = cell_moment(cell, order, mark)
-    if not isinstance(moment, datetime | timedelta):
-        if instance.clock:
-            raise InputError(f"{quoted(cell)} is a plain number, but this day has clock times; write it as 06:30")
-        return as_signed_time(moment)
-    if not instance.clock:
-        raise InputError(f"{quoted(cell)} is a clock time, but this day's times are plain numbers")
-    if isinstance(moment, datetime) and not instance.first_day:
-        raise InputError(
-            f"{quoted(cell)} has a date, but this day has none; write 06:30, or 06:30 +1d for the next day"
-        )
-    return minutes_of(moment, instance.first_day)

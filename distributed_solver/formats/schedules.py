@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..problem.instance import SIDES, Instance
+from ..problem.past import as_of
 from ..problem.schedule import Schedule
 from .atomic import write_atomically
 from .decoding import decode
@@ -31,6 +32,7 @@ def write_schedule(instance: Instance, schedule: Schedule, path: str | Path) -> 
     """Write .json, .csv, .tsv or .xlsx. Tables show clock times if the instance has them."""
     with faults_of(path):
         suffix = suffix_of(path, SCHEDULE_SUFFIXES, "written")
+        instance = as_of(instance, schedule)
         if suffix == ".xlsx":
             from .schedule_workbook import schedule_to_workbook
 

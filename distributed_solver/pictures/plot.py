@@ -6,10 +6,11 @@ from pathlib import Path
 from ..formats.atomic import write_atomically
 from ..problem.errors import InputError
 from ..problem.instance import Instance
+from ..problem.past import as_of
 from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import printable
-from .chart import Chart, chart_of
+from .chart import chart_of
 from .verdict import verdict_on
 
 PICTURE_SUFFIXES = (".html", ".png", ".svg")
@@ -23,7 +24,8 @@ def plot(instance: Instance, schedule: Schedule, output: str | Path, *, trust_bo
     from `solve` or `bound`, which have proven it.
     """
     kind = picture_kind(output)
-    chart = _checked_chart(instance, schedule)
+    instance = _checked_day(instance, schedule)
+    chart = chart_of(instance, schedule)
     verdict = verdict_on(instance, schedule, trust_bound=trust_bound)
     if kind == "html":
         from .page import page
@@ -39,7 +41,8 @@ def notebook_html(instance: Instance, schedule: Schedule) -> str:
     """The page of a solver's own schedule, in a frame that keeps its style and script apart from the notebook's."""
     from .page import page
 
-    content = page(_checked_chart(instance, schedule), verdict_on(instance, schedule, trust_bound=True))
+    instance = _checked_day(instance, schedule)
+    content = page(chart_of(instance, schedule), verdict_on(instance, schedule, trust_bound=True))
     return (
         f'<iframe title="Door plan" sandbox="allow-scripts allow-modals" srcdoc="{escape(content)}" '
         'style="width: 100%; height: 720px; border: 0"></iframe>'
@@ -61,6 +64,6 @@ def require_drawable(instance: Instance, schedule: Schedule) -> None:
         raise InputError(f"an invalid schedule is not drawn: {broken[0]}{others}")
 
 
-def _checked_chart(instance: Instance, schedule: Schedule) -> Chart:
+def _checked_day(instance: Instance, schedule: Schedule) -> Instance:
     require_drawable(instance, schedule)
-    return chart_of(instance, schedule)
+    return as_of(instance, schedule)

@@ -11,11 +11,11 @@ from .dock import DOCK_FIELDS, Closure, Dock
 from .errors import Faults, InputError
 from .objective import as_objective
 from .records import SIDES, Normaliser, Side, as_units, normalise, optional, records_of, require_fields
-from .schedule import VISIT_FIELDS, Visit
+from .schedule import Visit, visit_from
 from .text import quoted
 from .times import Time
 from .truck import ANNOUNCEMENT_FIELDS, TRUCK_FIELDS, Announcement, Truck
-from .values import FrozenDict, as_mapping, as_name, as_time, as_tuple, described
+from .values import FrozenDict, as_flag, as_mapping, as_name, as_time, as_tuple, described
 
 __all__ = [
     "DOCK_FIELDS",
@@ -51,12 +51,6 @@ def with_objective(instance: Instance, weights: Mapping[str, float] | None) -> I
     return replace(instance, objective=weights) if weights else instance
 
 
-def _visit(value: object) -> Visit:
-    """A visit may be copied from a schedule, to which other programs may have added keys."""
-    given = require_fields(value, VISIT_FIELDS, None)
-    return Visit(**{key: given[key] for key in VISIT_FIELDS})
-
-
 def _announcement(value: object) -> Announcement:
     given = require_fields(value, ANNOUNCEMENT_FIELDS, None)
     return Announcement(**{key: given[key] for key in ANNOUNCEMENT_FIELDS})
@@ -76,12 +70,6 @@ def _as_travel_time(value: object) -> Time | FrozenDict:
     return FrozenDict(matrix)
 
 
-def _as_flag(value: object) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"must be true or false, not {described(value)}")
-    return value
-
-
 def _as_date(value: object) -> date:
     if isinstance(value, datetime) or not isinstance(value, date):
         raise InputError(f"must be a date such as 2026-03-31, not {described(value)}")
@@ -94,13 +82,13 @@ SETTINGS: dict[str, Normaliser] = {
     "travel_time": _as_travel_time,
     "changeover_time": as_time,
     "transfer_time": as_time,
-    "clock": _as_flag,
+    "clock": as_flag,
     "first_day": optional(_as_date),
     "visit_time": as_time,
-    "allow_surplus": _as_flag,
-    "allow_shortage": _as_flag,
+    "allow_surplus": as_flag,
+    "allow_shortage": as_flag,
     "now": optional(as_time),
     "objective": as_objective,
-    "pinned": records_of(Visit, _visit),
+    "pinned": records_of(Visit, visit_from),
     "announced": records_of(Announcement, _announcement),
 }

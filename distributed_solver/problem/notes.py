@@ -1,12 +1,12 @@
 """What a user should hear about a day before it is solved."""
 
-from .instance import Instance
+from .description import Description
 from .text import printable
 
 _MOST_TRUCKS_NAMED = 20
 
 
-def shortage_notes(instance: Instance) -> list[str]:
+def shortage_notes(instance: Description) -> list[str]:
     """A line for each truck that a shortage was cut from."""
     notes = []
     for name, cut in instance.cuts.items():

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, Literal
 
 from .errors import Faults, InputError
-from .limits import MOST_LINE_UNITS
+from .limits import HEAVIEST, MOST_LINE_UNITS
 from .text import quoted, suggestion
 from .values import FrozenDict, as_count, as_mapping, as_name, as_number, as_signed_time, as_tuple, described
 
@@ -12,8 +12,6 @@ Side = Literal["inbound", "outbound"]
 SIDES: tuple[Side, Side] = ("inbound", "outbound")
 
 Normaliser = Callable[[Any], Any]
-
-_HEAVIEST = 10**9
 
 
 def normalise(record: object, fields: Mapping[str, Normaliser], label: Callable[[], str] = str) -> None:
@@ -93,8 +91,8 @@ def as_weight(value: object) -> int | float:
     number = as_number(value)
     if number < 0:
         raise InputError(f"cannot be negative, but is {described(value)}")
-    if number > _HEAVIEST:
-        raise InputError(f"{described(value)} is too large: the limit is {_HEAVIEST:,}")
+    if number > HEAVIEST:
+        raise InputError(f"{described(value)} is too large: the limit is {HEAVIEST:,}")
     try:
         return as_signed_time(value)
     except InputError:

@@ -12,6 +12,7 @@ from .clock import show_duration, show_time
 from .cost import cost
 from .description import Description
 from .dock import Dock
+from .past import described_as_of
 from .records import SIDES, Side
 from .schedule import Schedule, Visit
 from .shortage import total
@@ -38,12 +39,16 @@ Broken = Iterator[tuple[int | None, str]]
 
 
 def check(instance: Description, schedule: Schedule) -> list[BrokenRule]:
-    """Every rule that the schedule breaks, in the order of the rules. An empty list means that it is valid."""
+    """Every rule that the schedule breaks, in the order of the rules. An empty list means that it is valid.
+
+    Where `replan` made the schedule, its visits before its `now` are the past, which is not judged.
+    """
+    instance = described_as_of(instance, schedule)
     visits = sorted(schedule.visits, key=attrgetter("start"))
     broken = list(strangers(instance, visits)) or [
         *_routes(instance, visits),
         *at_the_doors(instance, visits),
-        *_floors(instance, visits),
+        *on_the_floors(instance, visits),
         *_pins(instance, visits),
         *_stated_figures(instance, schedule),
     ]
@@ -130,7 +135,7 @@ def at_the_doors(instance: Description, visits: Sequence[Visit]) -> Broken:
         yield from _closures(instance, dock, there)
 
 
-def _floors(instance: Description, visits: Sequence[Visit]) -> Broken:
+def on_the_floors(instance: Description, visits: Sequence[Visit]) -> Broken:
     for dock, there in _by_dock(instance, visits):
         yield from _stock(instance, dock, there)
 

@@ -12,7 +12,7 @@ from typing import Literal, get_args
 from .errors import InputError
 from .limits import LARGEST_CAPACITY
 from .objective import as_objective
-from .records import Normaliser, Side, as_side, normalise, one_of, optional
+from .records import Normaliser, Side, as_side, normalise, one_of, optional, require_fields
 from .text import quoted
 from .times import Time
 from .values import FrozenDict, as_mapping, as_name, as_number, as_signed_time, as_time, as_tuple, described
@@ -68,6 +68,12 @@ class Schedule:
     @property
     def makespan(self) -> Time | None:
         return max((visit.end for visit in self.visits), default=None)
+
+
+def visit_from(value: object) -> Visit:
+    """From an object in JSON, to which other programs may have added keys."""
+    given = require_fields(value, VISIT_FIELDS, None)
+    return Visit(**{key: given[key] for key in VISIT_FIELDS})
 
 
 def as_cost(value: object) -> Cost:

@@ -111,6 +111,12 @@ def as_time(value: object) -> Time:
     return time
 
 
+def as_flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"must be true or false, not {described(value)}")
+    return value
+
+
 def as_mapping(value: object, meaning: str) -> Mapping[Any, Any]:
     if not isinstance(value, dict | Mapping):
         raise InputError(f"must map {meaning}, but is {described(value)}")

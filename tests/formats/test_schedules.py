@@ -120,7 +120,15 @@ def edit(sheet, truck, **values):
 
 def test_the_workbook_lists_visits_by_door_and_by_truck_and_where_goods_go(book):
     assert book.sheetnames == ["by door", "by truck", "goods", "summary"]
-    assert list(book["by door"].values)[1] == ("East", "inbound", 1, time(6), time(6, 18), "Früh", "Thé: 10; 007: 2")
+    assert list(book["by door"].values)[1][:7] == (
+        "East",
+        "inbound",
+        1,
+        time(6),
+        time(6, 18),
+        "Früh",
+        "Thé: 10; 007: 2",
+    )
     assert [row[0] for row in book["by truck"].values] == ["truck", "Früh", "Früh", "Late", "Köln", "Bonn", "Bonn"]
     assert ("Late", "Köln", "Thé", 3, "East") in book["goods"].values
 
