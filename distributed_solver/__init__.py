@@ -11,12 +11,12 @@ if TYPE_CHECKING:
     from .formats.instances import convert, read_instance, write_instance
     from .formats.schedules import read_schedule, write_schedule
     from .pictures.plot import plot
-    from .pictures.report import report
     from .problem.errors import InputError
     from .problem.generate import generate
     from .problem.instance import Announcement, Closure, Dock, Instance, Truck
     from .problem.rules import check
     from .problem.schedule import Schedule, Visit
+    from .reports import report
     from .results.query import query
     from .results.result import Result
     from .runner.batch import batch
@@ -29,7 +29,7 @@ _MODULES = {
     "formats.instances": ["convert", "read_instance", "write_instance"],
     "formats.schedules": ["read_schedule", "write_schedule"],
     "pictures.plot": ["plot"],
-    "pictures.report": ["report"],
+    "reports": ["report"],
     "problem.errors": ["InputError"],
     "problem.generate": ["generate"],
     "problem.instance": ["Announcement", "Closure", "Dock", "Instance", "Truck"],

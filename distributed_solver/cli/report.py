@@ -2,8 +2,8 @@
 
 import click
 
-from ..pictures.report import REFERENCES, Reference, report
 from ..problem.text import printable
+from ..reports import REFERENCES, Reference, report
 
 
 @click.command("report")
@@ -14,7 +14,7 @@ from ..problem.text import printable
     type=click.Choice(REFERENCES),
     default="auto",
     show_default=True,
-    help="What gaps are measured from where no optimum is proven: the best makespan found, or the bound.",
+    help="What gaps are measured from where no optimum is proven: the least cost found, or the bound.",
 )
 @click.option("--where", metavar="SQL", help="Report only on the runs that meet this condition, as in 'seed < 5'.")
 @click.option("--tables", metavar="DIR", help="Also write each table to this folder, as CSV and LaTeX.")

@@ -24,13 +24,29 @@ Answer = TypeVar("Answer")
 Database = duckdb.DuckDBPyConnection
 Sizes = Mapping[str, Mapping[str, int]]  # by table and file
 
+
+def _mended(file: str, content: str) -> str:
+    return f"""
+        SELECT {file}, {content} FROM attempts WHERE {content} IS NOT NULL GROUP BY {file}, {content}
+        QUALIFY bool_and(status = 'failed') AND max(started_at) < max(max(started_at)) OVER (PARTITION BY {file})
+    """
+
+
 # The rows of `runs` that count. An attempt that was made again gives way to the finished or the latest one.
-# A file that could not be read has no hash, so `instance_id` falls back on its path. Its rows give way
-# once it has been read.
+# A file that could not be read has no hash, so `instance_id` falls back on its path. Its rows give way once it has
+# been read. So do those of a day's or an algorithm's file that only ever failed, once an edited file has been run.
 LAST_ATTEMPTS = f"""
-    SELECT *, status IN {FINISHED} AS finished, count(*) OVER work - 1 AS earlier_attempts,
-           coalesce(instance_hash, md5(coalesce(source, instance, ''))) AS instance_id
-    FROM runs LEFT JOIN (
+    WITH attempts AS (
+        SELECT *, status IN {FINISHED} AS finished,
+               coalesce(instance_hash, md5(coalesce(source, instance, ''))) AS instance_id
+        FROM runs
+    ),
+    mended_days AS ({_mended("source", "instance_hash")}),
+    mended_algorithms AS ({_mended("algorithm", "algorithm_digest")})
+    SELECT *, count(*) OVER work - 1 AS earlier_attempts
+    FROM attempts ANTI JOIN mended_days USING (source, instance_hash)
+    ANTI JOIN mended_algorithms USING (algorithm, algorithm_digest)
+    LEFT JOIN (
         SELECT source, max(started_at) AS last_read FROM runs WHERE instance_hash IS NOT NULL GROUP BY source
     ) USING (source)
     WHERE instance_hash IS NOT NULL

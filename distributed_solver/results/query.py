@@ -8,27 +8,37 @@ from ..problem.errors import InputError
 from .database import LAST_ATTEMPTS, Database, read_store
 from .labels import differences, instance_labels
 
+# Format 1 counted `gap` from time 0, so it is worked out again. A mean of only the runs that have one would flatter.
 _SUMMARY = f"""
     SELECT
         instance_id,
         min(instance) AS instance,
+        min(objective) AS objective,
         algorithm,
         settings,
+        algorithm_digest,
         count(*) AS runs,
         count(*) FILTER (status = 'optimal') AS optimal,
         count(*) FILTER (status = 'infeasible') AS infeasible,
         count(*) FILTER (status = 'unknown') AS unknown,
         count(*) FILTER (status = 'failed') AS failed,
         count(*) FILTER (status = 'interrupted') AS interrupted,
-        min(makespan) AS best,
-        round(avg(makespan) FILTER (finished), 3) AS mean,
+        min(cost) AS best,
+        round(avg(cost) FILTER (finished), 3) AS mean,
         max(lower_bound) AS lower_bound,
-        round(avg(gap) FILTER (finished), 6) AS mean_gap,
+        CASE WHEN count(run_gap) FILTER (finished) = count(cost + lower_bound) FILTER (finished)
+             THEN round(avg(run_gap) FILTER (finished), 6) END AS mean_gap,
         round(avg(seconds) FILTER (finished), 3) AS mean_seconds
-    FROM ({LAST_ATTEMPTS})
-    GROUP BY ALL
-    ORDER BY instance, instance_id, algorithm, settings
+    FROM (
+        SELECT *, CASE WHEN cost = lower_bound THEN 0
+                       WHEN lower_bound > coalesce(cost_origin, 0)
+                       THEN (cost - lower_bound) / (lower_bound - coalesce(cost_origin, 0)) END AS run_gap
+        FROM ({LAST_ATTEMPTS})
+    )
+    GROUP BY instance_id, algorithm, settings, algorithm_digest
+    ORDER BY instance, objective, instance_id, algorithm, settings, min(started_at)
 """
+_KEY_COLUMNS = 6
 
 
 def query(results: str | os.PathLike[str], sql: str | None = None) -> pa.Table:
@@ -53,13 +63,13 @@ def _answer(database: Database, sql: str) -> pa.Table:
 
 def _summary(database: Database) -> pa.Table:
     table = database.sql(_SUMMARY).to_arrow_table()
-    hashes, names, algorithms, parameters = (column.to_pylist() for column in table.columns[:4])
-    instances = instance_labels(dict(zip(hashes, names, strict=True)))
-    contenders = list(zip(algorithms, parameters, strict=True))
-    settings = differences(set(contenders))
+    hashes, names, objectives, *columns = (column.to_pylist() for column in table.columns[:_KEY_COLUMNS])
+    instances = instance_labels(dict(zip(hashes, zip(names, objectives, strict=True), strict=True)))
+    configurations = list(zip(*columns, strict=True))
+    settings = differences(set(configurations))
     labels = {
         "instance": pa.array([instances[digest] for digest in hashes], pa.string()),
         "algorithm": table["algorithm"],
-        "settings": pa.array([settings[contender] for contender in contenders], pa.string()),
+        "settings": pa.array([settings[configuration] for configuration in configurations], pa.string()),
     }
-    return pa.table(labels | {name: table[name] for name in table.column_names[4:]})
+    return pa.table(labels | {name: table[name] for name in table.column_names[_KEY_COLUMNS:]})

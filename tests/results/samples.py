@@ -7,6 +7,7 @@ import duckdb
 import pyarrow.parquet as pq
 
 from distributed_solver import Dock, Instance, Result, Schedule, Truck, Visit
+from distributed_solver.problem.cost import cost
 from distributed_solver.results.history import ChainSummary, TracePoint
 from distributed_solver.results.record import record_of
 from distributed_solver.results.schema import SCHEMAS
@@ -15,10 +16,16 @@ from distributed_solver.results.store import Store
 ROWS_OF_A_RUN = {"chains": 2, "trace": 2, "visits": 4}
 
 
-def day(name="day", truck="R1", release=0):
+def day(name="day", truck="R1", release=0, due=None, objective=None):
     """Its optimum is `release` + 10: five units in, five units out."""
     load = {"A": 3, "B": 2}
-    return Instance([Dock("D1")], [Truck(truck, load, release)], [Truck("S1", load)], name=name)
+    return Instance(
+        [Dock("D1")],
+        [Truck(truck, load, release)],
+        [Truck("S1", load, release, due=due)],
+        name=name,
+        objective=objective,
+    )
 
 
 def run(instance=None, makespan=12, *, bound=8, status=None, seconds=1.0, error=None, **settings):
@@ -32,13 +39,20 @@ def run(instance=None, makespan=12, *, bound=8, status=None, seconds=1.0, error=
         Visit("inbound", truck.name, "D1", 1, truck.release, truck.release + 5, truck.load),
         Visit("outbound", "S1", "D1", 1, makespan - 5, makespan, truck.load),
     ]
-    proven = "optimal" if makespan == bound else "feasible"
+    total = cost(instance, visits)
+    proven = "optimal" if total == bound else "feasible"
     return Result(
         status=status or proven,
         schedule=Schedule(visits, status=proven, lower_bound=bound),
         evaluations=200,
-        chains=[ChainSummary(island, settings["algorithm"], "node", 100, makespan, 2, 1) for island in range(2)],
-        trace=[TracePoint(0, seconds / 100, 1, makespan * 2), TracePoint(1, seconds / 2, 50, makespan)],
+        chains=[
+            ChainSummary(island, settings["algorithm"], "node", 100, makespan, 2, 1, best_cost=total)
+            for island in range(2)
+        ],
+        trace=[
+            TracePoint(0, seconds / 100, 1, makespan * 2, cost=total * 2),
+            TracePoint(1, seconds / 2, 50, makespan, cost=total),
+        ],
         **common,
     )
 

@@ -5,12 +5,14 @@ import re
 import signal
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 from click.testing import CliRunner
 
 from distributed_solver import query
 from distributed_solver.cli import main
-from distributed_solver.results.schema import SCHEMAS
+from distributed_solver.results.record import record_of
+from distributed_solver.results.schema import FORMAT_1_COLUMNS, SCHEMAS
 from distributed_solver.results.store import Store
 from tests.results.samples import add, day, run, stored
 
@@ -52,13 +54,43 @@ def test_two_instances_of_one_name_stay_two(tmp_path):
     assert [re.sub("#.*", "#", name) for name in names] == ["day #", "day #", "other"]
 
 
+def test_the_summary_gives_costs_and_no_mean_gap_that_leaves_out_the_worse_runs(tmp_path):
+    punctual = day(due=10, objective={"lateness": 2})
+    ends = [("sa", 10), ("tabu", 10), ("tabu", 13)]
+    stored(tmp_path, [run(punctual, end, bound=0, algorithm=name) for name, end in ends])
+    assert values(query(tmp_path), "best", "mean", "lower_bound", "mean_gap") == [(0, 0, 0, 0), (0, 3, 0, None)]
+
+
+def test_the_gap_counts_from_the_first_release_even_where_format_1_did_not(tmp_path):
+    stored(tmp_path, [run(day(release=360), 372, bound=368)])
+    assert values(query(tmp_path, "SELECT gap FROM runs")) == [(0.5,)]
+    (file,) = (tmp_path / "runs").iterdir()
+    rows = pq.read_table(file).select(FORMAT_1_COLUMNS["runs"])
+    pq.write_table(rows.drop_columns("gap").append_column("gap", [[372 / 368 - 1]]), file)
+    assert values(query(tmp_path), "mean_gap") == [(0.5,)]
+
+
+@pytest.mark.parametrize("edited", ["day", "algorithm"])
+@pytest.mark.parametrize(("before", "counted"), [([None, None], 0), ([None, 12], 1)])
+def test_a_file_that_only_ever_failed_gives_way_to_its_edited_self(tmp_path, edited, before, counted):
+    def add_runs(edition, ends):
+        which = {"instance": day(release=edition)} if edited == "day" else {"algorithm_digest": str(edition)}
+        with Store(tmp_path) as store:
+            for end in ends:
+                result = run(makespan=end, status=None if end else "failed", **which)
+                store.add(record_of(result, source="day.json"), result.instance)
+        return sum(query(tmp_path)["failed"].to_pylist())
+
+    assert [add_runs(0, before), add_runs(1, [14]), add_runs(2, [None])] == [before.count(None), counted, counted + 1]
+
+
 def test_the_manuals_queries_agree_with_its_pandas_and_polars(results, monkeypatch):
     monkeypatch.chdir(results.parent)
     best, sweep, soon, docks, failures = (query("results", sql) for sql in re.findall(r"```sql(.*?)```", MANUAL, re.S))
     python = {}
     for code in re.findall(r"```python(.*?)```", MANUAL, re.S):
         exec(code, python)
-    assert best["makespan"].to_pylist() == list(python["best"].makespan) == [10]
+    assert best["cost"].to_pylist() == list(python["best"].cost) == [10]
     assert sweep["runs"].to_pylist() == list(python["sweep"]["size"]) == [1, 4, 1]
     assert dict(values(soon)) == dict(python["soon"]) == {"sa": 0.5}
     assert values(docks) == list(python["docks"].itertuples(name=None)) == [("D1", 5, 10)]

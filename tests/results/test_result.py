@@ -18,6 +18,19 @@ def test_there_is_no_gap_without_a_schedule_and_a_bound(result):
     assert "gap" not in str(result)
 
 
+def test_a_real_day_has_a_cost_with_its_terms():
+    result = run(day(due=11), 14, bound=50)
+    assert result.terms == {"makespan": 14, "lateness": 3, "late_trucks": 1, "turnaround": 19, "changes": 0}
+    assert (result.cost, result.gap) == (79, pytest.approx(0.58))
+    assert "79 (20 x lateness 3 + turnaround 19)" in str(result)
+
+
+def test_a_cost_of_0_is_shown_and_has_a_gap_of_0():
+    result = run(day(due=20, objective={"lateness": 1}), bound=0)
+    assert repr(result) == "Result(status='optimal', cost=0, makespan=12, lower_bound=0, gap=0.00%)"
+    assert "0 (lateness 0)" in str(result)
+
+
 def test_a_tiny_gap_does_not_print_as_zero():
     assert "<0.01%" in str(run(makespan=1_000_001, bound=1_000_000))
 

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from statistics import fmean, stdev
 
-from ...results.labels import spelt
+from ..problem.objective import TERMS
+from ..results.labels import spelt
 from .caveats import budgets
 from .experiment import Case, Cell, Contender, Experiment, grouped
 from .significance import Comparison
@@ -13,8 +14,8 @@ from .table import Column, Strong, Table, Value
 
 MOST_SIDE_BY_SIDE = 6
 
-_COUNT, _PERCENT, _TIME = ",", ".2f", ",.15g"
-_CASE = [Column("instance"), Column("reference", _TIME), Column("reference is"), Column("bound", _TIME)]
+_COUNT, _PERCENT, _EXACT = ",", ".2f", ",.15g"
+_CASE = [Column("instance"), Column("reference", _EXACT), Column("reference is"), Column("bound", _EXACT)]
 _UNSOLVED = ("infeasible", "unknown", "failed", "interrupted")
 _LONGEST_CAUSE = 300
 
@@ -23,6 +24,7 @@ def tables_of(experiment: Experiment, comparisons: Sequence[Comparison]) -> dict
     return {
         "overview": _overview(experiment),
         "gaps": _gaps(experiment),
+        "costs": _costs(experiment),
         "tests": _tests(comparisons),
         "unsolved": _unsolved(experiment),
         "settings": _settings(experiment),
@@ -37,7 +39,7 @@ def _overview(experiment: Experiment) -> Table:
     for one in experiment.contenders:
         cells, statuses = one.cells.values(), Counter(run.status for run in one.runs)
         worst = max((gap for cell in cells for gap in cell.gaps), default=None)
-        at_best = sum(run.makespan == cell.case.best for cell in cells for run in cell.solved)
+        at_best = sum(cell.costs.count(cell.case.best) for cell in cells if cell.case.best is not None)
         seconds = [run.seconds for run in one.runs if run.status not in ("failed", "interrupted")]
         tally = [len(one.runs), sum(len(cell.solved) for cell in cells), at_best, *(statuses[s] for s in _UNSOLVED)]
         rows.append([one.name, _percent(one.mean_gap), _percent(worst), *tally, fmean(seconds) if seconds else None])
@@ -91,6 +93,20 @@ def _spreads(cells: Sequence[tuple[Contender, Cell]]) -> dict[Contender, list[Va
         ]
         for one, cell in cells
     }
+
+
+def _costs(experiment: Experiment) -> Table:
+    rows: list[list[Value]] = []
+    for case in experiment.cases:
+        objective = spelt(json.loads(case.runs[0].objective or "{}"))
+        for one in experiment.contenders:
+            if (cell := one.cells.get(case)) and cell.costs:
+                terms = ([getattr(run, term) for run in cell.solved] for term in TERMS)
+                means = (None if None in values else fmean(values) for values in terms)  # format 1 had no terms
+                rows.append([case.name, objective, one.name, min(cell.costs), fmean(cell.costs), *means])
+    names = [Column(title) for title in ("instance", "objective", "contender")]
+    figures = [Column("best cost", _EXACT), *(Column(title, ",.2f") for title in ("mean cost", *TERMS))]
+    return Table([*names, *figures], rows)
 
 
 def _tests(comparisons: Sequence[Comparison]) -> Table:

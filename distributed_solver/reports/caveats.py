@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ...problem.text import counted
+from ..problem.text import counted
 from .experiment import INFEASIBLE, Contender, Experiment
 from .runs import Run
 from .significance import Comparison
@@ -14,7 +14,7 @@ _MOST_LISTED = 6
 
 def caveats(experiment: Experiment, comparisons: Sequence[Comparison]) -> list[tuple[str, str]]:
     """Each is a heading and a sentence or two."""
-    checks = (_contradictions, _missing, _budgets, _coverage, _origins)
+    checks = (_contradictions, _missing, _without_gaps, _budgets, _coverage, _origins)
     return [*(caveat for check in checks for caveat in check(experiment)), *_too_few(experiment, comparisons)]
 
 
@@ -36,7 +36,8 @@ def _contradictions(experiment: Experiment) -> Iterator[tuple[str, str]]:
     names = [
         case.name
         for case in experiment.cases
-        if case.best and ((case.bound or 0) > case.best or any(run.status == INFEASIBLE for run in case.runs))
+        if case.best is not None
+        and ((case.bound or 0) > case.best or any(run.status == INFEASIBLE for run in case.runs))
     ]
     if names:
         yield "The results contradict each other.", f"A schedule beats what another run proved on {_listed(names)}."
@@ -50,6 +51,14 @@ def _missing(experiment: Experiment) -> Iterator[tuple[str, str]]:
             f"{', '.join(parts)}.",
             "Gaps cover only finished runs with a schedule, which flatters a contender that often has none. In the "
             "tests and the profile, a run that failed or found nothing loses to every schedule.",
+        )
+
+
+def _without_gaps(experiment: Experiment) -> Iterator[tuple[str, str]]:
+    if names := [case.name for case in experiment.cases if case.reference is not None and not case.scale]:
+        yield (
+            f"Gaps leave out {counted(len(names), 'instance')} with a reference of 0.",
+            f"The costs, the tests and the profile include {_listed(names)}.",
         )
 
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ... import __version__
-from ...problem.text import counted
-from .. import style
+from .. import __version__
+from ..pictures import style
+from ..problem.text import counted
 from . import significance
 from .caveats import caveats
 from .experiment import Experiment

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import TypeVar
 
-from ...results.labels import differences, instance_labels
+from ..results.labels import differences, instance_labels
 from . import Reference
 from .runs import Run, Runs
 
@@ -26,6 +26,12 @@ class Case:
     bound: float | None
     reference: float | None
     kind: str
+    origin: float = 0  # the part of every cost that only says at what hour the day begins
+
+    @property
+    def scale(self) -> float | None:
+        """What a gap is a share of. A reference of 0 gives none."""
+        return None if self.reference is None or self.reference <= self.origin else self.reference - self.origin
 
 
 @dataclass(eq=False)
@@ -36,11 +42,19 @@ class Cell:
     runs: Sequence[Run]
 
     def __post_init__(self) -> None:
-        reference = self.case.reference
+        reference, scale = self.case.reference, self.case.scale
         # An interrupted run did not get its budget, so it is counted but not judged.
-        self.judged = [run for run in self.runs if reference and run.status != "interrupted"]
-        self.solved = [run for run in self.judged if run.makespan is not None]
-        self.gaps = [run.makespan / reference - 1 for run in self.solved if run.makespan and reference]
+        self.judged = [run for run in self.runs if reference is not None and run.status != "interrupted"]
+        self.solved = [run for run in self.judged if run.cost is not None and run.status != "failed"]
+        self.costs = [run.cost for run in self.solved if run.cost is not None]
+        self.gaps = [(cost - reference) / scale for cost in self.costs] if scale and reference is not None else []
+        self.scores = self.gaps if scale else self._shares_of_the_worst()
+
+    def _shares_of_the_worst(self) -> list[float]:
+        """Where there are no gaps, these still rank the runs."""
+        reference = self.case.reference or 0
+        worst = max((run.cost - reference for run in self.case.runs if run.cost is not None), default=0)
+        return [(cost - reference) / worst if worst else 0 for cost in self.costs]
 
 
 @dataclass(eq=False)
@@ -54,8 +68,11 @@ class Contender:
     @property
     def mean_gap(self) -> float | None:
         """Each instance weighs the same, however many seeds it has."""
-        means = [fmean(cell.gaps) for cell in self.cells.values() if cell.gaps]
-        return fmean(means) if means else None
+        return _mean_of_means(cell.gaps for cell in self.cells.values())
+
+    @property
+    def mean_score(self) -> float | None:
+        return _mean_of_means(cell.scores for cell in self.cells.values())
 
     @property
     def solved_share(self) -> float:
@@ -67,21 +84,21 @@ class Contender:
 class Experiment:
     runs: Runs
     cases: list[Case]
-    contenders: list[Contender]  # by the share of runs with a schedule, then by mean gap
+    contenders: list[Contender]  # by the share of runs with a schedule, then by mean score
 
 
 def experiment_of(runs: Runs, reference: Reference) -> Experiment:
-    names = instance_labels({run.instance_id: run.instance for run in runs.rows})
+    names = instance_labels({run.instance_id: (run.instance, run.objective) for run in runs.rows})
     by_instance = grouped(runs.rows, lambda run: run.instance_id)
     cases = {key: _case(names[key], its_runs, reference) for key, its_runs in by_instance.items()}
-    by_setting = grouped(runs.rows, lambda run: (run.algorithm, run.settings))
+    by_setting = grouped(runs.rows, lambda run: (run.algorithm, run.settings, run.algorithm_digest))
     contenders = []
     for setting, difference in differences(by_setting).items():
         its_runs = grouped(by_setting[setting], lambda run: cases[run.instance_id])
         name = f"{setting[0]} ({difference})" if difference else setting[0]
         cells = {case: Cell(case, cell_runs) for case, cell_runs in its_runs.items()}
         contenders.append(Contender(name, by_setting[setting], cells))
-    contenders.sort(key=lambda contender: (-contender.solved_share, contender.mean_gap or 0, contender.name))
+    contenders.sort(key=lambda contender: (-contender.solved_share, contender.mean_score or 0, contender.name))
     return Experiment(runs, sorted(cases.values(), key=lambda case: _natural_order(case.name)), contenders)
 
 
@@ -92,19 +109,24 @@ def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Ru
     return dict(groups)
 
 
+def _mean_of_means(groups: Iterable[Sequence[float]]) -> float | None:
+    means = [fmean(group) for group in groups if group]
+    return fmean(means) if means else None
+
+
 def _case(name: str, runs: Sequence[Run], reference: Reference) -> Case:
-    makespans = [run.makespan for run in runs if run.makespan is not None]
-    best = min(makespans, default=None)
-    bound = max((run.lower_bound for run in runs if run.lower_bound), default=None)
+    costs = [run.cost for run in runs if run.cost is not None]
+    best, origin = min(costs, default=None), runs[0].cost_origin or 0
+    bound = max((run.lower_bound for run in runs if run.lower_bound is not None), default=None)
     if best is None:
         proven = any(run.status == "infeasible" for run in runs)
         return Case(name, runs, None, bound, None, INFEASIBLE if proven else NO_SCHEDULE)
     if best == bound:
-        return Case(name, runs, best, bound, best, OPTIMUM)
+        return Case(name, runs, best, bound, best, OPTIMUM, origin)
     # A lone schedule has no gap to itself, which would read as a success.
-    if bound and bound < best and (reference == "bound" or (reference == "auto" and len(makespans) == 1)):
-        return Case(name, runs, best, bound, bound, BOUND)
-    return Case(name, runs, best, bound, best, BEST_FOUND)
+    if bound is not None and bound < best and (reference == "bound" or (reference == "auto" and len(costs) == 1)):
+        return Case(name, runs, best, bound, bound, BOUND, origin)
+    return Case(name, runs, best, bound, best, BEST_FOUND, origin)
 
 
 def _natural_order(name: str) -> list[str]:

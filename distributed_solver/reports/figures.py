@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from ..style import INK, MUTED, PALETTE, drawing, label, render
+from ..pictures.style import INK, MUTED, PALETTE, drawing, label, render
 from .curves import convergence, most_telling, profile
 from .experiment import Case, Cell, Contender, Experiment
 
@@ -33,12 +33,13 @@ class Figures(NamedTuple):
 
 
 def figures(experiment: Experiment) -> Figures:
-    drawn = [one for one in experiment.contenders if one.mean_gap is not None][:MOST_CONTENDERS]
+    drawn = [one for one in experiment.contenders if one.mean_score is not None][:MOST_CONTENDERS]
     if not drawn:
         return Figures({}, 0, 0)
     colours = cycle(PALETTE[:-1])  # a yellow line is too faint on white
     styles = {one: {"color": next(colours), "marker": marker} for one, marker in zip(drawn, _MARKERS, strict=False)}
-    cases = most_telling(experiment, drawn, MOST_PANELS) if len(experiment.cases) > 1 else []
+    has_gaps = any(one.mean_gap is not None for one in drawn)
+    cases = most_telling(experiment, drawn, MOST_PANELS) if len(experiment.cases) > 1 or not has_gaps else []
 
     def converge(axes: Axes, case: Case | None) -> None:
         _convergence(axes, experiment, styles, case)
@@ -48,11 +49,10 @@ def figures(experiment: Experiment) -> Figures:
 
     box_height = 0.7 + 0.26 * len(drawn)
     with drawing():
-        made = {
-            "convergence": _with_legend(_panels(converge, [None], 3.8), styles),
-            "boxes": _panels(box, [None], box_height + 0.3),
-            "profile": _with_legend(_panels(lambda axes, _: _profile(axes, styles), [None], 3.8), styles),
-        }
+        made = {"profile": _with_legend(_panels(lambda axes, _: _profile(axes, styles), [None], 3.8), styles)}
+        if has_gaps:
+            made["convergence"] = _with_legend(_panels(converge, [None], 3.8), styles)
+            made["boxes"] = _panels(box, [None], box_height + 0.3)
         if cases:
             made["convergence_by_instance"] = _with_legend(_panels(converge, cases, 2.4), styles)
             made["boxes_by_instance"] = _panels(box, cases, box_height + 0.2)
@@ -74,12 +74,27 @@ def _panels(draw: Callable[[Axes, Case | None], None], cases: Sequence[Case | No
 
 def _cells(contender: Contender, case: Case | None) -> list[Cell]:
     if case is None:
-        return list(contender.cells.values())
+        return [cell for cell in contender.cells.values() if cell.case.scale]
     return [contender.cells[case]] if case in contender.cells else []
 
 
+def _quantity(case: Case | None) -> tuple[str, FuncFormatter, float]:
+    """What an axis shows, how it is written, and below what it is linear."""
+    if case is None:
+        return "gap", _PERCENT, 0.01
+    return (f"gap to {case.kind}", _PERCENT, 0.01) if case.scale else (f"cost above {case.reference:,.15g}", _PLAIN, 1)
+
+
+def _log_ticks(least: float, most: float, room: int) -> list[float]:
+    """0 and round numbers, as densely as there is room for."""
+    powers = range(math.floor(math.log10(least)), math.floor(math.log10(most)) + 1)
+    ticks = [tick for power in powers for step in (1, 2, 5) if (tick := step * 10.0**power) <= most]
+    return [0, *(ticks if len(ticks) <= room else ticks[:: 3 * math.ceil(len(powers) / room)])]
+
+
 def _convergence(axes: Axes, experiment: Experiment, styles: Styles, case: Case | None) -> None:
-    moments, highest = experiment.runs.moments, 0.01
+    quantity, formatter, least = _quantity(case)
+    moments, highest = experiment.runs.moments, least
     for index, (contender, style) in enumerate(styles.items()):
         gaps, complete = convergence(experiment.runs, _cells(contender, case))
         line: dict[str, Any] = {"drawstyle": "steps-post", "clip_on": False, "zorder": _ABOVE_THE_FRAME}
@@ -88,23 +103,23 @@ def _convergence(axes: Axes, experiment: Experiment, styles: Styles, case: Case 
         axes.plot(moments, np.where(complete, gaps, np.nan), markevery=marks, markersize=4, **style, **line)
         highest = max(highest, np.nan_to_num(gaps).max())
     axes.set_xscale("log")
-    axes.set_yscale("symlog", linthresh=0.01, linscale=0.5)
-    steps = (1, 2, 5) if case is None or highest < 0.3 else (1,)
-    axes.set_yticks([0, *(step * 10.0**power for power in range(-2, 4) for step in steps)])
+    axes.set_yscale("symlog", linthresh=least, linscale=0.5)
+    axes.set_yticks(_log_ticks(least, highest * 1.2, 6 if case else 13))
     axes.set(xlim=(moments[0], moments[-1]), ylim=(0, highest * 1.2), xlabel="seconds")
-    axes.set_ylabel(f"mean gap to {case.kind}" if case else "mean gap")
+    axes.set_ylabel(f"mean {quantity}")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if moments[-1] < 100 * moments[0] else (1,)))
-    for axis, formatter in ((axes.xaxis, _PLAIN), (axes.yaxis, _PERCENT)):
-        axis.set_major_formatter(formatter)
+    for axis, its_formatter in ((axes.xaxis, _PLAIN), (axes.yaxis, formatter)):
+        axis.set_major_formatter(its_formatter)
         axis.set_minor_locator(NullLocator())
     axes.grid()
 
 
 def _boxes(axes: Axes, styles: Styles, case: Case | None) -> None:
-    highest = 0.001
+    quantity, formatter, least = _quantity(case)
+    highest = least / 10
     for position, (contender, style) in enumerate(styles.items()):
         cells = _cells(contender, case)
-        gaps = [gap for cell in cells for gap in cell.gaps]
+        gaps = [gap for cell in cells for gap in cell.gaps or np.subtract(cell.costs, cell.case.reference or 0)]
         highest = max([highest, *gaps])
         if gaps:
             _box(axes, position, gaps, style["color"])
@@ -114,9 +129,9 @@ def _boxes(axes: Axes, styles: Styles, case: Case | None) -> None:
     first_column = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
     axes.set_yticks(range(len(styles)), [label(one.name, 44) if first_column else "" for one in styles], color=INK)
     axes.set(ylim=(len(styles) - 0.5, -0.5), xlim=(-0.03 * highest, 1.03 * highest))
-    axes.set_xlabel(f"gap to {case.kind}" if case else "gap")
+    axes.set_xlabel(quantity)
     axes.xaxis.set_major_locator(MaxNLocator(4 if case else 10, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(_PERCENT)
+    axes.xaxis.set_major_formatter(formatter)
     axes.grid(axis="x")
 
 
@@ -153,9 +168,9 @@ def _profile(axes: Axes, styles: Styles) -> None:
         axes.plot(marks, heights, linestyle="", markersize=4, **unclipped, **style)
     if widest > 0.25:
         axes.set_xscale("symlog", linthresh=0.01, linscale=0.5)
-        axes.set_xticks([0, *(step * 10.0**power for power in range(-2, 4) for step in (1, 2, 5))])
+        axes.set_xticks(_log_ticks(0.01, widest, 13))
         axes.xaxis.set_minor_locator(NullLocator())
-    axes.set(xlim=(0, widest), ylim=(0, 1), xlabel="makespan above the best found, at most", ylabel="share of runs")
+    axes.set(xlim=(0, widest), ylim=(0, 1), xlabel="cost above the best found, at most", ylabel="share of runs")
     axes.xaxis.set_major_formatter(_PERCENT)
     axes.yaxis.set_major_formatter(_PERCENT)
     axes.grid()

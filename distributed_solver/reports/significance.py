@@ -45,7 +45,7 @@ class Comparison(NamedTuple):
 
 def compare(experiment: Experiment) -> list[Comparison]:
     contenders = experiment.contenders
-    worst = max((gap for one in contenders for cell in one.cells.values() for gap in cell.gaps), default=0)
+    worst = max((score for one in contenders for cell in one.cells.values() for score in cell.scores), default=0)
     scores = {contender: _scores(contender, without_schedule=2 * worst + 1) for contender in contenders}
     if len(contenders) <= MOST_FOR_ALL_PAIRS:
         pairs = list(combinations(contenders, 2))
@@ -74,12 +74,12 @@ def holm(p_values: Sequence[float], family: int) -> list[float]:
 
 
 def _scores(contender: Contender, without_schedule: float) -> Scores:
-    """Gaps, where a run without a schedule is further behind any schedule than two schedules are apart."""
+    """A run without a schedule is further behind any schedule than two schedules are apart."""
     scores = {}
     for case, cell in contender.cells.items():
-        gaps = {run.row: gap for run, gap in zip(cell.solved, cell.gaps, strict=True)}
+        known = {run.row: score for run, score in zip(cell.solved, cell.scores, strict=True)}
         by_seed = grouped(cell.judged, lambda run: run.seed).items()
-        scores[case] = {seed: fmean(gaps.get(run.row, without_schedule) for run in runs) for seed, runs in by_seed}
+        scores[case] = {seed: fmean(known.get(run.row, without_schedule) for run in runs) for seed, runs in by_seed}
     return scores
 
 

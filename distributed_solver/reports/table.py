@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from ...results.printing import csv_text
-from ..style import label
+from ..pictures.style import label
+from ..results.printing import csv_text
 
 Value = str | int | float | None
 

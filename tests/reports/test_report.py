@@ -14,12 +14,12 @@ from scipy.stats import rankdata, wilcoxon
 
 from distributed_solver import InputError, Result, report
 from distributed_solver.cli import main
-from distributed_solver.pictures.report.caveats import caveats
-from distributed_solver.pictures.report.contents import tables_of
-from distributed_solver.pictures.report.curves import convergence, profile
-from distributed_solver.pictures.report.experiment import experiment_of
-from distributed_solver.pictures.report.runs import read_runs
-from distributed_solver.pictures.report.significance import compare, holm, p_value
+from distributed_solver.reports.caveats import caveats
+from distributed_solver.reports.contents import tables_of
+from distributed_solver.reports.curves import convergence, profile
+from distributed_solver.reports.experiment import experiment_of
+from distributed_solver.reports.runs import read_runs
+from distributed_solver.reports.significance import compare, holm, p_value
 from distributed_solver.results.history import TracePoint
 from distributed_solver.results.store import Store
 from tests.browser import start_browser
@@ -73,6 +73,44 @@ def test_the_reference_says_what_it_is(analyse, results, reference, expected):
 def test_settings_of_one_algorithm_are_different_contenders(analyse):
     experiment = analyse([run(makespan=10, parameters={"heat": 0.5}), run(), run(makespan=14, algorithm="tabu")])
     assert [one.name for one in experiment.contenders] == ["sa (heat=0.5)", "sa (defaults)", "tabu"]
+
+
+def test_an_edited_algorithm_and_another_objective_are_told_apart(analyse):
+    other = day(objective={"turnaround": 2})
+    experiment = analyse([run(algorithm_digest="aaaaaaaa"), run(other, algorithm_digest="bbbbbbbb")])
+    assert {one.name for one in experiment.contenders} == {"sa (source #aaaaaa)", "sa (source #bbbbbb)"}
+    assert [case.name for case in experiment.cases] == ["day (makespan=1)", "day (turnaround=2)"]
+
+
+@pytest.mark.parametrize("hour", [0, 360])
+def test_the_hour_at_which_a_day_begins_changes_no_gap(analyse, hour):
+    experiment = analyse(seeds("sa", [hour + 10, hour + 15], instance=day(release=hour), bound=hour + 8), "bound")
+    (contender,) = experiment.contenders
+    (cell,) = contender.cells.values()
+    assert (cell.gaps, list(profile(contender)[0])) == ([0.25, 0.875], [1, 1.5])
+    assert convergence(experiment.runs, [cell]).gaps[-1] == 0.5625
+
+
+def test_a_real_day_is_judged_by_its_cost(analyse):
+    experiment = analyse(seeds("sa", [10, 14], instance=day(due=11)))
+    ((gaps,), (costs,)) = rows(experiment, "gaps"), rows(experiment, "costs")
+    assert (gaps["reference"], float(gaps["mean gap %"])) == ("15.0", pytest.approx(100 * (47 / 15 - 1)))
+    assert list(costs.values())[1:3] == ["lateness=20, turnaround=1", "sa"]
+    assert list(map(float, list(costs.values())[3:])) == [15, 47, 12, 1.5, 0.5, 17, 0]
+
+
+PUNCTUAL = {"instance": day("punctual", due=10, objective={"lateness": 1}), "bound": 0}
+
+
+def test_an_optimum_of_0_has_no_gaps_and_still_ranks_the_contenders(analyse):
+    ends = {"c": 10, "b": 11, "a": 50}
+    results = [one for name, end in ends.items() for one in seeds(name, [end] * 8, **PUNCTUAL)]
+    experiment = analyse([*results, *(run(algorithm=name, seed=9) for name in ends)])
+    assert [(case.reference, case.kind) for case in experiment.cases] == [(12, "best found"), (0, "optimum")]
+    assert [one.verdict for one in compare(experiment)] == ["c is better", "c is better", "b is better"]
+    assert [profile(one)[1][-1] for one in experiment.contenders] == [1, 0.5, 0.5]
+    assert [row["at best found"] for row in rows(experiment, "overview")] == ["9", "1", "1"]
+    assert "leave out 1 instance with a reference of 0" in warnings(experiment)
 
 
 def test_each_instance_weighs_the_same(analyse):
@@ -177,6 +215,7 @@ def test_unfinished_runs_are_counted_and_mended_attempts_are_not(tmp_path):
         ([run(makespan=10, bound=10, seconds=0)], "only one contender"),
         ([Result(instance=None, status="failed", error="empty", settings={"algorithm": "sa", "seed": 0})], "empty"),
         ([run(makespan=None, algorithm=name, status="infeasible") for name in ("sa", "tabu")], "nothing to draw"),
+        (seeds("sa", [10, 14], **PUNCTUAL), "mean cost above 0"),
         ([run(status="interrupted")], "did not finish"),
         ([run(makespan=10 + n, parameters={"heat": n}) for n in range(14)], "the leading 12 of 14 contenders"),
     ],

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.errors import InputError
-from ...results.database import LAST_ATTEMPTS, Database, read_store
+from ..problem.errors import InputError
+from ..results.database import LAST_ATTEMPTS, Database, read_store
 
 _MOMENTS = 72
 _EARLIEST = 0.001  # seconds
@@ -17,13 +17,21 @@ class Run(NamedTuple):
     row: int  # in `Runs.progress`
     instance_id: str
     instance: str
+    objective: str | None
     algorithm: str
+    algorithm_digest: str | None
     settings: str
     parameters: str
     seed: int
     status: str
-    makespan: float | None
+    cost: float | None
+    cost_origin: float | None
     lower_bound: float | None
+    makespan: float | None
+    lateness: float | None
+    late_trucks: float | None
+    turnaround: float | None
+    changes: float | None
     seconds: float
     evaluations: int
     time_limit: float | None
@@ -43,7 +51,7 @@ class Run(NamedTuple):
 class Runs(NamedTuple):
     rows: list[Run]
     moments: np.ndarray  # seconds, evenly spaced on a logarithmic axis
-    progress: np.ndarray  # by run and moment: the best makespan so far, or infinity
+    progress: np.ndarray  # by run and moment: the least cost so far, or infinity
 
 
 def read_runs(results: str | os.PathLike[str], where: str | None) -> Runs:
@@ -60,7 +68,7 @@ def _read(database: Database, where: str | None) -> Runs | None:
         CREATE TABLE chosen AS
         SELECT *, row_number() OVER (ORDER BY started_at, run_id) - 1 AS row, coalesce(helped, false) AS was_helped
         FROM selection LEFT JOIN (
-            SELECT run_id, arg_min(island IS NULL, (makespan, seconds)) AS helped, min(seconds) AS first_schedule
+            SELECT run_id, arg_min(island IS NULL, (cost, seconds)) AS helped, min(seconds) AS first_schedule
             FROM trace GROUP BY run_id
         ) USING (run_id)
     """)
@@ -74,7 +82,7 @@ def _read(database: Database, where: str | None) -> Runs | None:
 
 def _moments(database: Database) -> np.ndarray:
     ((first, last),) = database.sql(
-        "SELECT min(coalesce(first_schedule, seconds)), max(seconds) FROM chosen WHERE finished AND makespan > 0"
+        "SELECT min(coalesce(first_schedule, seconds)), max(seconds) FROM chosen WHERE finished AND cost IS NOT NULL"
     ).fetchall()
     first = max(first or 0, _EARLIEST)
     return np.geomspace(first, max(last or 0, first * 2), _MOMENTS)
@@ -85,11 +93,11 @@ def _progress(database: Database, moments: np.ndarray, runs: int) -> np.ndarray:
     first, step = float(moments[0]), float(np.log(moments[1] / moments[0]))
     points = database.sql(f"""
         SELECT row, least(ceil(ln(greatest(seconds / {first}, 1)) / {step} - 1e-9), {len(moments) - 1})::INT AS moment,
-               min(makespan) AS makespan
-        FROM (SELECT row, trace.seconds, trace.makespan FROM trace JOIN chosen USING (run_id)
-              UNION ALL SELECT row, seconds, makespan FROM chosen WHERE makespan IS NOT NULL)
+               min(cost) AS cost
+        FROM (SELECT row, trace.seconds, trace.cost FROM trace JOIN chosen USING (run_id)
+              UNION ALL SELECT row, seconds, cost FROM chosen WHERE cost IS NOT NULL)
         GROUP BY ALL
     """).fetchnumpy()
     progress = np.full((runs, len(moments)), np.inf)
-    progress[np.asarray(points["row"]), np.asarray(points["moment"])] = points["makespan"]
+    progress[np.asarray(points["row"]), np.asarray(points["moment"])] = points["cost"]
     return np.minimum.accumulate(progress, axis=1)

@@ -1,11 +1,14 @@
-"""One page that compares the algorithms of a batch."""
+"""One page that compares the algorithms of a batch.
+
+The name is a plural because a package `report` would hide the function `distributed_solver.report` once imported.
+"""
 
 import os
 from pathlib import Path
 from typing import Literal
 
-from ...formats.atomic import require_writable, write_atomically
-from ...problem.errors import InputError
+from ..formats.atomic import require_writable, write_atomically
+from ..problem.errors import InputError
 
 Reference = Literal["auto", "best", "bound"]
 REFERENCES = ("auto", "best", "bound")
@@ -21,7 +24,7 @@ def report(
 ) -> None:
     """Compare the algorithms in the store `results` on one .html page that works offline.
 
-    Gaps are measured from the optimum where that is proven. Elsewhere `reference` chooses the `best` makespan found
+    Gaps are measured from the optimum where that is proven. Elsewhere `reference` chooses the `best` cost found
     or the `bound`; `auto` takes the best found unless there is only one schedule to choose from. `where` is a SQL
     condition on `runs` that selects the runs. The page holds its tables as CSV and LaTeX, and with `tables` they are
     also written to that folder.
