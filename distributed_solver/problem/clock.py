@@ -1,9 +1,10 @@
 """Times as a planner reads them."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 from .description import Description
-from .times import MINUTES_A_DAY, Time, thousandths
+from .times import MINUTES_A_DAY, Time, from_thousandths, thousandths
 
 MILLISECONDS_A_THOUSANDTH = 60  # of a minute
 
@@ -21,6 +22,25 @@ def show_time(instance: Description, time: Time) -> str:
 
 def show_duration(instance: Description, duration: Time) -> str:
     return f"{duration} min" if instance.clock else str(duration)
+
+
+class Times:
+    """Writes thousandths for a plan that ends at `end`. One that ends on its first day leaves out the date."""
+
+    def __init__(self, instance: Description, end: int) -> None:
+        self._instance = instance
+        self.has_dates = instance.first_day is not None and end >= MINUTES_A_DAY * 1000
+
+    def at(self, time: int) -> str:
+        words = show_time(self._instance, from_thousandths(time))
+        return words if self.has_dates else words.removeprefix(f"{self._instance.first_day} ")
+
+    def length(self, length: int) -> str:
+        return show_duration(self._instance, from_thousandths(length))
+
+    def mean(self, lengths: Sequence[int]) -> str:
+        mean = sum(lengths) // len(lengths)
+        return self.length(round(mean, -2) if mean >= 1000 else mean)
 
 
 def _time_of_day(count: int) -> str:

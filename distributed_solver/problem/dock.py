@@ -68,6 +68,10 @@ class Dock:
     def is_shared(self, door: int) -> bool:
         return door <= (self.shared_doors or 0)
 
+    def door_group(self, side: Side, door: int) -> str:
+        """`shared`, or the side that has the door to itself."""
+        return "shared" if self.is_shared(door) else side
+
     def closures(self, side: Side, door: int) -> list[tuple[Time, Time]]:
         """When the side cannot use the door, in order of their starts. They may overlap."""
         return sorted(

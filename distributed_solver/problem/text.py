@@ -1,7 +1,7 @@
 """Users' names in messages and on terminals."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
 
@@ -42,3 +42,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """`A, B and C`, or `A, B and 5 more`."""
+    words = [*names] if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return f"{', '.join(words[:-1])} and {words[-1]}" if words[1:] else "".join(words)
