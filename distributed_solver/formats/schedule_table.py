@@ -14,6 +14,7 @@ from .clock import time_field
 from .mark_columns import find_mark_columns, read_marks, replanning_columns
 from .names import Spellings
 from .plan_marks import Call, Typed, marked, merged
+from .plan_remarks import Remarks
 from .plan_times import plan_time
 from .sheets.cells import Cell, Sheet, cell_number, cell_text, decimal_mark
 from .sheets.delimited import read_delimited, write_delimited
@@ -46,13 +47,13 @@ class Listing(NamedTuple):
 
 
 def schedule_to_csv(instance: Instance, schedule: Schedule, separator: str) -> bytes:
-    header, records = replanning_columns(instance, schedule)
-    rows: list[list[Any]] = [[name for name in SCHEDULE_COLUMNS if name != "load"] + header]
+    remarks, (header, records) = Remarks(instance, schedule), replanning_columns(instance, schedule)
+    rows: list[list[Any]] = [[*(name for name in SCHEDULE_COLUMNS if name != "load"), *remarks.header, *header]]
     for visit, record in zip(schedule.visits, records, strict=True):
+        place = visit.side, visit.truck, visit.dock, visit.door
         times = time_field(instance, visit.start), time_field(instance, visit.end)
-        rows += [
-            [visit.side, visit.truck, visit.dock, visit.door, *times, *line, *record] for line in visit.load.items()
-        ]
+        cells = ["" if cell is None else cell for cell in remarks.cells(visit, time_field)]
+        rows += [[*place, *times, *line, *cells, *record] for line in visit.load.items()]
     return write_delimited(rows, separator)
 
 

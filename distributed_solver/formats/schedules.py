@@ -34,7 +34,7 @@ def write_schedule(instance: Instance, schedule: Schedule, path: str | Path) -> 
         suffix = suffix_of(path, SCHEDULE_SUFFIXES, "written")
         instance = as_of(instance, schedule)
         if suffix == ".xlsx":
-            from .schedule_workbook import schedule_to_workbook
+            from .plan_sheets import schedule_to_workbook
 
             content = schedule_to_workbook(instance, schedule)
         elif suffix == ".json":

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ _LINE_HEIGHT, _TALLEST_ROW = 15, 400  # points
 # XML cannot hold these, so the format spells them _xHHHH_, and then must spell that spelling too.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ALIGNMENT = Alignment(horizontal="left", vertical="top", wrap_text=True)
+_BOLD = Font(name="Calibri", size=11, bold=True)
 
 
 class Page(NamedTuple):
@@ -28,6 +29,7 @@ class Page(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Value]]
     text_columns: Sequence[str] = ()  # formatted as text, so that a 007 typed later stays 007
+    bold_rows: Collection[int] = ()  # indices into `rows`
 
 
 def write_workbook(pages: Sequence[Page]) -> bytes:
@@ -38,12 +40,14 @@ def write_workbook(pages: Sequence[Page]) -> bytes:
     book.properties.creator = "distributed-solver"
     for page in pages:
         sheet = book.create_sheet(page.name)
-        fillers = [_filler(sheet, code) for code in _lay_out(sheet, page)]
+        formats = _lay_out(sheet, page)
+        fillers = {bold: [_filler(sheet, code, bold=bold) for code in formats] for bold in (False, True)}
         sheet.append([_heading(sheet, text) for text in page.header])
         for number, row in enumerate(page.rows, 2):
             if (lines := _height(row)) > 1:
                 sheet.row_dimensions[number].height = min(lines * _LINE_HEIGHT, _TALLEST_ROW)
-            sheet.append([fill(value) for value, fill in zip(row, fillers, strict=True)])
+            cells = zip(row, fillers[number - 2 in page.bold_rows], strict=True)
+            sheet.append([fill(value) for value, fill in cells])
     book.save(content := io.BytesIO())
     return content.getvalue()
 
@@ -81,7 +85,7 @@ def _time_format(values: set[Value]) -> str | None:
 
 def _heading(sheet: Any, text: str) -> Any:
     cell = WriteOnlyCell(sheet, text)
-    cell.font = Font(name="Calibri", size=11, bold=True)
+    cell.font = _BOLD
     cell.fill = PatternFill("solid", fgColor="DDE6F0")
     return cell
 
@@ -92,11 +96,13 @@ def _height(row: Sequence[Value]) -> int:
     return max((len(text) // _WIDEST_COLUMN + text.count("\n") + 1 for text in texts), default=1)
 
 
-def _filler(sheet: Any, code: str | None) -> Callable[[Value], Any]:
+def _filler(sheet: Any, code: str | None, *, bold: bool) -> Callable[[Value], Any]:
     """Styling a cell is slow, and a row is written as soon as it is appended. So a column fills the same two cells."""
     plain, guarded = WriteOnlyCell(sheet), WriteOnlyCell(sheet)
     for cell in (plain, guarded):
         cell.number_format, cell.alignment = code or "General", _ALIGNMENT
+        if bold:
+            cell.font = _BOLD
     guarded.quotePrefix = True  # or Excel would make a formula of it, once the cell is edited
 
     def fill(value: Value) -> Any:
