@@ -1,42 +1,46 @@
 """The `solve` command."""
 
 import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
 from ..problem.errors import InputError
 from ..problem.text import printable, quoted
+from .objective import objective_option
 from .running import ALGORITHM_HELP, leave, parameter_values, run_options
 
 if TYPE_CHECKING:
-    from ..problem.encoding import Encoding
-    from ..runner.run import Run
-    from ..runner.verdict import Verdict
+    from ..problem.instance import Instance
+    from ..results.result import Result
+    from ..runner.clock import Clock
+    from ..runner.driver import Driver
 
 _EXIT_CODES = {"optimal": 0, "feasible": 0, "failed": 1, "infeasible": 3, "unknown": 4, "interrupted": 130}
+
+_OPTIONS = [
+    click.option("--output", "-o", multiple=True, metavar="FILE", help=".json .csv .xlsx .html .png .svg; repeatable."),
+    click.option("--initial", metavar="SCHEDULE", help="Start from this schedule, and never return a worse one."),
+    click.option("--algorithm", default="auto", metavar="A", help=ALGORITHM_HELP),
+    click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="A search parameter; repeatable."),
+    click.option("--seed", type=int, default=0, metavar="N", help="Of the random numbers [0]."),
+    objective_option,
+    run_options,
+]
+
+
+def solve_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(_OPTIONS):
+        function = option(function)
+    return function
 
 
 @click.command()
 @click.argument("instance")
-@click.option("--output", "-o", multiple=True, metavar="FILE", help="As .json .csv .xlsx .html .png .svg; repeatable.")
-@click.option("--initial", metavar="SCHEDULE", help="Start from this schedule, and never return a worse one.")
-@click.option("--algorithm", default="auto", metavar="A", help=ALGORITHM_HELP)
-@click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="A search parameter; repeatable.")
-@click.option("--seed", type=int, default=0, metavar="N", help="Of the random numbers [0].")
-@run_options
-def command(
-    instance: str,
-    output: tuple[str, ...],
-    initial: str | None,
-    assignments: tuple[str, ...],
-    workers: int | None,
-    address: str | None,
-    results: str,
-    site: str | None,
-    **options: Any,
-) -> None:
+@solve_options
+def command(instance: str, site: str | None, objective: dict[str, float] | None, **options: Any) -> None:
     """Schedule one day on all cores.
 
     Exits with 3 if no schedule exists, 4 if none was found in time, and 130 after Ctrl-C, which saves the best so far.
@@ -45,26 +49,46 @@ def command(
 
     clock = Clock()
     from ..formats.instances import read_instance
+    from ..problem.instance import with_objective
+
+    day = with_objective(read_instance(instance, site=site), objective)
+    solve_and_exit(day, [instance, site] if site else [instance], clock, **options)
+
+
+def solve_and_exit(
+    day: "Instance",
+    inputs: Sequence[str],
+    clock: "Clock",
+    amend: Callable[["Result"], "Result"] = lambda result: result,
+    *,
+    output: tuple[str, ...],
+    initial: Any,
+    assignments: tuple[str, ...],
+    workers: int | None,
+    address: str | None,
+    results: str,
+    **options: Any,
+) -> NoReturn:
+    """`inputs` are the files that were read, the day's own first. `clock` has run since before that."""
     from ..runner.interrupts import Interrupts
     from ..runner.outputs import Outputs
     from ..runner.session import Session
     from ..runner.settings import checked_settings
-    from ..runner.solve import solve_in
+    from ..runner.solve import Request, solve_in
     from .progress import ProgressLine
 
     settings = checked_settings(parameters=_single_values(assignments), **options)
-    _refuse_overwriting(output, [instance, site] if site else [instance])
-    day = read_instance(instance, site=site)
+    _refuse_overwriting(output, inputs)
     with Interrupts() as interrupts:
-        outputs = Outputs(output, results, source=instance)
+        outputs = Outputs(output, results, source=inputs[0])
         with ProgressLine() as line:
 
-            def watch(run: "Run", encoding: "Encoding", verdict: "Verdict") -> None:
-                if run.islands and (run.islands.best or run.islands.evaluations):
-                    line.show(lambda: _progress(run, encoding, verdict, clock.now()))
+            def watch(driver: "Driver") -> None:
+                if driver.islands.best or driver.islands.evaluations:
+                    line.show(lambda: _progress(driver))
 
-            session = Session(interrupts.caught, line.notify, clock)
-            result = solve_in(session, day, settings, outputs, watch, workers, address, initial)
+            request = Request(day, settings, outputs, initial, workers, address, amend)
+            result = solve_in(Session(interrupts.caught, line.notify, clock), request, watch)
         click.echo(result)
         for path in outputs.written:
             click.echo(f"written to   {printable(path)}")
@@ -83,25 +107,28 @@ def _single_values(assignments: tuple[str, ...]) -> dict[str, float]:
     return {name: numbers[0] for name, numbers in values.items()}
 
 
-def _refuse_overwriting(outputs: tuple[str, ...], inputs: list[str]) -> None:
+def _refuse_overwriting(outputs: tuple[str, ...], inputs: Sequence[str]) -> None:
     for output in filter(os.path.exists, outputs):
         if any(map(Path(output).samefile, filter(os.path.exists, inputs))):
             raise InputError(f"{printable(output)}: this is an input, and --output would overwrite it")
 
 
-def _progress(run: "Run", encoding: "Encoding", verdict: "Verdict", now: float) -> tuple[float, str]:
+def _progress(driver: "Driver") -> tuple[float, str]:
     from ..formats.clock import show_time
+    from ..problem.times import relative_gap
+    from ..results.result import cost_origin
 
-    def shown(ticks: int) -> str:
-        return show_time(encoding.instance, encoding.time(ticks))
+    encoding, islands, now = driver.encoding, driver.islands, driver.now
+    day, bound = encoding.instance, encoding.cost(driver.verdict.bound)
+    is_makespan = dict(day.weights) == {"makespan": 1}
 
-    assert run.islands
-    best, bound = run.islands.best, verdict.bound
-    parts = [
-        f"{now:5.1f} s",
-        f"makespan {shown(best.makespan)}" if best else "no schedule yet",
-        f"bound {shown(bound)}",
-    ]
-    if best and bound:
-        parts.append(f"gap {best.makespan / bound - 1:.2%}")
-    return run.islands.share(now), "  ".join([*parts, f"{run.islands.evaluations:,} moves"])
+    def shown(cost: float) -> str:
+        return show_time(day, cost) if is_makespan else str(cost)
+
+    parts = ["no schedule yet", f"bound {shown(bound)}"]
+    if islands.best:
+        cost = encoding.cost(islands.best.cost)
+        parts[0] = f"{'makespan' if is_makespan else 'cost'} {shown(cost)}"
+        if (gap := relative_gap(cost, bound, cost_origin(day))) is not None:
+            parts.append(f"gap {gap:.2%}")
+    return islands.share(now), "  ".join([f"{now:5.1f} s", *parts, f"{islands.evaluations:,} moves"])

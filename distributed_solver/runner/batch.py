@@ -110,7 +110,7 @@ def _get_ready(session: Session, pool: Workers, grid: Grid, tally: Tally) -> Non
         pool.count = pool.threads = usable_cpus()
         session.notify(f"Using {counted(pool.count, 'worker')}, so that each timed run has a CPU to itself.")
     if pool.threads:
-        load_kernels(grid.algorithms, pool, session)
+        load_kernels(pool, session)
 
 
 def _demand(grid: Grid, tally: Tally) -> int:

@@ -1,14 +1,13 @@
 """The MILP beside the search, and how much of the machine it may take from it."""
 
-import time
-from collections.abc import Callable
+from typing import Self
 
 from ..bounds.prover import Prover, prove, worth_trying
 from ..problem.encoding import Encoding
 from ..problem.text import printable
+from .driver import Driver
 from .pool.workers import POLL_SECONDS
 from .run import Run
-from .session import Session
 from .settings import Settings
 from .verdict import Verdict
 
@@ -27,26 +26,24 @@ _SCOUTING_SECONDS = 0.3  # of search before a batch's MILP, for a cutoff
 class Sidecar:
     """Starts the MILP once the search has a first good value, and carries news both ways."""
 
-    def __init__(self, encoding: Encoding, run: Run, verdict: Verdict, notify: Callable[[str], None]) -> None:
-        self.verdict = self._counted = verdict
-        self._encoding, self._run, self._notify = encoding, run, notify
-        self._due = run.settings.milp and worth_trying(encoding)
-        self._since = run.seconds
+    def __init__(self, driver: Driver) -> None:
+        self._driver, self._counted = driver, driver.verdict
+        self._due = driver.run.settings.milp and worth_trying(driver.encoding)
         self._prover: Prover | None = None
         self._told: int | None = None
 
-    def __enter__(self) -> "Sidecar":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._prover:
             self._prover.close()
 
-    def exchange(self, now: float, deadline: float | None) -> None:
-        islands = self._run.islands
-        assert islands
+    def exchange(self) -> None:
+        driver, islands, now, deadline = self._driver, self._driver.islands, self._driver.now, self._driver.deadline
         best = islands.best.cost if islands.best else None
-        if self._due and not islands.solved and self._may_start(now, deadline):
+        wait = LATEST_START if deadline is None else min(START_SHARE * (deadline - driver.began), LATEST_START)
+        if self._due and not islands.solved and now >= driver.began + wait:
             seconds = COUNTED_SECONDS if deadline is None else deadline - now
             if deadline is not None and best is not None:
                 seconds -= min(LAST_SHARE * seconds, LAST_SECONDS)
@@ -57,42 +54,43 @@ class Sidecar:
             self._told = best
             self._prover.tell(best)
         proof = self._prover.poll()
-        self.verdict = self._counted.with_proof(proof, self._encoding)
-        islands.bound = self.verdict.bound
+        driver.verdict = self._counted.with_proof(proof, driver.encoding)
+        islands.bound = driver.verdict.bound
         if proof.plan:
             islands.offer(proof.plan, now)
         if proof.finished:
             if proof.error:
-                self._notify(printable(f"The MILP gave up: {proof.error}"))
+                driver.session.notify(printable(f"The MILP gave up: {proof.error}"))
             self._prover.close()
             self._prover = None
 
-    def is_settling(self, overtime: float) -> bool:
-        """Whether to wait for it after a count of iterations that found no schedule."""
+    def settle(self) -> None:
+        """After a count of iterations that found no schedule, it may yet show that there is none."""
+        driver, give_up = self._driver, self._driver.now + SETTLING_SECONDS
+        if driver.deadline is not None or driver.islands.best or driver.is_cut_short:
+            return
         if self._due:
             self._start(SETTLING_SECONDS, None)
-        return self._prover is not None and overtime < SETTLING_SECONDS
+        while self._prover and not driver.is_cut_short and driver.now < give_up:
+            driver.workers.wait(POLL_SECONDS)
+            self.exchange()
 
-    def _may_start(self, now: float, deadline: float | None) -> bool:
-        wait = LATEST_START if deadline is None else min(START_SHARE * (deadline - self._since), LATEST_START)
-        return now >= self._since + wait
+    def explain_infeasibility(self) -> None:
+        """Counting names a capacity that would do. On a small day the MILP can name the least."""
+        driver = self._driver
+        is_about_capacity = driver.encoding.day.handles.any(axis=0).all()
+        if self._due and is_about_capacity:
+            self._start(min((driver.run.settings.time_limit or float("inf")) - driver.now, EXPLAINING_SECONDS), None)
+        if self._prover:
+            while not (proof := self._prover.poll()).finished and not driver.session.interrupted():
+                driver.workers.wait(POLL_SECONDS)
+            driver.verdict = driver.verdict._replace(reason=proof.infeasible or driver.verdict.reason)
 
     def _start(self, seconds: float, cutoff: int | None) -> None:
         self._due, self._told = False, cutoff
         if seconds >= LEAST_SECONDS:
-            self._prover = Prover(self._encoding, seconds=seconds, lower_bound=self._counted.bound, cutoff=cutoff)
-
-
-def explained(session: Session, encoding: Encoding, settings: Settings, infeasible: Verdict) -> Verdict:
-    """Counting names a capacity that would do. On a small day the MILP can name the least."""
-    seconds = min((settings.time_limit or float("inf")) - session.clock.now(), EXPLAINING_SECONDS)
-    is_about_capacity = encoding.day.handles.any(axis=0).all()
-    if not (settings.milp and is_about_capacity and seconds >= LEAST_SECONDS and worth_trying(encoding)):
-        return infeasible
-    with Prover(encoding, seconds=seconds, lower_bound=0, cutoff=None) as prover:
-        while not (proof := prover.poll()).finished and not session.interrupted():
-            time.sleep(POLL_SECONDS)
-    return infeasible._replace(reason=proof.infeasible or infeasible.reason)
+            encoding, bound = self._driver.encoding, self._counted.bound
+            self._prover = Prover(encoding, seconds=seconds, lower_bound=bound, cutoff=cutoff)
 
 
 def survey(encoding: Encoding, settings: Settings, runs: int) -> Verdict:

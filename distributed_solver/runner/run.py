@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
+from functools import partial
 
 from ..problem.cost import cost
 from ..problem.day import Day, Plan
@@ -27,6 +28,7 @@ class Run:
 
     settings: Settings
     workers: int = 1
+    initial: Plan | None = None
     islands: Islands | None = None
     seconds: float = 0.0
     failure: Failed | None = None
@@ -36,14 +38,14 @@ class Run:
     def finished(self) -> bool:
         return self.failure is not None or (self.islands is not None and self.islands.finished)
 
-    def begin(self, day: Day, bound: int, *, initial: Plan | None = None, deadline: float | None = None) -> Islands:
+    def begin(self, day: Day, bound: int, *, deadline: float | None = None) -> Islands:
         settings = self.settings
         pace = (
             TimedPace(self.seconds, deadline or settings.time_limit or 0, len(day.release))
             if settings.iterations is None
             else CountedPace.of(settings.iterations, day)
         )
-        self.islands = Islands(day, settings, settings.islands or self.workers, pace, bound, initial)
+        self.islands = Islands(day, settings, settings.islands or self.workers, pace, bound, self.initial)
         return self.islands
 
     def advance(self, day: Day, pause: Callable[[], bool]) -> None:
@@ -78,6 +80,7 @@ class Run:
             chains=_summaries(encoding, islands) if islands else (),
             trace=_trace(encoding, islands) if islands else (),
             settings={**asdict(self.settings), "workers": self.workers},
+            initial=encoding.schedule(self.initial) if self.initial else None,
             error=error,
             started_at=self.started_at,
         )
@@ -101,19 +104,11 @@ class Spread:
     def __init__(self, run: Run, day: Day, clock: Clock, width: Callable[[], int]) -> None:
         self.run, self._day, self._clock, self._width = run, day, clock, width
         self._shared = Shared(day)
-        self.calls_out = 0
 
     def next_call(self) -> Call | None:
         assert self.run.islands
         turn = None if self.run.failure else self.run.islands.next_turn(self._day, self._clock.now(), self._width())
-        if turn is None:
-            return None
-        self.calls_out += 1
-        return Call(run_epoch, self._shared, tuple(turn), self._take)
-
-    def _take(self, outcome: Outcome) -> None:
-        self.calls_out -= 1
-        self.run.take(self._day, self._clock, outcome)
+        return turn and Call(run_epoch, self._shared, tuple(turn), partial(self.run.take, self._day, self._clock))
 
 
 def _checked_schedule(encoding: Encoding, plan: Plan | None, verdict: Verdict) -> tuple[Schedule, str | None]:

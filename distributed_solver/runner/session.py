@@ -1,13 +1,14 @@
 """What `solve` and `batch` need from whoever calls them, and the start that they share."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 from ..problem.errors import InputError
-from ..search.algorithms import compile_kernels, is_compiled
+from ..search.algorithms import is_compiled
 from .clock import Clock
+from .pool.actor import compile_all
 from .pool.calls import Call, Failed, Outcome, Shared
 from .pool.workers import POLL_SECONDS, Workers
 
@@ -21,20 +22,15 @@ class Session:
     clock: Clock = field(default_factory=Clock)
 
 
-def load_kernels(algorithms: Sequence[str], workers: Workers, session: Session) -> None:
+def load_kernels(workers: Workers, session: Session) -> None:
     """In a thread, so that Ctrl-C works meanwhile. Compiling is not charged to the time limit."""
     outcomes: list[Outcome] = []
-    compiled = all(map(is_compiled, algorithms))
+    compiled = all(map(is_compiled, workers.algorithms))
     if not compiled:
         session.notify("Compiling the search. This happens once, and does not count toward the time limit.")
     with nullcontext() if compiled else session.clock.stopped():
-        workers.run_here(Call(_compile_all, Shared(algorithms), (), outcomes.append))
+        workers.run_here(Call(compile_all, Shared(workers.algorithms), (), outcomes.append))
         while not outcomes and not session.interrupted():
             workers.wait(POLL_SECONDS)
     if outcomes and isinstance(outcomes[0], Failed):
         raise InputError(f"the search cannot be compiled on this machine: {outcomes[0].error}")
-
-
-def _compile_all(algorithms: Sequence[str]) -> None:
-    for algorithm in algorithms:
-        compile_kernels(algorithm)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
+from ..problem.day import Day
 from ..problem.errors import InputError
-from ..search.algorithms import ALGORITHMS, check_parameters
+from ..search.algorithms import ALGORITHMS, check_parameters, find
+from ..search.algorithms.protocol import Algorithm
 from .topology import SENDERS
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -28,6 +30,14 @@ class Settings:
     topology: str = DEFAULT_TOPOLOGY
     milp: bool = True
     parameters: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def method(self) -> Algorithm:
+        return find(self.algorithm)
+
+    def method_for(self, day: Day) -> Algorithm:
+        """Without the specialists for other days, which need not be compiled for this one."""
+        return replace(find(self.method, day), specialists=())
 
 
 def checked_settings(

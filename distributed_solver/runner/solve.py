@@ -2,23 +2,22 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from datetime import timedelta
+from dataclasses import dataclass, field
 
 from ..formats.schedules import read_schedule
 from ..problem.day import Plan
 from ..problem.encoding import Encoding, encode
-from ..problem.errors import InputError
+from ..problem.errors import Faults, InputError
 from ..problem.features import require_known
-from ..problem.instance import Instance
+from ..problem.instance import Instance, with_objective
+from ..problem.objective import as_objective
 from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import printable
 from ..results.result import Result
-from ..search.algorithms import find
-from .drive import Watcher, drive
+from .driver import Driver
 from .interrupts import Interrupts
-from .milp import explained
+from .milp import Sidecar
 from .outputs import Outputs, StrPath
 from .pool.workers import Workers
 from .run import Run
@@ -26,7 +25,22 @@ from .session import Session
 from .settings import Settings, checked_settings, checked_workers
 from .verdict import Verdict
 
+Watcher = Callable[[Driver], None]
+
 _MOST_RULES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the function or the command was asked for."""
+
+    instance: Instance
+    settings: Settings
+    outputs: Outputs = field(default_factory=Outputs)
+    initial: Schedule | StrPath | None = None
+    workers: int | None = None
+    address: str | None = None
+    amend: Callable[[Result], Result] = lambda result: result  # before it is saved
 
 
 def solve(
@@ -40,6 +54,7 @@ def solve(
     islands: int | None = None,
     topology: str | None = None,
     milp: bool = True,
+    objective: Mapping[str, float] | None = None,
     workers: int | None = None,
     address: str | None = None,
     initial: Schedule | StrPath | None = None,
@@ -47,11 +62,12 @@ def solve(
     results: StrPath | None = None,
     on_improvement: Callable[[Result], object] | None = None,
 ) -> Result:
-    """Search for the shortest schedule, for `time_limit` seconds (10 by default) or `iterations` moves an island.
+    """Search for the cheapest schedule, for `time_limit` seconds (10 by default) or `iterations` moves an island.
 
     With `iterations`, the same `seed` and `islands` give the same visits on any number of `workers`. The result is
     never worse than `initial`. Nothing is written unless `output` names files or `results` a store.
-    `on_improvement` is called in this thread with the result so far, whenever the best schedule gets shorter.
+    `objective` replaces the instance's own. `on_improvement` is called in this thread with the result so far,
+    whenever the best schedule gets cheaper.
 
     Ctrl-C ends the search, and the result so far comes back as `interrupted`. Bad input raises `InputError`.
     """
@@ -67,11 +83,13 @@ def solve(
         milp=milp,
         parameters=parameters,
     )
+    faults = Faults()
+    weights = faults.attempt("objective", as_objective, objective)
+    faults.raise_any()
     with Interrupts() as interrupts:
-        session = Session(interrupts.caught)
         outputs = Outputs([output] if isinstance(output, str | os.PathLike) else output, results)
-        watcher = _improvements_to(on_improvement)
-        result = solve_in(session, instance, settings, outputs, watcher, workers, address, initial)
+        request = Request(with_objective(instance, weights), settings, outputs, initial, workers, address)
+        result = solve_in(Session(interrupts.caught), request, _improvements_to(on_improvement))
     interrupts.pass_on_termination()
     if outputs.errors:
         raise outputs.errors[0]
@@ -80,35 +98,29 @@ def solve(
     return result
 
 
-def solve_in(
-    session: Session,
-    instance: Instance,
-    settings: Settings,
-    outputs: Outputs,
-    watch: Watcher,
-    worker_count: int | None,
-    address: str | None,
-    initial: Schedule | StrPath | None,
-) -> Result:
-    """What the function and the command share."""
-    require_known(instance, find(settings.algorithm).features, f"the algorithm {settings.algorithm}")
+def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
+    """A run, from the day to the saved result."""
+    instance, settings, outputs = request.instance, request.settings, request.outputs
+    require_known(instance, settings.method.features, f"the algorithm {settings.algorithm}")
     encoding = encode(instance)
-    start = None if initial is None else _checked_start(encoding, initial)
-    run = Run(settings)
-    run.started_at -= timedelta(seconds=session.clock.now())
-    with Workers(checked_workers(worker_count), address, [settings.algorithm], session.notify) as workers:
-        verdict = Verdict.by_counting(encoding)
-        if start or not verdict.infeasible:
-            reserve = outputs.seconds_to_reserve(encoding.day)
-            verdict = drive(session, workers, run, encoding, verdict, start, reserve, watch)
-        else:
-            verdict = explained(session, encoding, settings, verdict)
-        run.seconds = session.clock.now()
-    is_settled = verdict.infeasible or (run.islands is not None and run.islands.solved)
-    result = run.result(encoding, verdict, interrupted=session.interrupted() and not is_settled)
-    if start:
-        result = replace(result, initial=encoding.schedule(start))
-    if run.failure:
+    run = Run(settings, initial=None if request.initial is None else _checked_start(encoding, request.initial))
+    algorithms = [settings.method_for(encoding.day)]
+    with Workers(checked_workers(request.workers), request.address, algorithms, session.notify) as workers:
+        driver = Driver(session, workers, run, encoding, Verdict.by_counting(encoding))
+        with Sidecar(driver) as milp:
+            if driver.verdict.infeasible and not run.initial:
+                milp.explain_infeasibility()
+            else:
+                driver.start(reserve=outputs.seconds_to_reserve(encoding.day))
+                watch(driver)
+                while driver.is_searching:
+                    driver.step()
+                    milp.exchange()
+                    watch(driver)
+                driver.note_missing_workers()
+                milp.settle()
+        result = request.amend(driver.result())
+    if run.failure and run.failure.traceback:
         session.notify(run.failure.traceback)
     outputs.save(result)
     return result
@@ -129,11 +141,11 @@ def _checked_start(encoding: Encoding, initial: Schedule | StrPath) -> Plan:
 def _improvements_to(callback: Callable[[Result], object] | None) -> Watcher:
     cheapest = float("inf")
 
-    def watch(run: Run, encoding: Encoding, verdict: Verdict) -> None:
+    def watch(driver: Driver) -> None:
         nonlocal cheapest
-        if callback and run.islands and run.islands.best and run.islands.best.cost < cheapest:
-            cheapest = run.islands.best.cost
-            if (result := run.result(encoding, verdict)).schedule.visits:
+        if callback and driver.islands.best and driver.islands.best.cost < cheapest:
+            cheapest = driver.islands.best.cost
+            if (result := driver.run.result(driver.encoding, driver.verdict)).schedule.visits:
                 callback(result)
 
     return watch

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from distributed_solver import Dock, Instance, Truck, generate, write_instance
 from distributed_solver.problem.encoding import encode
-from distributed_solver.runner.drive import drive
+from distributed_solver.runner.driver import Driver
 from distributed_solver.runner.run import Run
 from distributed_solver.runner.session import Session
 from distributed_solver.runner.settings import Settings
@@ -95,5 +95,9 @@ def alive(processes):
 def solved_on(workers, watch=lambda *_: None, **settings):
     """`solve` on workers that are ready, since a short run would be over before Ray had started."""
     encoding, counted = encode(hard_day()), Run(Settings(time_limit=None, **settings))
-    verdict = Verdict.by_counting(encoding)
-    return counted.result(encoding, drive(Session(lambda: False), workers, counted, encoding, verdict, None, 0, watch))
+    driver = Driver(Session(lambda: False), workers, counted, encoding, Verdict.by_counting(encoding))
+    driver.start(reserve=0)
+    while driver.is_searching:
+        driver.step()
+        watch(counted)
+    return driver.result()

@@ -2,11 +2,12 @@
 
 import os
 import pickle
-from collections.abc import Sequence
 from typing import Any
 
 from ... import __version__
+from ...search.algorithms import compile_kernels, find, is_compiled
 from .calls import attempt
+from .messages import Algorithms
 
 
 class Worker:
@@ -16,19 +17,17 @@ class Worker:
     def version(self) -> str:
         return __version__
 
-    def begin_compiling(self, algorithms: Sequence[str]) -> bool:
+    def begin_compiling(self, algorithms: Algorithms) -> bool:
         """Whether this node has yet to compile. That outlasts the run, or short runs would never see it end."""
         import ray
         from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
-
-        from ...search.algorithms import is_compiled
 
         node = ray.get_runtime_context().get_node_id()
         missing = [algorithm for algorithm in algorithms if not is_compiled(algorithm)]
         if missing:
             compiler: Any = ray.remote(Compiler)
             compiler.options(
-                name=" ".join([node, __version__, *missing]),
+                name=" ".join([node, __version__, *(find(algorithm).name for algorithm in missing)]),
                 namespace="distributed-solver",
                 get_if_exists=True,
                 lifetime="detached",
@@ -37,8 +36,8 @@ class Worker:
             ).remote(missing)
         return bool(missing)
 
-    def warm_up(self, algorithms: Sequence[str]) -> None:
-        _load(algorithms)
+    def warm_up(self, algorithms: Algorithms) -> None:
+        compile_all(algorithms)
 
     def call(self, shared: bytes | None, request: bytes) -> bytes:
         if shared is not None:
@@ -50,15 +49,13 @@ class Worker:
 class Compiler:
     """An actor that belongs to no run, and ends itself once its node has the kernels."""
 
-    def __init__(self, algorithms: Sequence[str]) -> None:
+    def __init__(self, algorithms: Algorithms) -> None:
         try:
-            _load(algorithms)
+            compile_all(algorithms)
         finally:
             os._exit(0)
 
 
-def _load(algorithms: Sequence[str]) -> None:
-    from ...search.algorithms import compile_kernels
-
+def compile_all(algorithms: Algorithms) -> None:
     for algorithm in algorithms:
         compile_kernels(algorithm)

@@ -1,12 +1,17 @@
 """What the driver and the Ray proxy say to each other. Actors are known by numbers, which are never reused."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+from ...search.algorithms.protocol import Algorithm
+
+Algorithms = Sequence[str | Algorithm]  # that a worker loads before it counts as ready
 
 
 class Start(NamedTuple):
     """With `folder`, start a Ray of `cpus` there. Else join `address`, or with none use this process's Ray."""
 
-    algorithms: tuple[str, ...]
+    algorithms: Algorithms
     address: str | None = None
     folder: str | None = None
     cpus: int = 0

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Protocol
@@ -17,7 +17,7 @@ from ...problem.text import printable
 from .calls import Call, Failed, Outcome, Shared, attempt
 from .cpus import cpus_of_ray_task, usable_cpus
 from .link import Link, caller_has_ray, private_folder
-from .messages import Answer, Broken, Compiling, Cpus, Dismiss, Lost, Ready, Request, Start, Want
+from .messages import Algorithms, Answer, Broken, Compiling, Cpus, Dismiss, Lost, Ready, Request, Start, Want
 
 MOST_LOSSES = 5  # a call that this many workers have died on is taken to be what kills them
 MOST_WORKERS_PER_CPU = 2
@@ -50,9 +50,9 @@ class Workers:
     """Not thread-safe: the thread that calls `work` also runs every `Call.then`."""
 
     def __init__(
-        self, count: int | None, address: str | None, algorithms: Sequence[str], notify: Callable[[str], None]
+        self, count: int | None, address: str | None, algorithms: Algorithms, notify: Callable[[str], None]
     ) -> None:
-        self._asked, self._algorithms, self._notify = count, tuple(algorithms), notify
+        self._asked, self.algorithms, self._notify = count, tuple(algorithms), notify
         self._address = address or (None if count == 1 or caller_has_ray() else os.environ.get("RAY_ADDRESS"))
         if self._address == "local":
             self._address = None
@@ -97,13 +97,13 @@ class Workers:
     def start_ray(self, actors: int) -> None:
         """Start a private Ray in the background, unless there is a Ray already. If it fails, threads go on."""
         if self._link is None and not self._broken and actors > 0:
-            self._connect(lambda: Start(self._algorithms, folder=private_folder(), cpus=actors))
+            self._connect(lambda: Start(self.algorithms, folder=private_folder(), cpus=actors))
             self._start_by = time.monotonic() + START_SECONDS
             self.employ(actors)
 
     def join_cluster(self, stop: Callable[[], bool]) -> None:
         if self._link is None:
-            self._connect(lambda: Start(self._algorithms, address=self._address))
+            self._connect(lambda: Start(self.algorithms, address=self._address))
         give_up = time.monotonic() + CONNECT_SECONDS
         while not (self._connected or self.failure or stop()):
             self.wait(POLL_SECONDS)
