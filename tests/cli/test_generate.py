@@ -4,6 +4,7 @@ from distributed_solver import generate, read_instance
 from distributed_solver.cli import main
 from distributed_solver.formats.instance_json import instance_from_json
 from distributed_solver.problem.families.shapes import SHAPES
+from distributed_solver.problem.generate import REAL_FAMILIES
 
 
 def test_without_an_output_the_json_is_printed():
@@ -13,7 +14,7 @@ def test_without_an_output_the_json_is_printed():
 
 def test_the_help_names_every_family():
     text = CliRunner().invoke(main, ["generate", "--help"]).stdout
-    assert [family for family in (*SHAPES, "planted", "table1-10") if f" {family}" not in text] == []
+    assert [family for family in (*SHAPES, "planted", *REAL_FAMILIES, "table1-10") if f" {family}" not in text] == []
 
 
 def test_a_generated_workbook_converts_to_a_table_and_its_site(tmp_path, monkeypatch):

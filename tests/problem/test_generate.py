@@ -7,9 +7,12 @@ from random import Random
 import pytest
 
 from distributed_solver import InputError, check, generate
+from distributed_solver.problem.cost import cost
 from distributed_solver.problem.families.cargo import Floors, mixed_loads, outbound_loads
 from distributed_solver.problem.families.shapes import SHAPES
-from distributed_solver.problem.generate import planted_optimum
+from distributed_solver.problem.features import ALL_FEATURES, features
+from distributed_solver.problem.generate import REAL_FAMILIES, planted_optimum, real_day
+from tests.problem.samples import generated_days
 
 INSTANCES = Path(__file__).parents[2] / "instances"
 
@@ -33,6 +36,21 @@ def test_a_family_has_the_trucks_asked_for_and_a_dock_for_every_product(family):
         assert len(day.inbound) + len(day.outbound) == trucks
         for product in day.supply():
             assert any(dock.products is None or product in dock.products for dock in day.docks)
+
+
+@pytest.mark.parametrize("family", REAL_FAMILIES)
+def test_a_real_day_has_the_trucks_asked_for_and_a_valid_schedule(family):
+    for trucks in (*range(2, 14), 41, 300):
+        day, schedule = real_day(family, trucks=trucks, seed=trucks)
+        assert day == generate(family, trucks=trucks, seed=trucks)
+        assert (len(day.inbound) + len(day.outbound), check(day, schedule)) == (trucks, [])
+        assert (cost(day, schedule.visits) == 0) or family != "ontime"
+    for sizes in ({"docks": 5}, {"doors": 1}, {"products": 1}, {"docks": 9, "doors": 9, "products": 2}):
+        assert check(*real_day(family, trucks=9, **sizes)) == []
+
+
+def test_the_real_families_use_every_field_and_term():
+    assert set().union(*(features(day) for day, _ in generated_days())) == ALL_FEATURES
 
 
 def test_the_seed_decides_the_day():

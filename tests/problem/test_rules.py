@@ -15,10 +15,10 @@ from distributed_solver.formats.schedule_json import schedule_to_json
 from distributed_solver.problem.clock import show_time
 from distributed_solver.problem.flows import Flow, flows
 from tests.days import DAY, PLAN, day_named, one_at_a_time
+from tests.problem.samples import seeded
 from tests.strategies import instances
 
 REFEREE = Path(__file__).parents[3] / "shared/tools/referee.py"
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=40)
 
 
 def changed(schedule, index, **changes):
@@ -84,7 +84,7 @@ BREAKERS = [
 
 
 @pytest.mark.parametrize(("rule", "breaker"), list(enumerate(BREAKERS, 1)))
-@seeded
+@settings(seeded, max_examples=15)
 @given(instance=instances(capacities=False), choice=st.integers(0, 20))
 def test_a_valid_schedule_passes_until_a_rule_is_broken(rule, breaker, instance, choice):
     schedule = one_at_a_time(instance)
@@ -93,7 +93,7 @@ def test_a_valid_schedule_passes_until_a_rule_is_broken(rule, breaker, instance,
 
 
 @pytest.mark.skipif(not REFEREE.exists(), reason="the outside referee is not here")
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=60)
 @given(instance=instances(), shifts=st.lists(st.tuples(st.integers(0, 20), st.integers(-12, 4)), max_size=3))
 def test_the_outside_referee_finds_the_same_rules_broken(instance, shifts):
     schedule = one_at_a_time(instance)

@@ -78,7 +78,9 @@ def _lots(random: Random, size: Size) -> list[_Lot]:
 def _dock(random: Random, name: str, size: Size, lots: list[_Lot]) -> Dock:
     here = [lot for lot in lots if lot.dock == name]
     shared = random.choice((0, 0, size.doors))
-    needed = any(lot.source for lot in here), any(lot.target for lot in here) or not here
+    needed = any(lot.source for lot in here), any(lot.target for lot in here)
+    if not here:
+        needed = random.choice(((True, False), (False, True)))
     inbound, outbound = (random.choice((0, size.doors)) if shared or not need else size.doors for need in needed)
     handled = {lot.product for lot in here} | {p for p in product_names(size.products) if random.random() < 0.5}
     dock = Dock(

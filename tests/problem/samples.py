@@ -1,0 +1,39 @@
+"""Real days with schedules that are valid, or nearly so."""
+
+from dataclasses import replace
+from functools import cache
+from random import Random
+
+from hypothesis import given, settings
+
+from distributed_solver import Schedule
+from distributed_solver.problem.generate import real_day
+from tests.brute_force import best_schedule
+from tests.strategies import real_days
+
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=40)
+
+
+@cache
+def generated_days():
+    days = [real_day("corners", seed=seed) for seed in range(150)]
+    return days + [real_day(family, trucks=12, seed=seed) for family in ("shift", "replan") for seed in range(5)]
+
+
+@cache
+def solved_days():
+    """Days with any mix of fields, and their best schedules. Finding these is slow, so the tests share them."""
+    days = []
+    settings(seeded, max_examples=120)(given(real_days())(lambda day: days.append(day)))()
+    return [(day, best) for day in days if (best := best_schedule(day))]
+
+
+def disturbed(day, schedule, random: Random, step=1, spare=()):
+    """With a visit or two moved in time or to another door, other than those to `spare`."""
+    visits, docks = list(schedule.visits), {dock.name: dock for dock in day.docks}
+    movable = [index for index, visit in enumerate(visits) if visit not in spare]
+    for index in random.sample(movable, min(len(movable), random.randint(1, 2))):
+        visit, by = visits[index], step * random.choice([-5, -2, -1, -1, 0, 1, 1, 2, 5])
+        door = random.choice([visit.door, random.randint(1, docks[visit.dock].door_count(visit.side))])
+        visits[index] = replace(visit, door=door, start=round(visit.start + by, 3), end=round(visit.end + by, 3))
+    return Schedule(visits)
