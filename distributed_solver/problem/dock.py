@@ -65,6 +65,9 @@ class Dock:
         own = self.inbound_doors if side == "inbound" else self.outbound_doors
         return (self.shared_doors or 0) + (self.doors if own is None else own)
 
+    def handles(self, product: str) -> bool:
+        return self.products is None or product in self.products
+
     def is_shared(self, door: int) -> bool:
         return door <= (self.shared_doors or 0)
 
