@@ -1,0 +1,34 @@
+"""The `replan` command."""
+
+from typing import Any
+
+import click
+
+from .solve import solve_and_exit, solve_options
+
+
+@click.command(short_help="Plan the rest of a day that has changed.")
+@click.argument("instance")
+@click.argument("schedule")
+@click.option("--now", required=True, metavar="TIME", help="As 10:30, or a number. What began before it is the past.")
+@solve_options
+def command(
+    instance: str, schedule: str, now: str, site: str | None, objective: dict[str, float] | None, **options: Any
+) -> None:
+    """Plan the rest of the day: INSTANCE as it now stands, from SCHEDULE, the plan in force.
+
+    In SCHEDULE, type when trucks really started and ended under 'actual start' and 'actual end', 'no' as the actual
+    start of a visit that is overdue, and x under 'pinned' for a coming visit that must not move.
+
+    Unless the objective weighs `changes`, a change of door costs as much as 10 minutes of turnaround and 1 of lateness.
+    """
+    from ..runner.clock import Clock
+
+    clock = Clock()
+    from ..formats.instances import read_instance
+    from ..problem.instance import with_objective
+    from ..runner.replan import day_left
+
+    whole_day = with_objective(read_instance(instance, site=site), objective)
+    day, options["initial"] = day_left(whole_day, schedule, now, options["initial"])
+    solve_and_exit(day, [instance, site] if site else [instance], clock, **options)

@@ -1,0 +1,62 @@
+"""The schedule from which a run starts, and what its result takes over from that."""
+
+import os
+from dataclasses import dataclass, replace
+
+from ..formats.schedules import read_schedule
+from ..problem.cost import exact_cost
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from ..problem.past import as_of
+from ..problem.rules import check
+from ..problem.schedule import Schedule
+from ..problem.text import printable
+from .outputs import StrPath
+
+_MOST_RULES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class PlanInForce(Schedule):
+    """A start that may have to be repaired, since its day has changed. `rival` is a valid one, to use if cheaper."""
+
+    rival: Schedule | StrPath | None = None
+
+
+def starting_point(instance: Instance, initial: Schedule | StrPath | None) -> tuple[Instance, Schedule, Schedule]:
+    """The day to solve, a valid schedule or one without visits, and the schedule whose `now` and marks carry over."""
+    nothing = Schedule(())
+    if initial is None:
+        return instance, nothing, nothing
+    if not isinstance(initial, PlanInForce):
+        schedule = _checked(instance, initial)
+        return as_of(instance, schedule), schedule, schedule
+    starts = [] if initial.rival is None else [_checked(instance, initial.rival, as_is=True)]
+    if repaired := _repaired(instance, Schedule(initial.visits)):
+        starts.insert(0, repaired)
+    return instance, min(starts, key=lambda start: exact_cost(instance, start.visits), default=nothing), initial
+
+
+def continuing(earlier: Schedule, schedule: Schedule) -> Schedule:
+    """The schedule with the `now`, the replaced visits and the marks that the earlier one records."""
+    if not schedule.visits or (earlier.now is None and not earlier.marks):
+        return schedule
+    marks = {visit: mark for visit, mark in earlier.marks.items() if mark != "waiting"}
+    return replace(schedule, now=earlier.now, previous=earlier.previous, marks=marks)
+
+
+def _repaired(instance: Instance, schedule: Schedule) -> Schedule | None:
+    return None if check(instance, schedule) else schedule
+
+
+def _checked(instance: Instance, initial: Schedule | StrPath, *, as_is: bool = False) -> Schedule:
+    """With `as_is`, the schedule has to suit this very day, whatever past it records of its own."""
+    schedule = initial if isinstance(initial, Schedule) else read_schedule(os.fspath(initial), instance)
+    place = "" if isinstance(initial, Schedule) else f"{printable(os.fspath(initial))}: "
+    if not schedule.visits:
+        raise InputError(f"{place}the initial schedule has no visits")
+    if broken := check(instance, Schedule(schedule.visits) if as_is else schedule):
+        lines = [f"  {rule}" for rule in broken[:_MOST_RULES_SHOWN]]
+        more = [f"  and {len(broken) - len(lines):,} more, which `check` lists"] if len(broken) > len(lines) else []
+        raise InputError("\n".join([f"{place}the initial schedule breaks the rules:", *lines, *more]))
+    return schedule
