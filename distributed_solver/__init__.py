@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .results.query import query
     from .results.result import Result
     from .runner.batch import batch
+    from .runner.replan import replan
     from .runner.solve import solve
 
 __version__ = "0.1.0"
@@ -38,6 +39,7 @@ _MODULES = {
     "results.query": ["query"],
     "results.result": ["Result"],
     "runner.batch": ["batch"],
+    "runner.replan": ["replan"],
     "runner.solve": ["solve"],
 }
 
@@ -60,6 +62,7 @@ __all__ = [
     "query",
     "read_instance",
     "read_schedule",
+    "replan",
     "report",
     "solve",
     "write_instance",

@@ -14,7 +14,6 @@ from .running import ALGORITHM_HELP, leave, parameter_values, run_options
 
 if TYPE_CHECKING:
     from ..problem.instance import Instance
-    from ..results.result import Result
     from ..runner.clock import Clock
     from ..runner.driver import Driver
 
@@ -59,7 +58,6 @@ def solve_and_exit(
     day: "Instance",
     inputs: Sequence[str],
     clock: "Clock",
-    amend: Callable[["Result"], "Result"] = lambda result: result,
     *,
     output: tuple[str, ...],
     initial: Any,
@@ -87,7 +85,7 @@ def solve_and_exit(
                 if driver.islands.best or driver.islands.evaluations:
                     line.show(lambda: _progress(driver))
 
-            request = Request(day, settings, outputs, initial, workers, address, amend)
+            request = Request(day, settings, outputs, initial, workers, address)
             result = solve_in(Session(interrupts.caught, line.notify, clock), request, watch)
         click.echo(result)
         for path in outputs.written:

@@ -29,6 +29,14 @@ def described_as_of(instance: Description, schedule: Schedule) -> Description:
     return Description(**{field.name: getattr(instance, field.name) for field in fields(Description)} | recorded)
 
 
+def continuing(earlier: Schedule | None, schedule: Schedule) -> Schedule:
+    """The schedule with the `now`, the replaced visits and the marks that the earlier one records."""
+    if not (earlier and schedule.visits) or (earlier.now is None and not earlier.marks):
+        return schedule
+    marks = {visit: mark for visit, mark in earlier.marks.items() if mark != "waiting"}
+    return replace(schedule, now=earlier.now, previous=earlier.previous, marks=marks)
+
+
 def _recorded(instance: Description, schedule: Schedule) -> dict[str, Any]:
     marked = {visit for visit, mark in schedule.marks.items() if mark != "waiting"}
     kept = [v for v in schedule.visits if (schedule.now and v.start < schedule.now) or (marked and v in marked)]

@@ -62,4 +62,5 @@ def day_left(
     for note in notes:
         remark(source, note)
     visits = sorted([*day.pinned, *movable], key=lambda visit: visit.start)
-    return day, PlanInForce(visits, rival, now=settled.now, previous=settled.previous, marks=settled.marks)
+    path = None if isinstance(schedule, Schedule) else schedule
+    return day, PlanInForce(visits, rival, path, now=settled.now, previous=settled.previous, marks=settled.marks)

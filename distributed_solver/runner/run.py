@@ -8,6 +8,7 @@ from functools import partial
 from ..problem.cost import cost
 from ..problem.day import Day, Plan
 from ..problem.encoding import Encoding
+from ..problem.past import continuing
 from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import counted
@@ -29,6 +30,7 @@ class Run:
     settings: Settings
     workers: int = 1
     initial: Plan | None = None
+    earlier: Schedule | None = None  # whose past and marks the result carries on
     islands: Islands | None = None
     seconds: float = 0.0
     failure: Failed | None = None
@@ -73,7 +75,7 @@ class Run:
         return Result(
             instance=encoding.instance,
             status=status,
-            schedule=schedule,
+            schedule=continuing(self.earlier, schedule),
             reason=verdict.reason if schedule.status != "unknown" else self._advice() if status == "unknown" else None,
             seconds=self.seconds,
             evaluations=islands.evaluations if islands else 0,

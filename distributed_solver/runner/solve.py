@@ -4,16 +4,13 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..formats.schedules import read_schedule
-from ..problem.day import Plan
-from ..problem.encoding import Encoding, encode
+from ..problem.encoding import encode
 from ..problem.errors import Faults, InputError
 from ..problem.features import require_known
 from ..problem.instance import Instance, with_objective
+from ..problem.notes import shortage_notes
 from ..problem.objective import as_objective
-from ..problem.rules import check
 from ..problem.schedule import Schedule
-from ..problem.text import printable
 from ..results.result import Result
 from .driver import Driver
 from .interrupts import Interrupts
@@ -23,11 +20,10 @@ from .pool.workers import Workers
 from .run import Run
 from .session import Session
 from .settings import Settings, checked_settings, checked_workers
+from .start import PlanInForce, starting_point
 from .verdict import Verdict
 
 Watcher = Callable[[Driver], None]
-
-_MOST_RULES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -40,7 +36,6 @@ class Request:
     initial: Schedule | StrPath | None = None
     workers: int | None = None
     address: str | None = None
-    amend: Callable[[Result], Result] = lambda result: result  # before it is saved
 
 
 def solve(
@@ -100,10 +95,13 @@ def solve(
 
 def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
     """A run, from the day to the saved result."""
-    instance, settings, outputs = request.instance, request.settings, request.outputs
+    settings, outputs = request.settings, request.outputs
+    instance, start, earlier = starting_point(request.instance, request.initial)
+    for note in shortage_notes(instance):
+        session.notify(note)
     require_known(instance, settings.method.features, f"the algorithm {settings.algorithm}")
     encoding = encode(instance)
-    run = Run(settings, initial=None if request.initial is None else _checked_start(encoding, request.initial))
+    run = Run(settings, initial=encoding.plan(start) if start.visits else None, earlier=earlier)
     algorithms = [settings.method_for(encoding.day)]
     with Workers(checked_workers(request.workers), request.address, algorithms, session.notify) as workers:
         driver = Driver(session, workers, run, encoding, Verdict.by_counting(encoding))
@@ -119,23 +117,11 @@ def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
                     watch(driver)
                 driver.note_missing_workers()
                 milp.settle()
-        result = request.amend(driver.result())
+        result = driver.result()
     if run.failure and run.failure.traceback:
         session.notify(run.failure.traceback)
-    outputs.save(result)
+    outputs.save(result, plan_in_force=earlier.path if isinstance(earlier, PlanInForce) else None)
     return result
-
-
-def _checked_start(encoding: Encoding, initial: Schedule | StrPath) -> Plan:
-    schedule = initial if isinstance(initial, Schedule) else read_schedule(os.fspath(initial), encoding.instance)
-    place = "" if isinstance(initial, Schedule) else f"{printable(os.fspath(initial))}: "
-    if not schedule.visits:
-        raise InputError(f"{place}the initial schedule has no visits")
-    if broken := check(encoding.instance, schedule):
-        lines = [f"  {rule}" for rule in broken[:_MOST_RULES_SHOWN]]
-        more = [f"  and {len(broken) - len(lines):,} more, which `check` lists"] if len(broken) > len(lines) else []
-        raise InputError("\n".join([f"{place}the initial schedule breaks the rules:", *lines, *more]))
-    return encoding.plan(schedule)
 
 
 def _improvements_to(callback: Callable[[Result], object] | None) -> Watcher:

@@ -1,7 +1,7 @@
 """The schedule from which a run starts, and what its result takes over from that."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..formats.schedules import read_schedule
 from ..problem.cost import exact_cost
@@ -21,6 +21,7 @@ class PlanInForce(Schedule):
     """A start that may have to be repaired, since its day has changed. `rival` is a valid one, to use if cheaper."""
 
     rival: Schedule | StrPath | None = None
+    path: StrPath | None = None  # from which it was read
 
 
 def starting_point(instance: Instance, initial: Schedule | StrPath | None) -> tuple[Instance, Schedule, Schedule]:
@@ -35,14 +36,6 @@ def starting_point(instance: Instance, initial: Schedule | StrPath | None) -> tu
     if repaired := _repaired(instance, Schedule(initial.visits)):
         starts.insert(0, repaired)
     return instance, min(starts, key=lambda start: exact_cost(instance, start.visits), default=nothing), initial
-
-
-def continuing(earlier: Schedule, schedule: Schedule) -> Schedule:
-    """The schedule with the `now`, the replaced visits and the marks that the earlier one records."""
-    if not schedule.visits or (earlier.now is None and not earlier.marks):
-        return schedule
-    marks = {visit: mark for visit, mark in earlier.marks.items() if mark != "waiting"}
-    return replace(schedule, now=earlier.now, previous=earlier.previous, marks=marks)
 
 
 def _repaired(instance: Instance, schedule: Schedule) -> Schedule | None:
