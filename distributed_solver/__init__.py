@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .runner.replan import replan
     from .runner.solve import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _MODULES = {
     "bounds.bound": ["bound"],

@@ -1,5 +1,6 @@
 """The Parquet files that make up a table, as against those that only lie in its folder."""
 
+import json
 import logging
 
 import pyarrow as pa
@@ -9,6 +10,13 @@ from pyarrow import fs
 from ..problem.text import printable
 from .folder import Folder
 from .schema import FORMAT_1_COLUMNS, FORMAT_VERSION, SCHEMAS, VERSION_KEY
+
+_NEVER_NULL = {
+    "runs": ("run_id", "instance", "algorithm", "status", "seconds", "parameters", "version", "host", "started_at"),
+    "trace": ("run_id", "seconds"),
+    "instances": ("instance_hash", "instance", "json"),
+}
+_JSON_OBJECTS = ("parameters", "settings", "objective", "json")
 
 
 def files_of(folder: Folder, table: str) -> dict[str, fs.FileInfo]:
@@ -23,6 +31,8 @@ def parts_of(folder: Folder, table: str) -> dict[str, fs.FileInfo]:
         if name not in folder.columns:
             schema = _schema_of(folder, name)
             fault = _misfit(schema, table)
+            if not fault and VERSION_KEY not in (schema.metadata or {}):
+                fault = _unfit_values(open_file(folder, name), table)
             folder.columns[name] = None if fault else schema.names
             if fault:
                 note = f"Note: {folder.name}: {name} is left out: {fault}. Move it, since other readers trip over it."
@@ -81,6 +91,29 @@ def _misfit(schema: pa.Schema, table: str) -> str | None:
         elif field.name in FORMAT_1_COLUMNS[table]:
             return f"it lacks the column {field.name} of the table {table}"
     return None
+
+
+def _unfit_values(file: pq.ParquetFile, table: str) -> str | None:
+    """Only a file that another program wrote is read through for this."""
+    fields = [field for field in SCHEMAS[table] if field.name in file.schema_arrow.names]
+    for rows in file.iter_batches(columns=[field.name for field in fields], use_threads=False):
+        for field in fields:
+            try:
+                column = rows[field.name].cast(field.type)
+            except pa.ArrowException:
+                return f"its column {field.name} holds values that are no {field.type}"
+            if column.null_count and field.name in _NEVER_NULL.get(table, ()):
+                return f"its column {field.name} has blanks"
+            if field.name in _JSON_OBJECTS and not all(map(_is_object, column.drop_null().unique().to_pylist())):
+                return f"its column {field.name} holds text that is no JSON object"
+    return None
+
+
+def _is_object(text: str) -> bool:
+    try:
+        return isinstance(json.loads(text), dict)
+    except ValueError:
+        return False
 
 
 def _kind(kind: pa.DataType) -> str:

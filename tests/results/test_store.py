@@ -162,6 +162,17 @@ def test_a_foreign_file_is_named_and_left_out_by_every_reader(tmp_path, caplog, 
     assert all(pq.read_table(tmp_path / table / name).to_pylist() == rows.to_pylist() for name, rows in foreign.items())
 
 
+@pytest.mark.parametrize(
+    ("table", "column", "value"),
+    [("runs", "instance", None), ("runs", "settings", "fast"), ("trace", "island", 0.5), ("instances", "json", "[]")],
+)
+def test_a_foreign_file_with_our_columns_but_other_values_is_left_out(tmp_path, caplog, table, column, value):
+    before = query(stored(tmp_path, [run()]), f"FROM {table}")
+    pq.write_table(pa.Table.from_pylist([before.to_pylist()[0] | {column: value}]), tmp_path / table / "x.parquet")
+    assert query(tmp_path, f"FROM {table}") == before
+    assert f"{table}/x.parquet is left out: its column {column}" in caplog.text
+
+
 @pytest.mark.parametrize("tool", ["pandas", "duckdb"])
 def test_a_file_that_a_user_rewrote_still_belongs(tmp_path, caplog, tool):
     with Store(tmp_path) as store:

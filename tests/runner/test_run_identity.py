@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from distributed_solver import Dock, InputError, Instance, Truck, batch, query, solve
+from distributed_solver import Dock, InputError, Instance, Truck, __version__, batch, query, solve
 from distributed_solver.results import record
 from distributed_solver.results.record import hash_of
 from distributed_solver.runner.batches.plan import grid_of
@@ -72,14 +72,13 @@ def test_a_run_keeps_its_key(algorithm, parameters, options, key):
 
 
 @pytest.mark.parametrize("name", ["monday.json", "renamed.json"])
-def test_a_batch_of_the_first_release_resumes_under_any_file_name(name, monkeypatch, caplog):
-    monkeypatch.setattr("distributed_solver.runner.batches.subjects.__version__", "7.0")
+def test_a_batch_of_the_first_release_resumes_under_any_file_name(name, caplog):
     shutil.copytree(RELEASED_BATCH, "results")
     Path(name).write_text(NAMELESS)
     tally = batch(name, **QUICK | {"seeds": 3})
     assert (tally.stored_before, tally.statuses) == (2, {"optimal": 1})
     assert summary("instance", "settings", "runs", "best") == [("monday", "", 3, 368)]
-    assert "this is version 7.0, and the batch already holds 2 runs of version 0.1.0" in caplog.text
+    assert f"this is version {__version__}, and the batch already holds 2 runs of version 0.1.0" in caplog.text
     assert ("the same day as 'monday'" in caplog.text) == (name != "monday.json")
 
 
