@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..moves.kinds import NEED_TWO_DOCKS, Kind
+from ..moves.kinds import NEED_TIGHT_FLOOR, NEED_TWO_DOCKS, Kind
 from ..solution.workspace import Workspace
 from .stages import ExactStage, LocalStage, Stage
 
 # On a large day, annealing tries several moves in a row on one truck, while its data are in the processor's cache.
 _DWELL, _DWELL_TRUCKS = 16, 400
+_TIGHT_FLOOR = 3  # in mean truckloads; a larger one seldom needs visits to meet at one instant
+_FEW_TRUCKS = 8  # with more, moving many visits at once seldom pays
 _LEANING = 0.3  # toward moves that pay; 0 would keep the stage's shares
 
 
@@ -50,6 +52,8 @@ def _share_moves(s: Workspace, stage: Stage) -> None:
     shares = np.array([stage.moves.get(kind, 0.0) for kind in Kind])
     if s.dock_count == 1:
         shares[NEED_TWO_DOCKS] = 0
+    tight = s.dock["capacity"].min() <= _TIGHT_FLOOR * s.truckload
+    shares[NEED_TIGHT_FLOOR] *= tight * min(1, _FEW_TRUCKS / s.truck_count) ** 2
     kinds = s.kind[: len(Kind)]
     gain = (kinds["gained"] + 1e-9) / (kinds["tried"] + 1)
     usual = gain @ shares / shares.sum()

@@ -127,6 +127,8 @@ EXPLORING = ExactStage(
         Kind.MERGE_VISIT: 0.065,
         Kind.MOVE_LINE: 0.047,
         Kind.MOVE_UNITS: 0.22,
+        Kind.BRING_TOGETHER: 0.15,
+        Kind.SCATTER: 0.05,
     },
     aim=0.13,
     reach=1.85,

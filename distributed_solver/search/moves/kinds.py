@@ -15,6 +15,9 @@ class Kind(IntEnum):
     MERGE_VISIT = 8
     MOVE_LINE = 9
     MOVE_UNITS = 10
+    BRING_TOGETHER = 11
+    SCATTER = 12
 
 
-NEED_TWO_DOCKS = [Kind.REORDER_ROUTE, Kind.SWAP_TRUCKS, *(kind for kind in Kind if kind >= Kind.MOVE_VISIT)]
+NEED_TIGHT_FLOOR = [Kind.BRING_TOGETHER, Kind.SCATTER]
+NEED_TWO_DOCKS = [Kind.REORDER_ROUTE, Kind.SWAP_TRUCKS, *range(Kind.MOVE_VISIT, Kind.MOVE_UNITS + 1)]

@@ -7,7 +7,17 @@ from ..solution.journal import undo_edits
 from ..solution.workspace import NOBODY, Workspace
 from .kinds import Kind
 from .loads import move_line, move_visit, place_new_visits
-from .timing import change_hold, relocate, reorder_route, swap, swap_pair, swap_tails, swap_trucks
+from .timing import (
+    bring_together,
+    change_hold,
+    relocate,
+    reorder_route,
+    scatter,
+    swap,
+    swap_pair,
+    swap_tails,
+    swap_trucks,
+)
 
 _TRIES = 16
 
@@ -58,6 +68,10 @@ def _make(s: Workspace, kind: int, v: int) -> bool:
         return swap_trucks(s, visit)
     if kind == Kind.CHANGE_HOLD:
         return change_hold(s, visit)
+    if kind == Kind.BRING_TOGETHER:
+        return bring_together(s, visit)
+    if kind == Kind.SCATTER:
+        return scatter(s, visit)
     if kind == Kind.MOVE_VISIT or kind == Kind.MERGE_VISIT:
         moved = move_visit(s, visit, kind == Kind.MERGE_VISIT)
     else:

@@ -98,6 +98,35 @@ def change_hold(s: Workspace, visit: Row) -> bool:
 
 
 @kernel
+def bring_together(s: Workspace, visit: Row) -> bool:
+    """Move several visits of a dock to one place in the order: those that meet this one now, or any others.
+
+    On a tight floor, visits can go only at one instant. Moved alone, each waits for the others, and nothing changes.
+    """
+    priority, keep_company = visit.priority + time_step(s) * (1 + below(s, 2)), below(s, 2)
+    strangers = below(s, 4) * s.dock_count / s.now.visits if not keep_company or below(s, 2) else 0.0
+    for index in range(s.now.visits):
+        other = s.visit[s.order[index].visit]
+        meets = other.id == visit.id or (keep_company and other.event_time == visit.event_time)
+        if other.dock == visit.dock and (meets or uniform(s) < strangers):
+            edit(s, other.id).priority = priority
+            if not below(s, 3):
+                other.door = any_door(s, other)
+    return True
+
+
+@kernel
+def scatter(s: Workspace, visit: Row) -> bool:
+    """Give the visits of a dock any order and any doors. On a tight floor, valid orders may lie many moves apart."""
+    for index in range(s.now.visits):
+        other = s.visit[s.order[index].visit]
+        if other.dock == visit.dock:
+            edit(s, other.id).priority = uniform(s) * s.now.target
+            other.door = any_door(s, other)
+    return True
+
+
+@kernel
 def any_door(s: Workspace, visit: Row) -> int:
     group = group_of(s, visit)
     return group.first_door + below(s, group.doors)
