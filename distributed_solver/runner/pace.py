@@ -66,7 +66,7 @@ class CountedPace:
     @classmethod
     def of(cls, iterations: int, day: Day) -> "CountedPace":
         # Moves cost more on a large day, and a lost worker should not cost many seconds.
-        most_moves = min(max(20_000_000 // len(day.line_units), 50_000), 400_000)
+        most_moves = min(max(20_000_000 // max(len(day.line_units), 1), 50_000), 400_000)
         fewest = min(_FEWEST_EPOCHS, iterations // _FEWEST_COUNTED_MOVES)
         return cls(iterations, max(math.ceil(iterations / most_moves), fewest))
 

@@ -20,4 +20,4 @@ def checked_makespan(encoding, plan):
 
 
 def rows(plan):
-    return sorted(zip(*(column.tolist() for column in plan[1:]), strict=True))
+    return sorted(zip(*(column.tolist() for column in plan[2:]), strict=True))

@@ -9,6 +9,7 @@ from filelock import FileLock
 
 from ...problem.day import Day, Plan
 from ...problem.encoding import encode
+from ...problem.features import ALL_FEATURES
 from ...problem.instance import Dock, Instance, Truck
 from .. import paper
 from ..chain import Chain, Epoch, Parameter
@@ -59,6 +60,16 @@ class LocalSearch(Compiled):
         return teams.regroup(day, team)
 
 
+class RealSearch(Compiled):
+    module = "real.local_search.epoch"
+
+    def suits(self, day: Day) -> bool:
+        return day.real is not None
+
+    def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
+        return migration.adopt(chain, sender)
+
+
 class Paper(Compiled):
     module = "paper.epoch"
 
@@ -76,8 +87,8 @@ _TABU = {
 }
 
 BUILT_IN = (
-    LocalSearch("auto", _COMMON),
-    LocalSearch("sa", _COMMON),
-    LocalSearch("tabu", _COMMON | _TABU),
+    LocalSearch("auto", _COMMON, ALL_FEATURES, (RealSearch("real"),)),
+    LocalSearch("sa", _COMMON, ALL_FEATURES, (RealSearch("real"),)),
+    LocalSearch("tabu", _COMMON | _TABU, ALL_FEATURES, (RealSearch("real"),)),
     *(Paper(name, parameters) for name, parameters in paper.PARAMETERS.items()),
 )

@@ -57,7 +57,7 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
     if trucks < now.exact_below:
         reheat = now.has_schedule and (now.first or random.random() < _REHEAT_CHANCE)
         phase = Phase(stages.EXPLORING, 1, reheat * random.uniform(0, 0.5))
-        return Cycle(now.progress, _cycle_end(now, trucks, _EXACT_MOVES), (phase,), reheat)
+        return Cycle(now.progress, cycle_end(now, trucks, _EXACT_MOVES), (phase,), reheat)
     if now.first and now.has_schedule:
         return Cycle(now.progress, min(1, now.progress + _INITIAL_SHARE), (Phase(stages.PACKING, 1, 0.5),), True)
     reheat = now.has_schedule and now.progress > _REHEAT_AFTER
@@ -71,12 +71,12 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
         Phase(packing, 1 - pooling - polishing),
         Phase(stages.POLISHING, polishing),
     )
-    end = _cycle_end(now, trucks, moves)
+    end = cycle_end(now, trucks, moves)
     hurried = (end - now.progress) * now.budget < _UNHURRIED_MOVES * trucks
     return Cycle(now.progress, end, tuple(phase for phase in phases if phase.share), reheat, hurried)
 
 
-def _cycle_end(now: Situation, trucks: int, moves_per_pair: int) -> float:
+def cycle_end(now: Situation, trucks: int, moves_per_pair: int) -> float:
     """What is left of the run is cut into equal cycles, each with at least enough moves."""
     left = 1 - now.progress
     share = left / max(1, int(left * now.budget / (moves_per_pair * trucks**2)))

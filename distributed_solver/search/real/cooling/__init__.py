@@ -1,0 +1,1 @@
+"""How a chain spends its budget, and the parameters of each stage."""

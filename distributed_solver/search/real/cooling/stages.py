@@ -1,0 +1,101 @@
+"""The settings of each stage of a cycle, tuned on days from `generate`.
+
+Costs are in the worth of a tick to a mean truck, times are in mean visits and goods in mean truckloads, so that the
+same numbers suit days of any scale.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ...cooling.stages import Fade
+from ..moves.kinds import Kind
+from ..solution.workspace import EXACT, PACKED, POOLED
+
+
+class Stage(NamedTuple):
+    view: int
+    temperature: Fade
+    candidates: Fade  # what a tabu step looks at, which acts as its temperature
+    moves: Mapping[Kind, float]
+    reach: float  # how far a move usually takes a visit
+    flow: Fade  # a tick of any truck's stay, which gives a flat objective a slope
+    visit: Fade = Fade(0.01, 0.001)  # a truck's second or later visit
+    aim: float = 0.1  # the share of moves that start from a visit in trouble
+    margin: float = 0.1  # a move that looks worse than this before its stock is counted is given up
+    # For each tick by which a rule is broken
+    shortage: Fade = Fade(0.5, 1.0)
+    shortage_units: Fade = Fade(2.0, 2.0)
+    overlap: Fade = Fade(2.0, 2.0)
+    doors: Fade = Fade(0.3, 1.0)
+    floor: Fade = Fade(0.3, 1.0)
+    growth: float = 1.1  # of a weight at each review, while its rule stays broken
+    kept: float = 0.97  # of a weight whose rule is kept
+    door_step: float = 0.05  # of a price toward its resource's overuse, at each review
+    floor_step: float = 0.05
+    door_share: float = 1.0  # of the doors' time that can be filled
+    makespan_width: Fade = Fade(0.5, 0.02)  # how far beyond the target makespan trucks may end, for each door
+    # Repaying goods that change docks
+    repay_in_full: float = 0.3
+    noise: float = 1.7  # in choosing who repays, where causing a new visit counts 1
+    distance: float = 3.0  # the same for being a whole day away
+    extra_visits: float = 1.5  # a move that adds many more is rarely worth pricing
+
+
+POOLING = Stage(
+    view=POOLED,
+    temperature=Fade(0.3, 0.03),
+    candidates=Fade(4, 60),
+    moves={
+        Kind.RELOCATE: 0.2,
+        Kind.RETIME: 0.2,
+        Kind.SWAP: 0.15,
+        Kind.REROUTE: 0.05,
+        Kind.MOVE_VISIT: 0.15,
+        Kind.MERGE_VISIT: 0.1,
+        Kind.MOVE_LINE: 0.1,
+        Kind.MOVE_UNITS: 0.05,
+    },
+    reach=1.0,
+    flow=Fade(0.1, 0.03),
+)
+PACKING = Stage(
+    view=PACKED,
+    temperature=Fade(0.15, 0.01),
+    candidates=Fade(20, 300),
+    moves={
+        Kind.RELOCATE: 0.15,
+        Kind.RETIME: 0.1,
+        Kind.SWAP: 0.3,
+        Kind.SWAP_SEGMENTS: 0.08,
+        Kind.SWAP_TAILS: 0.08,
+        Kind.REROUTE: 0.03,
+        Kind.MOVE_VISIT: 0.06,
+        Kind.MERGE_VISIT: 0.05,
+        Kind.MOVE_LINE: 0.07,
+        Kind.MOVE_UNITS: 0.08,
+    },
+    reach=1.5,
+    flow=Fade(0.03, 0.003),
+    shortage=Fade(1.0, 2.0),
+)
+EXPLORING = Stage(
+    view=EXACT,
+    temperature=Fade(0.6, 0.02),
+    candidates=Fade(4, 100),
+    moves={
+        Kind.RELOCATE: 0.25,
+        Kind.RETIME: 0.08,
+        Kind.SWAP: 0.15,
+        Kind.SWAP_SEGMENTS: 0.04,
+        Kind.SWAP_TAILS: 0.06,
+        Kind.REROUTE: 0.05,
+        Kind.MOVE_VISIT: 0.08,
+        Kind.MERGE_VISIT: 0.06,
+        Kind.MOVE_LINE: 0.08,
+        Kind.MOVE_UNITS: 0.15,
+    },
+    reach=2.0,
+    flow=Fade(0.1, 0.003),
+)
+ONE_DOCK_PACKING = PACKING._replace(temperature=Fade(0.4, 0.01))
+POLISHING = EXPLORING._replace(temperature=Fade(0.05, 0.005), candidates=Fade(60, 300), flow=Fade(0.01, 0.001))

@@ -1,0 +1,1 @@
+"""Annealing and tabu search on a real day."""
