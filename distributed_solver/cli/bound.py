@@ -35,8 +35,9 @@ def command(
     Exits 3 if the day is proven infeasible, and 4 if the MILP found no schedule in time; the bound holds all the same.
     """
     from ..bounds.bound import BoundInterrupted, bound
-    from ..formats.atomic import require_writable
+    from ..formats.atomic import require_inputs_kept, require_writable
     from ..formats.instances import read_instance
+    from ..formats.overview import overview
     from ..formats.schedules import write_schedule
     from ..problem.errors import InputError
     from ..problem.text import printable
@@ -45,9 +46,9 @@ def command(
     if output:
         if output.suffix.lower() != ".json":
             raise InputError(f"{printable(output)}: must end in .json, the only format that holds a status and a bound")
-        if output.exists() and any(path and output.samefile(path) for path in (instance, site)):
-            raise InputError(f"{printable(output)}: is an input, and would be overwritten")
+        require_inputs_kept([output], [instance, site])
         require_writable(output)
+    click.echo(overview(day), err=True)
     try:
         result = bound(day, formulation=formulation, solver=solver, time_limit=time_limit)
         code = 0 if formulation == "counting" and result.status == "unknown" else EXIT_CODES[result.status]

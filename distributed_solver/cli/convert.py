@@ -19,15 +19,18 @@ def command(source: Path, target: Path, site: Path | None) -> None:
     A .csv or .tsv table holds only the trucks, so the docks and times go beside it, in NAME.site.json.
     """
     from ..formats.instances import read_instance
+    from ..formats.overview import overview
 
-    write_and_tell(read_instance(source, site=site), target)
+    instance = read_instance(source, site=site)
+    click.echo(overview(instance), err=True)
+    write_and_tell(instance, target, source, site)
 
 
-def write_and_tell(instance: Instance, target: Path) -> None:
-    from ..formats.instances import write_instance
+def write_and_tell(instance: Instance, target: Path, *inputs: Path | None) -> None:
+    from ..formats.instances import write_keeping
     from ..problem.text import counted, printable
 
-    written = write_instance(instance, target)
+    written = write_keeping(instance, target, inputs)
     trucks = f"{len(instance.inbound):,} inbound and {counted(len(instance.outbound), 'outbound truck')}"
     click.echo(f"Wrote {printable(target)}: {trucks}, {counted(len(instance.docks), 'dock')}.")
     for site in written[1:]:

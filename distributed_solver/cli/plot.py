@@ -23,7 +23,7 @@ def command(instance_path: str, schedule_path: str, outputs: tuple[str, ...], si
 
     The HTML page works offline, zooms, shows loads and follows a truck. A schedule that breaks a rule is refused.
     """
-    from ..formats.atomic import require_writable
+    from ..formats.atomic import require_inputs_kept, require_writable
     from ..formats.instances import read_instance
     from ..formats.schedules import read_schedule
     from ..formats.source import faults_of
@@ -31,6 +31,7 @@ def command(instance_path: str, schedule_path: str, outputs: tuple[str, ...], si
 
     for output in outputs:
         picture_kind(output)
+    require_inputs_kept(outputs, [instance_path, schedule_path, site])
     instance = read_instance(instance_path, site=site)
     schedule = read_schedule(schedule_path, instance)
     with faults_of(schedule_path):

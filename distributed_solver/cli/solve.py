@@ -1,8 +1,6 @@
 """The `solve` command."""
 
-import os
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
@@ -68,6 +66,8 @@ def solve_and_exit(
     **options: Any,
 ) -> NoReturn:
     """`inputs` are the files that were read, the day's own first. `clock` has run since before that."""
+    from ..formats.atomic import require_inputs_kept
+    from ..formats.overview import overview
     from ..runner.interrupts import Interrupts
     from ..runner.outputs import Outputs
     from ..runner.session import Session
@@ -76,9 +76,10 @@ def solve_and_exit(
     from .progress import ProgressLine
 
     settings = checked_settings(parameters=_single_values(assignments), **options)
-    _refuse_overwriting(output, inputs)
+    require_inputs_kept(output, [*inputs, initial])
     with Interrupts() as interrupts:
         outputs = Outputs(output, results, source=inputs[0])
+        click.echo(overview(day), err=True)
         with ProgressLine() as line:
 
             def watch(driver: "Driver") -> None:
@@ -103,12 +104,6 @@ def _single_values(assignments: tuple[str, ...]) -> dict[str, float]:
         if len(numbers) > 1:
             raise InputError(f"--set {quoted(name)}: solve takes one value, with a decimal point; batch sweeps lists")
     return {name: numbers[0] for name, numbers in values.items()}
-
-
-def _refuse_overwriting(outputs: tuple[str, ...], inputs: Sequence[str]) -> None:
-    for output in filter(os.path.exists, outputs):
-        if any(map(Path(output).samefile, filter(os.path.exists, inputs))):
-            raise InputError(f"{printable(output)}: this is an input, and --output would overwrite it")
 
 
 def _progress(driver: "Driver") -> tuple[float, str]:

@@ -3,9 +3,12 @@
 import os
 import secrets
 import sys
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from ..problem.errors import InputError
+from ..problem.text import printable
 
 
 def write_atomically(path: str | Path, content: bytes) -> None:
@@ -45,6 +48,24 @@ def _unwritable(target: Path, error: OSError) -> InputError:
     may_be_open = isinstance(error, PermissionError) and sys.platform == "win32" and os.path.lexists(target)
     advice = ". If it is open in Excel or another program, close it there." if may_be_open else ""
     return InputError(f"{target}: cannot be written: {error.strerror}{advice}")
+
+
+def require_inputs_kept(outputs: Iterable[object], inputs: Iterable[object]) -> None:
+    """Refuse an output that is one of the inputs. What is no path, such as None, is passed over."""
+    sources = list(inputs)
+    for output in outputs:
+        if any(is_same_file(output, source) for source in sources):
+            raise InputError(
+                f"{printable(output)}: this is an input, and writing would overwrite it; choose another name"
+            )
+
+
+def is_same_file(one: object, other: object) -> bool:
+    """Also through links, and through a folder that writing would create, as in `new/../day.xlsx`."""
+    if isinstance(one, str | os.PathLike) and isinstance(other, str | os.PathLike):
+        with suppress(OSError, ValueError):
+            return Path(os.path.realpath(one)).samefile(os.path.realpath(other))
+    return False
 
 
 def _scratch_beside(target: Path) -> Path:

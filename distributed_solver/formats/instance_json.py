@@ -41,6 +41,7 @@ def instance_to_json(instance: Instance) -> str:
         settings["clock"] = True
     if instance.first_day:
         settings["first_day"] = instance.first_day.isoformat()
+    settings |= _given(utc_offset=instance.utc_offset)
     return dump_object(settings | _docks(instance) | trucks | _commitments(instance))
 
 
@@ -53,7 +54,7 @@ def site_settings(instance: Instance) -> dict[str, Any]:
     settings = _written_settings(instance)
     if instance.first_day and min(truck.release for side in SIDES for truck in instance.trucks(side)) >= MINUTES_A_DAY:
         settings |= {"clock": True, "first_day": instance.first_day.isoformat()}
-    return settings
+    return settings | _given(utc_offset=instance.utc_offset)
 
 
 def _written_settings(instance: Instance) -> dict[str, Any]:
@@ -144,13 +145,9 @@ def with_products_spelt(docks: Sequence[Dock], spelt: Callable[[str], str]) -> l
     ]
 
 
-def site_from_json(text: str) -> Site:
-    """A whole instance serves too: its trucks are left aside."""
-    document, faults = parse_object(text), Faults()
+def site_from_document(document: dict[str, Any], faults: Faults) -> Site:
     faults.attempt("", require_fields, document, [], _FIELDS)
-    site = _site(document, faults)
-    faults.raise_any()
-    return require_sound(site)
+    return _site(document, faults)
 
 
 def require_sound(site: Site) -> Site:

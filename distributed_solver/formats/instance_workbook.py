@@ -1,74 +1,167 @@
 """A whole day in one workbook."""
 
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
 from ..problem.errors import Faults, InputError
 from ..problem.instance import Instance
 from ..problem.text import quoted
-from .clock import time_cell
-from .instance_json import Site
-from .names import keyword
+from .commitment_sheets import COMMITMENT_COLUMNS, with_commitments
+from .dock_sheets import CLOSED_COLUMNS, STOCK_COLUMNS, with_closures, with_stock
+from .names import folded, keyword
+from .settings_sheet import names_a_setting, read_settings
 from .sheets.cells import Sheet
-from .sheets.table import find_header
-from .sheets.workbook_reader import Workbook
-from .sheets.workbook_writer import Page, write_workbook
-from .site_sheets import names_a_setting, read_docks, read_settings, read_travel, site_pages
-from .truck_table import TRUCK_COLUMNS, instance_from_table, truck_rows
+from .sheets.table import cell_place, find_header
+from .sheets.workbooks import Book
+from .site_sheets import TRAVEL_COLUMNS, read_docks, read_travel
+from .source import current_file, note
+from .truck_columns import TRUCK_COLUMNS
+from .truck_table import instance_from_table
+from .typed_site import TypedSite
 
-_SHEETS = ("trucks", "docks", "settings", "travel")
-_TEXT_COLUMNS = ("truck", "product", "dock", "products", "from", "to")
+_SITE_SHEETS = {  # with their other names
+    "docks": (),
+    "settings": (),
+    "travel": (),
+    "objective": (),
+    "stock": ("opening stock",),
+    "closed": ("closures", "breaks"),
+    "pinned": (),
+    "announced": (),
+}
+# A sheet of such a name may well be about something else, so it must also show some of these headings.
+_HEADINGS = {"stock": STOCK_COLUMNS, "closed": CLOSED_COLUMNS, **COMMITMENT_COLUMNS}
+_TRAVEL_NAME = re.compile("travel|driv(e|ing)(time|$)|distance")
 
 
-def find_sheet(book: Workbook, wanted: str) -> str | None:
+def find_sheet(book: Book, wanted: str) -> str | None:
     found = [name for name in book.names if keyword(name).removesuffix("s") == keyword(wanted).removesuffix("s")]
     exact = [name for name in found if "(" not in name]  # rather than a copy, "trucks (2)"
     return next(iter(exact or found), None)
 
 
-def instance_from_workbook(book: Workbook, site: Site | None, name: str) -> Instance:
-    """`site` serves a workbook that has no sheet `docks`."""
-    faults = Faults()
-    own = site_from_workbook(book, faults)
-    if not find_sheet(book, "docks"):
-        if site is None:
-            raise InputError(f"there is no sheet 'docks' ({_listing(book)}); add one, or give the docks with --site")
-        own = Site(site.docks, site.settings | own.settings)
-    return instance_from_table(_truck_sheet(book), own, name, faults)
+def instance_from_workbook(book: Book, given: TypedSite | None, name: str) -> Instance:
+    """`given` serves a workbook that has no sheet `docks`."""
+    faults, sheets = Faults(), _site_sheets(book)
+    if "docks" in sheets:
+        given = None
+    elif given is None:
+        raise InputError(f"there is no sheet 'docks' ({_listing(book)}); add one, or give the docks with --site")
+    site = _site(sheets, given or TypedSite(), faults)
+    trucks = _truck_sheet(book, sheets)
+    _account_for_other_sheets(book, trucks.name, sheets, site, faults)
+    return with_commitments(instance_from_table(trucks, site, name, faults), site)
 
 
-def site_from_workbook(book: Workbook, faults: Faults) -> Site:
-    docks, settings = [], {}
-    if name := find_sheet(book, "docks"):
-        docks = faults.attempt("", read_docks, book.sheet(name), faults) or []
-    if name := find_sheet(book, "settings"):
-        settings = read_settings(book.sheet(name), faults)
-    elif docks:
-        for sheet in _other_sheets(book):
-            if any(names_a_setting(cell) for row in sheet.rows[:20] for cell in row.cells):
-                faults.add(f"sheet {quoted(sheet.name)}", "seems to hold settings; name it 'settings'")
-    if name := find_sheet(book, "travel"):
-        if "travel_time" in settings:
-            faults.add(f"sheet {quoted(name)}", "travel_time is in the settings too; keep only one of the two")
-        settings["travel_time"] = faults.attempt("", read_travel, book.sheet(name), docks, faults)
-    return Site(docks, settings)
+def site_from_workbook(book: Book) -> TypedSite:
+    faults, sheets = Faults(), _site_sheets(book)
+    site = _site(sheets, TypedSite(), faults)
+    _account_for_other_sheets(book, None, sheets, site, faults)
+    faults.raise_any()
+    return site.require_sound()
 
 
-def _truck_sheet(book: Workbook) -> Sheet:
+def _site_sheets(book: Book) -> dict[str, Sheet]:
+    sheets = {}
+    for role, others in _SITE_SHEETS.items():
+        for name in filter(None, (find_sheet(book, wanted) for wanted in (role, *others))):
+            if role not in sheets and _may_be(role, sheet := book.sheet(name)):
+                sheets[role] = sheet
+    return sheets
+
+
+def _may_be(role: str, sheet: Sheet) -> bool:
+    if role not in _HEADINGS:
+        return True
+    return find_header(sheet, _HEADINGS[role])[1] > 1 and (role in COMMITMENT_COLUMNS or not _lists_trucks(sheet))
+
+
+def _site(sheets: dict[str, Sheet], site: TypedSite, faults: Faults) -> TypedSite:
+    settings: dict[str, Any] = {}
+    if "docks" in sheets:
+        site = faults.attempt("", read_docks, sheets["docks"], sheets, faults) or replace(site, docks=[])
+    for sheet in (sheets[role] for role in ("settings", "objective", "travel") if role in sheets):
+        if sheet is sheets.get("travel"):
+            more = {"travel_time": faults.attempt("", read_travel, sheet, site.docks, faults)}
+        else:
+            more = read_settings(sheet, faults)
+        for key in more.keys() & settings.keys():
+            faults.add(cell_place(sheet), f"{key} is in the settings too; keep only one of the two")
+        settings |= more
+    for role, read in (("stock", with_stock), ("closed", with_closures)):
+        if role in sheets and site.docks:
+            site = faults.attempt("", read, site, sheets[role], faults) or site
+    commitments = {role: (current_file(), sheets[role]) for role in COMMITMENT_COLUMNS if role in sheets}
+    return replace(site.with_settings(settings), commitments=site.commitments | commitments)
+
+
+def _truck_sheet(book: Book, used: dict[str, Sheet]) -> Sheet:
     if name := find_sheet(book, "trucks"):
         return book.sheet(name)
-    tables = [sheet for sheet in _other_sheets(book) if find_header(sheet, TRUCK_COLUMNS)[1] >= 3]
-    if len(tables) != 1:
+    tables = [sheet.name for sheet in _other_sheets(book, [s.name for s in used.values()]) if _lists_trucks(sheet)]
+    if len(tables) != 1 or tables[0] is None:
         raise InputError(f"there is no sheet 'trucks' ({_listing(book)}); give that name to the table of trucks")
-    return tables[0]
+    return book.sheet(tables[0])
 
 
-def _other_sheets(book: Workbook) -> list[Sheet]:
-    known = {find_sheet(book, name) for name in _SHEETS}
-    return [book.sheet(name) for name in book.names if name not in known]
+def _lists_trucks(sheet: Sheet) -> bool:
+    index, count = find_header(sheet, TRUCK_COLUMNS)
+    return count >= 3 and find_header(Sheet(None, [sheet.rows[index]]), {"truck": TRUCK_COLUMNS["truck"]})[1] > 0
 
 
-def _listing(book: Workbook) -> str:
+def _other_sheets(book: Book, used: Collection[str | None]) -> list[Sheet]:
+    """The first rows of each sheet that holds something and is not among the `used`."""
+    sheets = []
+    for name in (name for name in book.names if name not in used):
+        sheet = None
+        with suppress(InputError):  # its faults do not matter
+            sheet = book.head(name)
+        if sheet is None or sheet.rows:
+            sheets.append(sheet or Sheet(name, []))
+    return sheets
+
+
+def _account_for_other_sheets(
+    book: Book, trucks: str | None, used: dict[str, Sheet], site: TypedSite, faults: Faults
+) -> None:
+    """A sheet is refused if a default would stand in for what it seems to say."""
+    for sheet in _other_sheets(book, [trucks, *(sheet.name for sheet in used.values())]):
+        place = cell_place(sheet)
+        named = {keyword(str(cell)) for row in sheet.rows[:20] for cell in row.cells if names_a_setting(cell)}
+        given = {keyword(word) for key in site.settings for word in (key, key.removesuffix("_time"))}
+        if trucks and _lists_trucks(sheet):
+            note(place, f"is not read, though it seems to list trucks too. Only those in {quoted(trucks)} count.")
+        elif role := next((r for r in ("stock", "closed") if r not in used and _has_headings_of(r, sheet)), None):
+            faults.add(place, f"has the columns of the sheet {quoted(role)}; give it that name, or remove it")
+        elif "travel_time" not in site.settings and _seems_travel(sheet, site):
+            cause = "seems to hold travel times; name it 'travel', with the columns from, to and time"
+            faults.add(place, f"{cause}, or give travel_time in the settings")
+        elif named - given - {"now", "objective"} and "settings" not in used:
+            faults.add(place, "seems to hold settings; name it 'settings'")
+        else:
+            note(place, "is not read.")
+
+
+def _has_headings_of(role: str, sheet: Sheet) -> bool:
+    """A copy of a schedule has docks, times and goods too, but it names trucks."""
+    columns = dict(list(_HEADINGS[role].items())[:3])
+    index, count = find_header(sheet, columns)
+    return count == len(columns) and not any("truck" in keyword(str(cell)) for cell in sheet.rows[index].cells)
+
+
+def _seems_travel(sheet: Sheet, site: TypedSite) -> bool:
+    """By its name, by its headings, or by pairing docks as a list or a matrix does."""
+    if len(site.docks) < 2:
+        return False
+    docks = {folded(dock.name) for dock in site.docks}
+    named = [len(docks & {folded(str(cell)) for cell in row.cells}) for row in sheet.rows[:20]]
+    between_docks = sum(map(bool, named)) > 1 and max(named) > 1
+    has_headings = find_header(sheet, TRAVEL_COLUMNS)[1] == len(TRAVEL_COLUMNS)
+    return between_docks or has_headings or bool(_TRAVEL_NAME.search(keyword(sheet.name or "")))
+
+
+def _listing(book: Book) -> str:
     return f"only {', '.join(map(quoted, book.names[:20]))}"
-
-
-def instance_to_workbook(instance: Instance) -> bytes:
-    pages = [("trucks", list(TRUCK_COLUMNS), truck_rows(instance, time_cell)), *site_pages(instance)]
-    return write_workbook([Page(*page, _TEXT_COLUMNS) for page in pages])

@@ -1,28 +1,38 @@
 """Instances to and from files. The suffix names the format."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ..problem.errors import Faults
-from ..problem.instance import Instance
+from ..problem.instance import SIDES, Instance
 from ..problem.text import printable, quoted
-from .atomic import require_writable, write_atomically
+from .atomic import require_inputs_kept, require_writable, write_atomically
 from .clock import time_field
+from .commitment_sheets import with_commitments
+from .day_sheets import DAY_SHEETS, instance_to_workbook, truck_table
 from .decoding import decode
-from .instance_json import Site, instance_from_document, instance_to_json, require_sound, site_from_json, site_to_json
+from .instance_json import Site, instance_from_document, instance_to_json, site_from_document, site_to_json
 from .instance_text import instance_from_text, is_text_format
+from .instance_workbook import find_sheet, instance_from_workbook, site_from_workbook
 from .json_text import parse_object
 from .losses import require_no_loss
 from .names import keyword
+from .overwriting import require_sheets_kept
 from .sheets.delimited import read_delimited, write_delimited
 from .sheets.table import heading_test
-from .source import faults_of, read_bytes, remark, suffix_of
-from .truck_table import TRUCK_COLUMNS, instance_from_table, truck_rows
+from .sheets.workbooks import WORKBOOK_SUFFIXES, open_workbook
+from .site_json import site_from_json
+from .source import faults_of, note, read_bytes, remark, suffix_of, unremarked
+from .truck_columns import TRUCK_COLUMNS
+from .truck_table import instance_from_table
+from .typed_site import TypedSite
 
-INSTANCE_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+INSTANCE_SUFFIXES = (".json", ".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 SITE_ENDING = ".site.json"
 
-_WORKBOOKS = (".xlsx", ".xlsm")
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
+_CLOCK_SETTINGS = ("clock", "first_day", "utc_offset")
 _SITE_UNUSED = "it has docks of its own, so the site is not used."
 
 
@@ -38,7 +48,7 @@ def read_instance(path: str | Path, *, site: str | Path | None = None) -> Instan
 
 def _remark_on_near_misses(instance: Instance, path: str | Path) -> None:
     """A dock may list products that no truck carries today, so a misspelt one would pass unseen."""
-    carried = {product for truck in instance.inbound for product in truck.load}
+    carried = {product for side in SIDES for truck in instance.trucks(side) for product in truck.load}
     for dock in instance.docks:
         listed = set(dock.products or ())
         idle = {keyword(product): product for product in sorted(listed - carried) if keyword(product)}
@@ -47,82 +57,75 @@ def _remark_on_near_misses(instance: Instance, path: str | Path) -> None:
                 remark(path, f"dock {quoted(dock.name)} lists {quoted(near)}, so it does not handle {quoted(product)}.")
 
 
-def _read_file(path: str | Path, given: Site | None) -> Instance:
+def _read_file(path: str | Path, site: TypedSite | None) -> Instance:
     name = printable(Path(path).stem).strip() or "day"
     with faults_of(path):
         content = read_bytes(path)
         suffix = suffix_of(path, INSTANCE_SUFFIXES, "read", content)
-        if suffix in _WORKBOOKS:
-            return _from_workbook(content, path, given, name)
-        text = decode(content, path, (name for dock in (given.docks if given else ()) for name in dock.products or ()))
+        if suffix in WORKBOOK_SUFFIXES:
+            book = open_workbook(content, suffix)
+            if site and find_sheet(book, "docks"):
+                note("", _SITE_UNUSED)
+            return instance_from_workbook(book, site, name)
+        docks = site.docks if site else ()
+        text = decode(content, path, (name for dock in docks for name in (*(dock.products or ()), *dock.stock)))
         if suffix == ".json":
-            document = parse_object(text)
-            if given and "docks" in document:
-                remark(path, _SITE_UNUSED)
-            return instance_from_document(document, given, name)
-        if is_text_format(text):
-            if given is None:
-                remark(path, "this format holds no times. Handling takes 1 and all else 0, unless --site gives them.")
-            return instance_from_text(text, given or Site([], {}), name)
-        return _from_table(text, given, name)
+            return _from_json(parse_object(text), site, name)
+        if not is_text_format(text):
+            return _from_table(text, site, name)
+        if site is None:
+            note("", "this format holds no times. Handling takes 1 and all else 0, unless --site gives them.")
+            return instance_from_text(text, Site([], {}), name)
+        return with_commitments(instance_from_text(text, site.settled_by({}), name), site)
 
 
-def read_site(path: str | Path) -> Site:
+def read_site(path: str | Path) -> TypedSite:
     """The docks and times in a JSON file or a workbook."""
     with faults_of(path):
         content = read_bytes(path)
-        if Path(path).suffix.lower() not in _WORKBOOKS:
-            return site_from_json(decode(content, path))
-        from .instance_workbook import site_from_workbook
-        from .sheets.workbook_reader import Workbook
-
-        faults = Faults()
-        site = site_from_workbook(Workbook(content), faults)
-        faults.raise_any()
-        return require_sound(site)
+        if (suffix := Path(path).suffix.lower()) in WORKBOOK_SUFFIXES:
+            return site_from_workbook(open_workbook(content, suffix))
+        return site_from_json(decode(content, path))
 
 
-def _from_workbook(content: bytes, path: str | Path, site: Site | None, name: str) -> Instance:
-    from .instance_workbook import find_sheet, instance_from_workbook
-    from .sheets.workbook_reader import Workbook
+def _from_json(document: dict[str, Any], site: TypedSite | None, name: str) -> Instance:
+    if site and "docks" in document:
+        note("", _SITE_UNUSED)
+    if site is None or "docks" in document:
+        return instance_from_document(document, None, name)
+    own = site_from_document({key: document[key] for key in _CLOCK_SETTINGS if key in document}, Faults()).settings
+    return with_commitments(instance_from_document(document, site.settled_by(own), name), site)
 
-    book = Workbook(content)
-    if site and find_sheet(book, "docks"):
-        remark(path, _SITE_UNUSED)
-    return instance_from_workbook(book, site, name)
 
-
-def _from_table(text: str, site: Site | None, name: str) -> Instance:
+def _from_table(text: str, site: TypedSite | None, name: str) -> Instance:
     sheet, faults = read_delimited(text, heading_test(TRUCK_COLUMNS)), Faults()
     if site is None:
         faults.add("", "a table lists only trucks; give the docks and times with --site (site= in Python)")
     elif not site.docks:
         faults.add("", "a table lists only trucks, and the site that was given has no docks")
-    return instance_from_table(sheet, site or Site([], {}), name, faults)
+    site = site or TypedSite()
+    return with_commitments(instance_from_table(sheet, site, name, faults), site)
 
 
 def write_instance(instance: Instance, path: str | Path) -> list[Path]:
     """Write .json, .xlsx, .csv or .tsv, and return the files written.
 
     A table holds only trucks, so the rest goes beside it in NAME.site.json. What would not read back the same is
-    refused.
+    refused, and so is a workbook that is there already and has sheets or columns of its own.
     """
-    target = Path(path)
-    with faults_of(target):
-        suffix = suffix_of(target, (".json", ".xlsx", *_SEPARATORS), "written")
-        if suffix == ".json":
-            files = {target: instance_to_json(instance).encode()}
-        elif suffix == ".xlsx":
-            from .instance_workbook import instance_to_workbook
+    return write_keeping(instance, Path(path), ())
 
-            workbook = instance_to_workbook(instance)
-            require_no_loss(instance, lambda: _from_workbook(workbook, target, None, instance.name))
-            files = {target: workbook}
-        else:
-            table = write_delimited([list(TRUCK_COLUMNS), *truck_rows(instance, time_field)], _SEPARATORS[suffix])
-            site = site_to_json(instance)
-            require_no_loss(instance, lambda: _from_table(decode(table, target), site_from_json(site), instance.name))
-            files = {target: table, target.with_suffix(SITE_ENDING): site.encode()}
+
+def convert(source: str | Path, target: str | Path, *, site: str | Path | None = None) -> list[Path]:
+    """Write the instance in `source` as `target`, and return the files written. No input is overwritten."""
+    return write_keeping(read_instance(source, site=site), Path(target), (source, site))
+
+
+def write_keeping(instance: Instance, target: Path, inputs: Sequence[str | Path | None]) -> list[Path]:
+    with faults_of(target), unremarked():
+        files = _contents(instance, target)
+    require_inputs_kept(files, inputs)
+    require_sheets_kept(target, DAY_SHEETS)
     for file in files:
         require_writable(file)
     for file, content in files.items():
@@ -130,6 +133,14 @@ def write_instance(instance: Instance, path: str | Path) -> list[Path]:
     return list(files)
 
 
-def convert(source: str | Path, target: str | Path, *, site: str | Path | None = None) -> list[Path]:
-    """Write the instance in `source` as `target`, and return the files written."""
-    return write_instance(read_instance(source, site=site), target)
+def _contents(instance: Instance, target: Path) -> dict[Path, bytes]:
+    suffix = suffix_of(target, (".json", ".xlsx", *_SEPARATORS), "written")
+    if suffix == ".json":
+        return {target: instance_to_json(instance).encode()}
+    if suffix == ".xlsx":
+        workbook = instance_to_workbook(instance)
+        require_no_loss(instance, lambda: instance_from_workbook(open_workbook(workbook), None, instance.name))
+        return {target: workbook}
+    table, site = write_delimited(truck_table(instance, time_field), _SEPARATORS[suffix]), site_to_json(instance)
+    require_no_loss(instance, lambda: _from_table(decode(table, target), site_from_json(site), instance.name))
+    return {target: table, target.with_suffix(SITE_ENDING): site.encode()}

@@ -8,9 +8,10 @@ from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
 from ..problem.text import quoted
-from ..problem.times import MINUTES_A_DAY, Time, from_thousandths, thousandths
+from ..problem.times import MINUTES_A_DAY, Time
 from ..problem.values import as_signed_time, as_time
 from .clock import minutes_of
+from .day_clock import DayClock, days_later
 from .sheets.cells import Cell
 from .sheets.moments import DateOrder, cell_moment, date_order, names_its_day
 from .source import remark
@@ -30,14 +31,16 @@ def plan_time(instance: Instance, order: DateOrder | None, mark: str | None, cel
         raise InputError(
             f"{quoted(cell)} has a date, but this day has none; write 06:30, or 06:30 +1d for the next day"
         )
-    return minutes_of(moment, instance.first_day)
+    day = DayClock.of(vars(instance))
+    day.require_zone_alike(cell, moment)
+    return minutes_of(moment if isinstance(moment, datetime) else day.local(cell, moment), day.first_day, day.zone)
 
 
 def actual_time(instance: Instance, cell: Cell, time: Time, planned: Time) -> Time:
     """`time` is what the cell says. A bare time of day is on the day that brings it nearest to the planned time."""
     if not _is_time_of_day(cell):
         return time
-    nearest = _days_later(time, round((planned - time) / MINUTES_A_DAY))
+    nearest = days_later(time, round((planned - time) / MINUTES_A_DAY))
     if nearest < 0 or abs(nearest - planned) > _FURTHEST_GUESS:
         raise InputError(
             f"{_clock(time)} is far from the planned {show_time(instance, planned)}; "
@@ -67,22 +70,18 @@ def now_of(instance: Instance, plan: Schedule, given: object) -> Time:
 def _within(instance: Instance, plan: Schedule, time: Time) -> Time:
     first = max(min(visit.start for visit in plan.visits), plan.now or 0)
     last = max(first, plan.makespan or 0)
-    after = _days_later(time, max(0, -int((time - first) // MINUTES_A_DAY)))
+    after = days_later(time, max(0, -int((time - first) // MINUTES_A_DAY)))
     if after + MINUTES_A_DAY <= last:
-        either = f"{show_time(instance, after)} or {show_time(instance, _days_later(after, 1))}"
+        either = f"{show_time(instance, after)} or {show_time(instance, days_later(after, 1))}"
         example = "its date" if instance.first_day else "+0d or +1d"
         raise InputError(f"the plan spans several days, so this could be {either}; add {example}")
-    before = _days_later(after, -1)
+    before = days_later(after, -1)
     return before if before >= 0 and first - before < after - last else after
 
 
 def _is_time_of_day(cell: Cell) -> bool:
     moment = cell_moment(cell, "day first", ".")
     return isinstance(moment, timedelta) and moment.days == 0 and not names_its_day(cell)
-
-
-def _days_later(time: Time, days: int) -> Time:
-    return from_thousandths(thousandths(time) + 1000 * MINUTES_A_DAY * days)
 
 
 def _clock(time: Time) -> str:

@@ -22,7 +22,7 @@ from .plan_times import plan_time
 from .schedule_table import SCHEDULE_COLUMNS, Listing, read_listing
 from .sheets.cells import Cell, Sheet
 from .sheets.table import cell_place, find_header
-from .sheets.workbook_reader import Workbook
+from .sheets.workbooks import Book, open_workbook
 from .source import remark
 
 BY_DOOR, BY_TRUCK, GOODS, SUMMARY = "by door", "by truck", "goods", "summary"
@@ -51,7 +51,7 @@ def replanning_rows(instance: Instance, schedule: Schedule) -> list[list[Any]]:
 
 
 def schedule_from_workbook(content: bytes, path: str | Path, instance: Instance) -> Schedule:
-    book, faults = Workbook(content), Faults()
+    book, faults = open_workbook(content, Path(path).suffix.lower()), Faults()
     summary, previous = find_sheet(book, SUMMARY), find_sheet(book, PREVIOUS)
 
     def listing(name: str) -> Listing:
@@ -93,7 +93,7 @@ def _edited_visits(lists: dict[str, list[Visit]], checksums: set[Cell], path: st
     return visits
 
 
-def _lists(book: Workbook) -> list[str]:
+def _lists(book: Book) -> list[str]:
     """Sheets with visits, also renamed or copied ones, so that no edit goes unseen."""
     ours = [find_sheet(book, name) for name in (BY_DOOR, BY_TRUCK)]
     others = [name for name in book.names if name != find_sheet(book, PREVIOUS)]

@@ -7,19 +7,24 @@ from ..problem.past import as_of
 from ..problem.schedule import Schedule
 from .atomic import write_atomically
 from .decoding import decode
+from .overwriting import require_sheets_kept
 from .schedule_json import schedule_from_json, schedule_to_json
 from .schedule_table import schedule_from_csv, schedule_to_csv
+from .sheets.workbooks import WORKBOOK_SUFFIXES
 from .source import faults_of, read_bytes, suffix_of
 
 SCHEDULE_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
+PLAN_SHEETS = dict.fromkeys(
+    ["summary", "changes", "late trucks", "causes", "by door", "by truck", "goods", "previous plan"]
+)  # a new plan may replace these
 
 
 def read_schedule(path: str | Path, instance: Instance) -> Schedule:
     """Read a schedule for the instance, which says what its names and times mean. `check` says whether it is valid."""
     with faults_of(path):
         content = read_bytes(path)
-        suffix = suffix_of(path, SCHEDULE_SUFFIXES, "read", content)
-        if suffix == ".xlsx":
+        suffix = suffix_of(path, (*SCHEDULE_SUFFIXES[:-1], *WORKBOOK_SUFFIXES), "read", content)
+        if suffix in WORKBOOK_SUFFIXES:
             from .schedule_workbook import schedule_from_workbook
 
             return schedule_from_workbook(content, path, instance)
@@ -41,4 +46,5 @@ def write_schedule(instance: Instance, schedule: Schedule, path: str | Path) -> 
             content = schedule_to_json(instance, schedule).encode()
         else:
             content = schedule_to_csv(instance, schedule, "," if suffix == ".csv" else "\t")
+    require_sheets_kept(path, PLAN_SHEETS)
     write_atomically(path, content)

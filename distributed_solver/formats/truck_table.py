@@ -1,29 +1,30 @@
 """Tables of trucks, with a row for each product on a truck."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
-from ..problem.clock import show_time
 from ..problem.errors import Faults, InputError
 from ..problem.instance import SIDES, Dock, Instance, Side, Truck, as_units
+from ..problem.records import as_weight
+from ..problem.shortage import total
 from ..problem.text import quoted
-from ..problem.times import Time
+from ..problem.times import MINUTES_A_DAY
 from ..problem.values import as_name
-from .instance_json import Site, with_products_spelt
+from .day_clock import DayClock
+from .dues import due_cells, read_dues
+from .instance_json import with_products_spelt
 from .names import Spellings, folded, keyword, tidy
-from .releases import night_shift, read_releases
-from .sheets.cells import Cell, Sheet, cell_number, cell_text
-from .sheets.table import Column, Table
-
-TRUCK_COLUMNS = {
-    "truck": Column(True, "trucks truckname truckid truckno trucknumber vehicle trailer"),
-    "side": Column(True, "direction inout"),
-    "release": Column(False, "releases releasetime arrival arrivaltime eta"),
-    "product": Column(True, "products productname productid productcode sku item article"),
-    "quantity": Column(True, "quantities qty units"),
-}
+from .releases import read_releases
+from .sheets.cells import Cell, Sheet, cell_number, cell_text, decimal_mark
+from .sheets.table import Table, cell_place
+from .sheets.units import cell_duration
+from .source import note
+from .subtotals import find_subtotals
+from .truck_columns import TRUCK_COLUMNS, refuse_other_measure, refuse_overlooked_columns
+from .typed_site import TypedSite, in_unit
 
 _SIDE_WORDS: dict[str, Side] = {
     **dict.fromkeys(("inbound", "in", "incoming", "receiving"), "inbound"),
@@ -48,16 +49,30 @@ class _Rows:
     first: int
     spellings: list[str] = field(default_factory=list)
     load: dict[str, int] = field(default_factory=dict)
-    release_row: int | None = None
+    fields: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, int] = field(default_factory=dict)  # the row that gave each field
+
+    @property
+    def name(self) -> str:
+        return self.spellings[0] if len(set(self.spellings)) == 1 else Counter(self.spellings).most_common(1)[0][0]
 
 
-def instance_from_table(sheet: Sheet, site: Site, name: str, faults: Faults) -> Instance:
+def instance_from_table(sheet: Sheet, site: TypedSite, name: str, faults: Faults) -> Instance:
     """`faults` may already hold those of a workbook's other sheets, so that all are reported together."""
     if (table := faults.attempt("", Table, sheet, TRUCK_COLUMNS, faults)) is None:
         raise faults.error()
     names, sides = table.read("truck", cell_name), table.read("side", cell_side)
-    releases = read_releases(table, site.settings.get("first_day"))
+    releases, day = read_releases(table, site.settings, due_cells(table) or site.typed_times())
+    columns = {"release": releases, "due": read_dues(table, day, releases), **_own_settings(table)}
     products, units = table.read("product", cell_name), table.read("quantity", lambda c: as_units(cell_number(c)))
+    refuse_overlooked_columns(table, day.first_day is not None)
+    _refuse_doubtful_rows(table, site)
+    table.account_for_rest()
+    for index in find_subtotals(table, list(zip(sides, names, products, units, strict=True))):
+        names[index] = products[index] = None
+    columns = {key: values for key, values in columns.items() if key in table.positions}
+    unit = site.one_unit(day.clock, [[*set(values)] for values in columns.values()])
+    columns = {key: [*map({v: in_unit(v, unit) for v in set(values)}.get, values)] for key, values in columns.items()}
     spelling = _product_spellings(products, sides, units, site.docks)
 
     keys = {truck: folded(truck) for truck in set(names) if truck}
@@ -66,50 +81,95 @@ def instance_from_table(sheet: Sheet, site: Site, name: str, faults: Faults) -> 
         if truck and side:
             rows = found.get(key := (side, keys[truck])) or found.setdefault(key, _Rows(index))
             rows.spellings.append(truck)
-            _take_release(table, rows, index, releases.times)
+            for column, values in columns.items():
+                if values[index] is not None and rows.fields.get(column) != values[index]:
+                    _take(table, rows, column, index, values[index])
             if product and count:
                 rows.load[spelling[product]] = rows.load.get(spelling[product], 0) + count
+    _settle_dues(table, found.values(), day)
+    times = [rows.fields.get(key, 0) for rows in found.values() for key in ("release", "due")]
+    settled = faults.attempt("", site.settled, unit, day, min(times[::2], default=0), max(times, default=0))
     faults.raise_any()
-    inbound, outbound = (
-        _trucks(table, [r for (s, _), r in found.items() if s == side], releases.times) for side in SIDES
-    )
+    inbound, outbound = (_trucks(table, [rows for (s, _), rows in found.items() if s == side]) for side in SIDES)
     faults.raise_any()
-    docks = with_products_spelt(site.docks, Spellings(spelling.values()))
-    return Instance(docks, inbound, outbound, **{"name": name, **site.settings, **releases.settings})
+    if 0 < len(early := [rows for rows in found.values() if "release" not in rows.fields]) < len(found):
+        _note_trucks(table, early, "release", f"is empty, so {{}} can start at {'00:00' if day.clock else 0}.")
+    assert settled
+    docks = with_products_spelt(settled.docks, Spellings(spelling.values()))
+    return Instance(docks, inbound, outbound, **{"name": name, **settled.settings, **day.settings()})
 
 
-def _take_release(table: Table, rows: _Rows, index: int, times: list[Time | None]) -> None:
-    if times[index] is None:
+def _own_settings(table: Table) -> dict[str, list[Any]]:
+    columns = {}
+    for key in (key for key in ("cost_weight", "visit_time", "handling_time") if key in table.positions):
+        mark, per_unit = decimal_mark(table.sheet, table.cells(key)), key == "handling_time"
+        if key == "cost_weight":
+            parse: Callable[[Cell], Any] = partial(_weight, mark=mark)
+        else:
+            unit, place = table.time_unit(key, per_unit=per_unit), table.heading_place(table.positions[key])
+            parse = partial(cell_duration, mark=mark, unit=unit, place=place, per_unit=per_unit)
+        columns[key] = table.read(key, parse, required=False)
+    return columns
+
+
+def _weight(cell: Cell, mark: str | None) -> float:
+    return as_weight(cell_number(cell, mark))
+
+
+def _refuse_doubtful_rows(table: Table, site: TypedSite) -> None:
+    table.refuse_merged_down("quantity")
+    refuse_other_measure(table, site.floor_unit)
+    for row in table.above:
+        side, quantity = (str(row.at(table.positions[name])) for name in ("side", "quantity"))
+        if keyword(side) in _SIDE_WORDS and quantity.strip()[:1].isdecimal():
+            table.faults.add(cell_place(table.sheet, row.number), "lists a truck above the header; move it below")
+
+
+def _take(table: Table, rows: _Rows, column: str, index: int, value: Any) -> None:
+    if column not in rows.fields:
+        rows.fields[column], rows.places[column] = value, index
         return
-    if rows.release_row is None:
-        rows.release_row = index
-    elif times[index] != times[rows.release_row]:
-        here, there = (table.rows[i].cells[table.positions["release"]] for i in (index, rows.release_row))
-        releases = f"{quoted(here)} here and {quoted(there)} in row {table.rows[rows.release_row].number}"
-        cause = f"truck {quoted(rows.spellings[0])} has two releases, {releases}"
-        table.fault(index, "release", f"{cause}; give it one, or name the two trucks apart")
+    here, there = (table.rows[i].cells[table.positions[column]] for i in (index, rows.places[column]))
+    values = f"{quoted(here)} here and {quoted(there)} in row {table.rows[rows.places[column]].number}"
+    cause = f"truck {quoted(rows.spellings[0])} has two {'due time' if column == 'due' else column}s, {values}"
+    table.fault(index, column, f"{cause}; give it one, or name the two trucks apart")
 
 
-def _trucks(table: Table, found: list[_Rows], times: list[Time | None]) -> list[Truck]:
+def _settle_dues(table: Table, found: Iterable[_Rows], day: DayClock) -> None:
+    """Put each due time on its day."""
+    overnight, overdue = [], []
+    for rows in (rows for rows in found if "due" in rows.fields):
+        reading, release = rows.fields["due"], rows.fields.get("release", 0)
+        due = rows.fields["due"] = day.near(reading, release)
+        if reading.any_day and due // MINUTES_A_DAY > release // MINUTES_A_DAY:
+            overnight.append(rows)
+        elif due < release:
+            overdue.append(rows)
+    _note_trucks(table, overnight, "due", "is taken to be after midnight for {}. Write +0d for the same day.")
+    _note_trucks(table, overdue, "due", "is before the release, so {} will be late in any plan.")
+
+
+def _note_trucks(table: Table, found: list[_Rows], column: str, message: str) -> None:
+    if found:
+        who = f"truck {quoted(found[0].name)}" + (f" and {len(found) - 1:,} more" if len(found) > 1 else "")
+        note(table.place(found[0].places.get(column, found[0].first), column), message.format(who))
+
+
+def _trucks(table: Table, found: list[_Rows]) -> list[Truck]:
     trucks = []
     for rows in found:
-        release = 0 if rows.release_row is None else times[rows.release_row]
         try:
-            trucks.append(Truck(_commonest(rows.spellings), rows.load, release or 0))
+            trucks.append(Truck(rows.name, rows.load, **rows.fields))
         except InputError as error:
             table.fault(rows.first, "quantity", str(error))
     return trucks
-
-
-def _commonest(spellings: list[str]) -> str:
-    return spellings[0] if len(set(spellings)) == 1 else Counter(spellings).most_common(1)[0][0]
 
 
 def _product_spellings(
     products: list[str | None], sides: list[Side | None], units: list[int | None], docks: Sequence[Dock]
 ) -> dict[str, str]:
     """Spellings that differ only in case or spacing are one product, unless each balances by itself."""
-    balance: Counter[str] = Counter()
+    balance = total(dock.stock for dock in docks)
     for product, side, count in zip(products, sides, units, strict=True):
         if product and count:
             balance[product] += count if side == "inbound" else -count
@@ -122,16 +182,3 @@ def _product_spellings(
         distinct = len(group) > 1 and not any(balance[product] for product in group)
         chosen |= {product: listed(product if distinct else group[0]) for product in group}
     return chosen
-
-
-def truck_rows(instance: Instance, shown: Callable[[Instance, Time], Any]) -> list[list[Any]]:
-    releases = {truck.release for side in SIDES for truck in instance.trucks(side)}
-    cells = {release: shown(instance, release) for release in releases}
-    if instance.clock and not instance.first_day and (lull := night_shift(releases)):
-        cells[lull[0]] = f"{show_time(instance, lull[0])} +0d"
-    return [
-        [truck.name, side, cells[truck.release], product, units]
-        for side in SIDES
-        for truck in instance.trucks(side)
-        for product, units in truck.load.items()
-    ]

@@ -29,6 +29,7 @@ class Description:
     transfer_time: Time = 0
     clock: bool = False
     first_day: date | None = None
+    utc_offset: int | None = None
     visit_time: Time = 0
     allow_surplus: bool = False
     allow_shortage: bool = False

@@ -13,9 +13,9 @@ from .objective import as_objective
 from .records import SIDES, Normaliser, Side, as_units, normalise, optional, records_of, require_fields
 from .schedule import Visit, visit_from
 from .text import quoted
-from .times import Time
+from .times import MINUTES_A_DAY, Time
 from .truck import ANNOUNCEMENT_FIELDS, TRUCK_FIELDS, Announcement, Truck
-from .values import FrozenDict, as_flag, as_mapping, as_name, as_time, as_tuple, described
+from .values import FrozenDict, as_count, as_flag, as_mapping, as_name, as_time, as_tuple, described
 
 __all__ = [
     "DOCK_FIELDS",
@@ -37,7 +37,8 @@ __all__ = [
 class Instance(Description):
     """A day, with the fields of docs/problem.md as keywords.
 
-    With `clock`, times are minutes from the first midnight, whose date is `first_day` if known.
+    With `clock`, times are minutes from the first midnight, whose date is `first_day` if known. With `utc_offset`,
+    the minutes by which that clock is ahead of UTC, dated times are shown with their zone.
     """
 
     def __post_init__(self) -> None:
@@ -84,6 +85,7 @@ SETTINGS: dict[str, Normaliser] = {
     "transfer_time": as_time,
     "clock": as_flag,
     "first_day": optional(_as_date),
+    "utc_offset": optional(partial(as_count, least=1 - MINUTES_A_DAY, most=MINUTES_A_DAY - 1)),
     "visit_time": as_time,
     "allow_surplus": as_flag,
     "allow_shortage": as_flag,

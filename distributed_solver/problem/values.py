@@ -1,5 +1,6 @@
 """Names, counts and times as callers give them, made into the one form that the rest of the package sees."""
 
+import datetime
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -63,6 +64,8 @@ def as_number(value: object) -> int | Fraction:
     """The exact value. A float stands for the decimal that it prints as."""
     if type(value) is int:
         return value
+    if _is_a_time_object(value):
+        raise InputError(f"must be a plain number, not {described(value)}; give all times in one unit, such as minutes")
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"must be a number, not {described(value)}")
     if isinstance(value, numbers.Rational):
@@ -73,6 +76,12 @@ def as_number(value: object) -> int | Fraction:
     if decimal and abs(decimal.adjusted()) > _WIDEST_EXPONENT:
         raise InputError(f"{described(value)} is too {'large' if decimal.adjusted() > 0 else 'small'} to hold")
     return Fraction(decimal)
+
+
+def _is_a_time_object(value: object) -> bool:
+    """NumPy calls a timedelta64 an integer, whose value depends on its hidden unit."""
+    kind = getattr(getattr(value, "dtype", None), "kind", "")
+    return isinstance(value, datetime.timedelta | datetime.date | datetime.time) or kind in ("m", "M")
 
 
 def as_count(value: object, least: int, most: int) -> int:

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..formats.atomic import require_writable
-from ..formats.schedules import SCHEDULE_SUFFIXES, write_schedule
+from ..formats.overwriting import require_sheets_kept
+from ..formats.schedules import PLAN_SHEETS, SCHEDULE_SUFFIXES, write_schedule
 from ..pictures.plot import PICTURE_SUFFIXES, plot
 from ..problem.day import Day
 from ..problem.errors import InputError
@@ -39,6 +40,7 @@ class Outputs:
             if path.suffix.lower() not in suffixes:
                 raise InputError(f"{printable(path)}: the name of an output must end in one of {', '.join(suffixes)}")
             require_writable(path)
+            require_sheets_kept(path, PLAN_SHEETS)
         self._store = None
         if results is not None:
             from ..results.store import Store

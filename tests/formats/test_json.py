@@ -142,8 +142,13 @@ def test_a_site_that_is_not_needed_is_not_dropped_silently(read, caplog):
 def test_missing_files_folders_and_huge_files_are_refused(tmp_path):
     with (tmp_path / "huge.json").open("wb") as file:
         file.truncate(LARGEST_FILE + 1)
-    (tmp_path / "old.xls").touch()
-    causes = {"none.json": "No such file", "": "Is a directory", "huge.json": "limit of 200 MB", "old.xls": "use .xlsx"}
+    (tmp_path / "old.xlsb").touch()
+    causes = {
+        "none.json": "No such file",
+        "": "Is a directory",
+        "huge.json": "limit of 200 MB",
+        "old.xlsb": "use .xlsx",
+    }
     for name, cause in causes.items():
         with pytest.raises(InputError, match=cause):
             read_instance(tmp_path / name)

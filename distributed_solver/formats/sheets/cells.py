@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -19,6 +20,11 @@ class Unreadable:
 
     cause: str
 
+    def __str__(self) -> str:
+        return "#ERROR"
+
+
+UNCALCULATED = Unreadable("holds a formula without a result; open and save the file in a spreadsheet program")
 
 # A time of day is a timedelta from midnight. An empty cell is "".
 Cell = str | int | float | datetime | timedelta | Unreadable
@@ -32,10 +38,22 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
+@dataclass
+class Marks:
+    """What a sheet says apart from its values. Rows count from 1 and columns from 0."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    merges: list[tuple[range, range]] = field(default_factory=list)  # rows and columns
+    stale: bool = False  # whether the saved results of formulas may be out of date
+
+
 class Sheet(NamedTuple):
     name: str | None  # None for a CSV file
     rows: list[Row]  # without the empty ones
     separator: str | None = None
+    marks: Marks = Marks()
 
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
@@ -47,6 +65,23 @@ _LONGEST_NUMBER = 100
 
 def is_blank(cell: Cell) -> bool:
     return cell == "" or (isinstance(cell, str) and not tidy(cell))
+
+
+def sheet_of(name: str, rows: Iterable[Row], marks: Marks) -> Sheet:
+    """With the rows that hold something. A cell merged down several of them belongs to each."""
+    full = [row for row in rows if not all(map(is_blank, row.cells))]
+    for numbers, columns in marks.merges:
+        top, *below = [full[index] for index in rows_within(full, numbers)] or [Row(0, [])]
+        if top.number == numbers.start and columns.start < len(top.cells):
+            for row in below:
+                row.cells.extend([""] * (columns.start + 1 - len(row.cells)))
+                row.cells[columns.start] = top.cells[columns.start]
+    return Sheet(name, full, None, marks)
+
+
+def rows_within(rows: Sequence[Row], numbers: range) -> range:
+    """The indices of the rows that have these numbers."""
+    return range(*(bisect_left(rows, edge, key=lambda row: row.number) for edge in (numbers.start, numbers.stop)))
 
 
 def cell_text(cell: Cell) -> str:

@@ -53,14 +53,14 @@ def _unguarded(field: str) -> str:
     return protected[1] if (protected := _TEXT_FORMULA.fullmatch(field)) else field
 
 
-def write_delimited(rows: Iterable[Sequence[str | int | float]], separator: str) -> bytes:
+def write_delimited(rows: Iterable[Sequence[str | int | float | None]], separator: str) -> bytes:
     """With a byte-order mark, without which Excel garbles accents."""
     return "".join(separator.join(map(_field, row)) + "\r\n" for row in rows).encode("utf-8-sig")
 
 
-def _field(value: str | int | float) -> str:
+def _field(value: str | int | float | None) -> str:
     # The csv module cannot be told to quote outer spaces or the separators of other locales.
     if not isinstance(value, str):
-        return str(value)
+        return "" if value is None else str(value)
     text = f"'{value}" if _FORMULA.match(value) else value
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

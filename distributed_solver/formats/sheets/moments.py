@@ -15,9 +15,10 @@ Moment = int | float | Decimal | timedelta | datetime
 DateOrder = Literal["day first", "month first"]
 
 _CLOCK = re.compile(
-    r"(?P<hour>\d{1,6})(?:(?:[:h]|\.(?=\d\d ?[ap]))(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d{1,9})?))?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs|uhr)?"
-    r"(?: ?\(?(?P<days>[+-]\d{1,8}) ?d(?:ays?)?\)?| ?(?P<zone>z|utc|[+-]\d\d(?::?[0-5]\d)?))?",
+    r"(?P<hour>\d{1,6})(?:(?:[:h]|\.(?=\d\d ?(?:[ap]|uhr)))(?P<minute>[0-5]\d)"
+    r"(?::(?P<second>[0-5]\d(?:[.,]\d{1,9})?))?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs?\.?|hours|uhr)?"
+    r"(?: ?\(?(?P<days>[+-]\d{1,8}) ?d(?:ays?)?\)?| ?(?P<zone>z|utc|gmt|[+-]\d\d(?::?[0-5]\d)?))?",
     re.ASCII,
 )
 _DATE = re.compile(
@@ -27,6 +28,7 @@ _DATE = re.compile(
     r"(?:(?:t|,? )(?P<clock>.+))?",
     re.ASCII,
 )
+_LIKE_A_CLOCK = re.compile(r"\d:\d\d|^\s*(\d\d?h\d\d|[\d.]{1,5} ?([ap]\.?m\.?|hrs|uhr))\s*$", re.IGNORECASE)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EXAMPLES = "write it as 06:30, as 2026-03-31 06:30, or as a plain number"
 
@@ -39,7 +41,7 @@ def cell_moment(cell: Cell, order: DateOrder | None, mark: str | None) -> Moment
         time, zone = _clock(dated["clock"] or "0:00", text)
         with suppress(OverflowError):
             return datetime.combine(_date(dated, order), datetime.min.time(), zone) + time
-    if re.search(r":|\d ?([ap]\.? ?m|h)", text):
+    if re.search(r":|\d ?([ap]\.? ?m|h|uhr)", text):
         time, zone = _clock(text, text)
         if zone not in (None, UTC):
             raise InputError(f"{quoted(text)} is ambiguous: write +1d for the next day, or give the date")
@@ -50,7 +52,30 @@ def cell_moment(cell: Cell, order: DateOrder | None, mark: str | None) -> Moment
 
 
 def looks_like_moment(cell: Cell) -> bool:
-    return isinstance(cell, datetime | timedelta) or (isinstance(cell, str) and bool(re.search(r"\d:\d\d", cell)))
+    return isinstance(cell, datetime | timedelta) or (isinstance(cell, str) and bool(_LIKE_A_CLOCK.search(cell)))
+
+
+def zone_of(cell: Cell) -> timedelta | None:
+    """How far ahead of UTC a time says that it is."""
+    if isinstance(cell, datetime):
+        return cell.utcoffset()
+    text = plain_text(cell).lower() if isinstance(cell, str) else ""
+    dated = _DATE.fullmatch(text)
+    parts = _CLOCK.fullmatch(dated["clock"] or "" if dated else text)
+    zone = _zone(parts["zone"]) if parts else None
+    return zone.utcoffset(None) if zone else None
+
+
+def has_date(cell: Cell) -> bool:
+    return isinstance(cell, datetime) or (isinstance(cell, str) and bool(_DATE.fullmatch(cell.strip().lower())))
+
+
+def is_bare_date(cell: Cell) -> bool:
+    """A date cell cannot tell midnight from no time."""
+    if isinstance(cell, datetime):
+        return cell.time() == datetime.min.time()
+    parts = _DATE.fullmatch(cell.strip().lower()) if isinstance(cell, str) else None
+    return bool(parts and not parts["clock"])
 
 
 def names_its_day(cell: Cell) -> bool:
@@ -58,7 +83,7 @@ def names_its_day(cell: Cell) -> bool:
 
 
 def _clock(text: str, whole: str) -> tuple[timedelta, timezone | None]:
-    parts = _CLOCK.fullmatch(text)
+    parts = _CLOCK.fullmatch(re.sub(r"^(\d\d?)(\d\d)(?![\d:]|h\d)", r"\1:\2", text))  # 0600 hrs
     if not parts or (parts["half"] and int(parts["hour"]) > 12):
         raise InputError(f"{quoted(whole)} is not a time; {_EXAMPLES}")
     hour = int(parts["hour"])
@@ -73,7 +98,7 @@ def _clock(text: str, whole: str) -> tuple[timedelta, timezone | None]:
 
 
 def _zone(text: str | None) -> timezone | None:
-    if text is None or text in ("z", "utc"):
+    if text is None or text in ("z", "utc", "gmt"):
         return None if text is None else UTC
     offset = timedelta(hours=int(text[1:3]), minutes=int(text[3:].lstrip(":") or 0))
     return timezone(-offset if text[0] == "-" else offset)

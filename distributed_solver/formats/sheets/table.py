@@ -1,66 +1,43 @@
 """A sheet with named columns, whose faults say where they are."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from difflib import get_close_matches
-from typing import NamedTuple, TypeVar
+from functools import partial
+from typing import TypeVar
 
 from ...problem.errors import Faults, InputError
 from ...problem.text import quoted
-from ..names import keyword
-from .cells import Cell, Row, Sheet, is_blank
+from ..names import folded, keyword
+from ..source import note
+from .cells import Cell, Row, Sheet, is_blank, rows_within
+from .columns import Column, Columns, cell_place, column_letters, find_header, heading_test
+from .units import bracketed, time_unit
+
+__all__ = ["Column", "Table", "cell_place", "find_header", "heading_test", "note_marks", "without_total"]
 
 T = TypeVar("T")
 
-_ROWS_ABOVE_HEADER = 100
-_TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal"}
-
-
-class Column(NamedTuple):
-    required: bool
-    synonyms: str = ""  # as keywords, with spaces between
-
-
-Columns = Mapping[str, Column]
-
-
-def heading_test(columns: Columns) -> Callable[[Cell], bool]:
-    words = {word for name, column in columns.items() for word in (keyword(name), *column.synonyms.split())}
-    return lambda cell: isinstance(cell, str) and keyword(cell) in words
-
-
-def find_header(sheet: Sheet, columns: Columns) -> tuple[int, int]:
-    """Which of the first rows has the most headings, and how many."""
-    is_heading = heading_test(columns)
-    counts = [len(set(filter(is_heading, row.cells))) for row in sheet.rows[:_ROWS_ABOVE_HEADER]] or [0]
-    return counts.index(max(counts)), max(counts)
-
-
-def cell_place(sheet: Sheet, row: int | None = None, column: int | None = None) -> str:
-    parts = [] if sheet.name is None else [f"sheet {quoted(sheet.name)}"]
-    if row is not None:
-        parts.append(f"row {row}")
-    if column is not None:
-        parts.append(f"column {_letters(column)}")
-    return ", ".join(parts)
-
-
-def _letters(column: int) -> str:
-    rest, last = divmod(column, 26)
-    return (_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+_TOTAL = r"(?:(?:sub|grand)[ -]?)?totals?|sum|summe|gesamt|zwischensumme|gesamtergebnis|ergebnis"
+_WITH_TOTAL = re.compile(rf"\W*(?:(?:{_TOTAL})\b\W*(?:(?:of|for) )?(.*?)|(.*?)\W+(?:{_TOTAL}))\W*")
+_LAYOUT = re.compile(r"[hmsdy:./ -]{4,}|24 ?h|local( time)?")  # a heading's (hh:mm)
+_MOST_LISTED = 12
 
 
 class Table:
     """Raises InputError if the header is unusable. Faults in cells go to `faults`, and such cells read as None."""
 
     def __init__(self, sheet: Sheet, columns: Columns, faults: Faults) -> None:
-        self.sheet, self.faults = sheet, faults
+        self.sheet, self.faults, self._columns = sheet, faults, columns
         start, headings = find_header(sheet, columns)
         if not headings:
             needed = ", ".join(name for name, column in columns.items() if column.required)
             raise InputError(f"{cell_place(sheet)}: no header row was found; it must name {needed}".removeprefix(": "))
-        self.header = sheet.rows[start]
+        self.above, self.header = sheet.rows[:start], sheet.rows[start]
         self._words = [keyword(cell) if isinstance(cell, str) else "" for cell in self.header.cells]
+        self._words += [""] * (max(len(row.cells) for row in sheet.rows[start:]) - len(self._words))
+        self._understood: set[str] = set()
         self.positions: dict[str, int] = {}
         self._locate(columns)
         self.rows = list(self._data(sheet.rows[start + 1 :], [n for n, column in columns.items() if column.required]))
@@ -68,35 +45,118 @@ class Table:
     def _locate(self, columns: Columns) -> None:
         faults, place = Faults(), cell_place(self.sheet, self.header.number)
         for name, column in columns.items():
-            exact = [index for index, word in enumerate(self._words) if word == keyword(name)]
-            found = exact or [index for index, word in enumerate(self._words) if word in column.synonyms.split()]
+            ranks = [keyword(name), *column.synonyms.split("|")]
+            matches = ([index for index, word in enumerate(self._words) if word in rank.split()] for rank in ranks)
+            found = next(filter(None, ([i for i in rank if self._may_hold(column, i)] for rank in matches)), [])
             if len(found) > 1:
-                faults.add(place, f"columns {' and '.join(map(_letters, found))} could each be the {name}; rename one")
+                faults.add(
+                    place, f"columns {' and '.join(map(column_letters, found))} could each be the {name}; rename one"
+                )
             if found:
                 self.positions[name] = found[0]
         for name, column in columns.items():
             if name in self.positions:
                 continue
-            others = {self._words[index]: index for index in self.other_columns()}
-            if near := get_close_matches(keyword(name), others, n=1, cutoff=0.75):
+            others = {self._words[index]: index for index in self.other_columns() if self._may_hold(column, index)}
+            if near := get_close_matches(keyword(name), others, n=1, cutoff=column.likeness):
                 faults.add(self.heading_place(others[near[0]]), f"unknown column; did you mean {quoted(name)}?")
             elif column.required:
                 faults.add(place, f"the header has no column {quoted(name)}")
         faults.raise_any()
 
+    def _may_hold(self, column: Column, index: int) -> bool:
+        if column.holds is None:
+            return True
+        cells = {row.at(index) for row in self.sheet.rows if row.number > self.header.number}
+        filled = [cell for cell in cells if not is_blank(cell)]
+        return not filled or any(map(column.holds, filled))
+
     def _data(self, rows: Sequence[Row], required: list[str]) -> Iterator[Row]:
         width, indices = len(self.header.cells), [self.positions[name] for name in required]
         usual = max(width, Counter(len(row.cells) for row in rows).most_common(1)[0][0]) if rows else width
+        totals = []
         for row in rows:
             cells = row.cells
             if self.sheet.separator and (len(cells) > usual or not all(map(is_blank, cells[width:]))):
                 cause = f"put quotes around a number or name that holds {quoted(self.sheet.separator)}"
                 place = cell_place(self.sheet, row.number, width)
                 self.faults.add(place, f"there are more cells than headings, so the row is ambiguous; {cause}")
-                continue
-            is_total = "" in map(row.at, indices) and _says_total(cells)
-            if not is_total and cells[:width] != self.header.cells:
+            elif "" in map(row.at, indices) and _says_total(cells, [*map(row.at, indices)].count("")):
+                totals.append(row.number)
+            elif cells[:width] != self.header.cells:
                 yield row
+        self.note_rows(totals, "passed over as a total.")
+
+    def account_for_rest(self, besides: Collection[str] = ()) -> None:
+        """Call after reading: say what was not used, and refuse it where a default would stand in for it.
+
+        `besides` are headings that are known to be of no use in reading.
+        """
+        self.note_rows([row.number for row in self.above], "passed over, above the header.")
+        known, unused = set(map(keyword, besides)), []
+        missing = {name: c.hint for name, c in self._columns.items() if c.hint and name not in self.positions}
+        for column, word in self.other_columns().items():
+            cells, heading = self.distinct(column), self.header.at(column)
+            hinted = [name for name, hint in missing.items() if re.search(hint, word)]
+            if hinted and any(re.match(self._columns[hinted[0]].content, str(cell)) for cell in cells):
+                cause = f"seems to hold the {hinted[0]}; rename it, or add an empty column {quoted(hinted[0])}"
+                self.faults.add(self.heading_place(column), cause)
+            elif word not in known and (cells or not is_blank(heading)):
+                unused.append(column_letters(column) + ("" if is_blank(heading) else f" ({quoted(heading)})"))
+        if unused and not self.faults.found:
+            note(cell_place(self.sheet), f"not used: column{'s' * (len(unused) > 1)} {', '.join(unused[:200])}.")
+        for name, column in self.positions.items():
+            if name not in self._understood and (said := bracketed(self.header.cells[column])):
+                note(self.heading_place(column), f"is read as the {name}, and {quoted(said)} changes nothing.")
+            if any(column in columns for columns in self.sheet.marks.hidden_columns):
+                note(self.heading_place(column), "is hidden, and is read all the same.")
+        note_marks(self.sheet, self.rows)
+
+    def note_rows(self, numbers: Sequence[int], message: str) -> None:
+        _note_rows(self.sheet, numbers, message)
+
+    def said_of(self, name: str) -> str:
+        """What a column's heading says in brackets."""
+        return bracketed(self.header.cells[self.positions[name]]) if name in self.positions else ""
+
+    def understand(self, name: str) -> None:
+        """The brackets in this column's heading were heeded."""
+        self._understood.add(name)
+
+    def time_unit(self, name: str, *, per_unit: bool = False) -> str | None:
+        if name not in self.positions:
+            return None
+        place = self.heading_place(self.positions[name])
+        if unit := self.faults.attempt(place, partial(time_unit, per_unit=per_unit), self.said_of(name)):
+            self.understand(name)
+        return unit
+
+    def moment_unit(self, name: str) -> str | None:
+        """As `time_unit`, for a column whose heading may say how clock times are written instead."""
+        if _LAYOUT.fullmatch(self.said_of(name)):
+            self.understand(name)
+            return None
+        return self.time_unit(name)
+
+    def refuse_merged_down(self, name: str) -> None:
+        column = self.positions.get(name)
+        spans = (rows_within(self.rows, rows) for rows, columns in self.sheet.marks.merges if columns.start == column)
+        for index in (index for span in spans for index in span[1:]):
+            self.fault(index, name, "is merged with the cell above: for each row, or for all? Give each its own")
+
+    def _refuse_merges_across(self, name: str) -> None:
+        """The cell looks filled, but would read as empty."""
+        column = self.positions.get(name, -1)
+        for rows, columns in self.sheet.marks.merges:
+            for index in rows_within(self.rows, rows) if column in columns[1:] else ():
+                if not is_blank(self.rows[index].at(columns.start)):
+                    self.fault(index, name, "is merged with the cell to its left; give each column its own value")
+
+    def distinct(self, column: int) -> set[Cell]:
+        return {cell for cell in {row.at(column) for row in self.rows} if not is_blank(cell)}
+
+    def filled(self, name: str) -> set[Cell]:
+        return self.distinct(self.positions[name]) if name in self.positions else set()
 
     def other_columns(self) -> dict[int, str]:
         """The headings, as keywords, of the columns that are not read."""
@@ -110,6 +170,8 @@ class Table:
     def read(self, name: str, parse: Callable[[Cell], T], *, required: bool = True) -> list[T | None]:
         """A column's values. Each distinct cell is parsed once."""
         cells = self.cells(name)
+        if not required:
+            self._refuse_merges_across(name)
         values: dict[Cell, T] = {}
         causes: dict[Cell, str] = {}
         for cell in set(cells):
@@ -126,11 +188,40 @@ class Table:
         return [values.get(cell) for cell in cells]
 
     def fault(self, index: int, name: str, cause: str) -> None:
-        self.faults.add(f"{cell_place(self.sheet, self.rows[index].number, self.positions.get(name))} ({name})", cause)
+        self.faults.add(self.place(index, name), cause)
+
+    def place(self, index: int, name: str) -> str:
+        column = self.positions.get(name)
+        renamed = column is not None and not self._columns[name].required and self._words[column] != keyword(name)
+        label = f"{name}, as {quoted(self.header.at(column or 0))}" if renamed else name
+        return f"{cell_place(self.sheet, self.rows[index].number, column)} ({label})"
 
     def heading_place(self, column: int) -> str:
-        return f"{cell_place(self.sheet, self.header.number, column)} ({quoted(self.header.cells[column])})"
+        return f"{cell_place(self.sheet, self.header.number, column)} ({quoted(self.header.at(column))})"
 
 
-def _says_total(cells: list[Cell]) -> bool:
-    return any(isinstance(cell, str) and keyword(cell) in _TOTALS for cell in cells)
+def without_total(text: str) -> str | None:
+    """What is left of `Ash total` or `Sum:`, or None if the text has no such word."""
+    parts = _WITH_TOTAL.fullmatch(folded(text)) if len(text) < 100 else None
+    return parts[1] or parts[2] or "" if parts else None
+
+
+def _says_total(cells: list[Cell], blanks: int) -> bool:
+    """`Ash total` could be a name, so it counts only in a row that is mostly empty."""
+    rests = {without_total(cell) for cell in cells if isinstance(cell, str)} - {None}
+    return "" in rests or (bool(rests) and blanks > 1)
+
+
+def note_marks(sheet: Sheet, rows: Sequence[Row]) -> None:
+    for marked, how in ((sheet.marks.hidden_rows, "hidden"), (sheet.marks.struck_rows, "struck through")):
+        numbers = [row.number for row in rows if row.number in marked] if marked else []
+        _note_rows(sheet, numbers, f"{how}, but read all the same. Delete what should not count.")
+    if sheet.marks.stale:
+        note(cell_place(sheet), "the saved results of its formulas may be out of date. Recalculate, and save again.")
+
+
+def _note_rows(sheet: Sheet, numbers: Sequence[int], message: str) -> None:
+    if numbers:
+        more = f" and {len(numbers) - _MOST_LISTED:,} more" if len(numbers) > _MOST_LISTED else ""
+        rows = f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_MOST_LISTED]))}{more}"
+        note(", ".join(filter(None, (cell_place(sheet), rows))), message)

@@ -1,0 +1,97 @@
+"""The due column of a table of trucks. Under such a heading, tables also hold sums of money, dates and remarks."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from ..problem.errors import InputError
+from ..problem.text import quoted
+from ..problem.times import MINUTES_A_DAY, Time
+from .day_clock import DayClock, Reading
+from .names import folded
+from .plain_times import with_colons
+from .sheets.cells import Cell, cell_text, decimal_mark, is_blank
+from .sheets.moments import cell_moment, date_order, is_bare_date, looks_like_moment
+from .sheets.table import Table
+from .sheets.units import cell_duration, is_counted
+from .source import note
+
+_NONE = re.compile(r"[-\u2013\u2014?/.]+|n/?a|n\.a\.|none|null|nan|nat|open|any( ?time)?|tb[acd]")
+_WITH_POINT = re.compile(r"\s*\d\d?[.,]\d\d\s*")
+
+
+def holds_a_time(cell: Cell) -> bool:
+    """Or what was surely meant as one, such as 9:75."""
+    if is_bare_date(cell):
+        return False
+    try:
+        return looks_like_moment(cell) or is_counted(cell) or cell_moment(cell, "day first", ".") is not None
+    except InputError:
+        return not isinstance(cell, str) or cell.startswith("#") or bool(re.fullmatch(r"\s*\d[\d.,]*\s*", cell))
+
+
+def due_cells(table: Table) -> set[Cell]:
+    """Those that give a due time, unlike a dash or `none`."""
+    cells = set(table.cells("due"))
+    return {cell for cell in cells if not (is_blank(cell) or (isinstance(cell, str) and _NONE.fullmatch(folded(cell))))}
+
+
+def read_dues(table: Table, day: DayClock, releases: Sequence[Any]) -> list[Reading | None]:
+    """By row, as `releases` are."""
+    nothing: list[Reading | None] = [None] * len(table.rows)
+    if not (filled := due_cells(table)):
+        return nothing
+    place, unit = table.heading_place(table.positions["due"]), table.moment_unit("due")
+    order = date_order([*filled, *table.cells("release")], day.first_day)
+    mark, respelt = decimal_mark(table.sheet, filled), {}
+    if day.clock and not any(map(_is_moment, filled)):
+        if respelt := _as_clock_times(table, filled, day, releases):
+            example = min(respelt, key=respelt.__getitem__)
+            note(place, f"is read as clock times, such as {respelt[example]} for {quoted(example)}.")
+        elif not day.takes_minutes:
+            note(place, "holds plain numbers beside clock times, so it is not used. Write due times as 09:30.")
+            return nothing
+
+    def due(cell: Cell) -> Reading | None:
+        if cell not in filled:
+            return None
+        if not day.clock and (is_counted(cell) or (unit and not looks_like_moment(cell))):
+            return Reading(cell_duration(cell, mark, unit, place))
+        reading = day.read(respelt.get(cell, cell), order, mark)
+        if reading.time < 0:
+            raise InputError(f"{quoted(cell)} is before the first day; if that is meant, give the setting first_day")
+        return reading
+
+    dues = table.read("due", due, required=False)
+    unset = [row.number for row, cell in zip(table.rows, table.cells("due"), strict=True) if _is_word(cell, filled)]
+    table.note_rows(unset, "the due time is a dash or a word, so there is none.")
+    return dues
+
+
+def _is_word(cell: Cell, filled: set[Cell]) -> bool:
+    return cell not in filled and not is_blank(cell)
+
+
+def _is_moment(cell: Cell) -> bool:
+    try:
+        return isinstance(cell_moment(cell, "day first", "."), datetime | timedelta)
+    except InputError:
+        return not (isinstance(cell, str) and (is_counted(cell) or re.fullmatch(r"[\d.,\s]+", cell)))
+
+
+def _as_clock_times(table: Table, filled: set[Cell], day: DayClock, releases: Sequence[Time | None]) -> dict[Cell, str]:
+    """Numbers are clock times if they are spelt as the releases are, or if each such time follows its release."""
+    alike = with_colons(filled | table.filled("release"), table.said_of("due"))
+    if respelt := {cell: alike[cell] for cell in filled if alike} or with_colons(filled, table.said_of("due")):
+        return respelt
+    texts = [*map(cell_text, filled)]
+    if day.takes_minutes:
+        return {}
+    if all(map(_WITH_POINT.fullmatch, texts)):
+        respelt = with_colons(filled, "hh.mm")
+    elif all(len(text.strip()) > 2 for text in texts):
+        respelt = with_colons(filled, "hhmm")
+    dues = {cell: DayClock(clock=True).read(text).time for cell, text in respelt.items()}
+    rows = zip(table.cells("due"), releases, strict=True)
+    return {} if any(dues[cell] < (release or 0) % MINUTES_A_DAY for cell, release in rows if cell in dues) else respelt

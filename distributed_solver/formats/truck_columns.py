@@ -1,0 +1,105 @@
+"""The columns of a table of trucks, and the other columns that must not simply be passed over."""
+
+from collections import defaultdict
+
+from ..problem.text import quoted
+from .dues import due_cells, holds_a_time
+from .names import folded, keyword
+from .sheets.cells import Cell
+from .sheets.moments import has_date, looks_like_moment
+from .sheets.table import Column, Table, cell_place, heading_test
+from .sheets.units import GOODS_UNITS
+from .source import note
+
+TRUCK_COLUMNS = {
+    "truck": Column(True, "trucks truckname truckid truckno trucknumber vehicle trailer"),
+    "side": Column(True, "direction inout"),
+    "release": Column(
+        False,
+        "releases releasetime arrival arrivaltime eta | appointment appointmenttime arrives plannedarrival "
+        "expectedarrival estimatedarrival scheduledarrival earliest earlieststart ready readytime availablefrom",
+        "releas|arriv|appoint|appt|slot|earliest|ankunft|^time$|^start(time)?$|^hour$",
+    ),
+    "due": Column(
+        False,
+        "duetime dueby dueat dueout | deadline | latestdeparture leaveby departby | cutoff cutofftime | etd | "
+        "planneddeparture scheduleddeparture | departure departuretime departs depart | duedate",
+        likeness=0.85,
+        holds=holds_a_time,
+    ),
+    "cost_weight": Column(False, likeness=0.9),
+    "visit_time": Column(False, likeness=0.88),
+    "handling_time": Column(False, "handlingtimeperunit", likeness=0.9),
+    "product": Column(True, "products productname productid productcode sku item article"),
+    "quantity": Column(True, "quantities qty units"),
+}
+
+_DAYS = {"date", "day", "weekday", "datum", "releasedate", "arrivaldate", "appointmentdate", "deliverydate", "etadate"}
+_DUE_DAYS = {"duedate", "departuredate", "deadlinedate", "etddate", "cutoffdate"}
+_ZONES = {"timezone", "tz", "utcoffset"}
+_MEASURES = {"uom", "um", "unitofmeasure", "unitofmeasurement", "measure", "qtyunit", "quantityunit", "einheit"}
+_CANCELLED = {"cancelled", "canceled", "cancel", "noshow", "void", "deleted", "storniert"}
+
+
+def refuse_overlooked_columns(table: Table, dated: bool) -> None:
+    """Unknown columns are passed over, but not one that changes what the others mean."""
+    for column, heading in table.other_columns().items():
+        cells, place = table.distinct(column), table.heading_place(column)
+        words = {keyword(cell) if isinstance(cell, str) else "" for cell in cells}
+        if "release" not in table.positions and cells and 2 * sum(map(looks_like_moment, cells)) >= len(cells):
+            cause = "holds times, but no column is named 'release'; rename this one, or add an empty 'release' column"
+            table.faults.add(place, cause)
+        elif heading in _DAYS and len(cells) > 1 and not dated and all(map(looks_like_moment, table.filled("release"))):
+            cause = "holds several days, but the releases have none; put the date in the release, as 2026-03-31 06:30"
+            table.faults.add(place, cause)
+        elif heading in _DUE_DAYS and len(cells) > 1 and _lack_dates(due_cells(table)):
+            cause = "holds several days, but the due times have none; put the date in them, as 2026-03-31 09:30"
+            table.faults.add(place, cause)
+        elif heading in _ZONES and len(cells) > 1:
+            table.faults.add(place, "holds several time zones; give all times by the clock at the docks")
+        elif "pm" in words and words <= {"am", "pm"} and "shift" not in heading:
+            table.faults.add(place, "holds AM and PM apart from the times; put them together, as 1:15 PM")
+        elif cells and (heading in _MEASURES or words <= GOODS_UNITS.keys()):
+            _refuse_mixed_measures(table, column)
+        elif words & _CANCELLED:
+            row = next(row for row in table.rows if keyword(str(row.at(column))) in _CANCELLED)
+            cause = f"says {quoted(row.at(column))}; delete the rows that do not count, or clear this cell"
+            table.faults.add(cell_place(table.sheet, row.number, column), cause)
+        elif "due" not in table.positions:
+            _tell_why_not_due(table, column, cells)
+
+
+def _lack_dates(cells: set[Cell]) -> bool:
+    return any(looks_like_moment(cell) and not has_date(cell) for cell in cells)
+
+
+def _tell_why_not_due(table: Table, column: int, cells: set[Cell]) -> None:
+    if heading_test({"due": TRUCK_COLUMNS["due"]})(table.header.at(column)):
+        note(table.heading_place(column), "holds no times, so no truck has a due time.")
+    elif any(looks_like_moment(cell) and holds_a_time(cell) for cell in cells):
+        note(table.heading_place(column), "holds times. If trucks should have left by then, name it 'due'.")
+
+
+def _refuse_mixed_measures(table: Table, column: int) -> None:
+    measures: dict[Cell, set[str]] = defaultdict(set)
+    for product, cell in dict.fromkeys(
+        zip(table.cells("product"), (row.at(column) for row in table.rows), strict=True)
+    ):
+        if word := keyword(str(cell)):
+            measures[folded(str(product))].add(GOODS_UNITS.get(word, word))
+    place = table.heading_place(column)
+    if mixed := next((product for product, units in measures.items() if len(units) > 1), None):
+        units = " and ".join(map(quoted, sorted(measures[mixed])[:3]))
+        table.faults.add(place, f"counts {quoted(mixed)} in {units}; give all quantities in one unit")
+    elif len(set().union(*measures.values())) > 1:
+        note(place, "has several units, but one of each takes the same time to handle and the same floor space.")
+
+
+def refuse_other_measure(table: Table, floor_unit: str | None) -> None:
+    """The heading of `quantity` may say what it counts."""
+    if counted := GOODS_UNITS.get(keyword(table.said_of("quantity"))):
+        if floor_unit not in (None, counted):
+            cause = f"counts {counted}, but the docks' capacity counts {floor_unit}; give both in one unit"
+            table.faults.add(table.heading_place(table.positions["quantity"]), cause)
+        elif floor_unit:
+            table.understand("quantity")
