@@ -93,9 +93,8 @@ class Sidecar:
             self._prover = Prover(encoding, seconds=seconds, lower_bound=bound, cutoff=cutoff)
 
 
-def survey(encoding: Encoding, settings: Settings, runs: int) -> Verdict:
+def bounding_pass(encoding: Encoding, verdict: Verdict, settings: Settings, runs: int) -> Verdict:
     """The verdict that all of a batch's runs on one day share. They never see the MILP's schedule: they are rivals."""
-    verdict = Verdict.by_counting(encoding)
     if verdict.infeasible or not settings.milp or not worth_trying(encoding):
         return verdict
     scout = Run(Settings(algorithm=settings.algorithm, time_limit=_SCOUTING_SECONDS))

@@ -7,12 +7,14 @@ from dataclasses import replace
 import pytest
 
 from distributed_solver import InputError, batch, solve
+from distributed_solver.problem.encoding import encode
 from distributed_solver.results.disk import Disk
 from distributed_solver.runner import batch as batch_module
 from distributed_solver.runner import run as run_module
 from distributed_solver.runner.batches import queue, slices
 from distributed_solver.runner.batches.files import instance_files
 from distributed_solver.runner.pool.workers import Workers
+from distributed_solver.runner.verdict import Verdict
 from tests.runner.support import PATIENCE, easy_day, hard_day, rows, saved, visits_by_seed
 
 
@@ -91,13 +93,25 @@ def test_a_counted_run_is_the_same_however_far_the_milp_got(tmp_path, monkeypatc
         (run,) = rows(tmp_path / name)
         return run, [list(row.values())[1:] for row in rows(tmp_path / name, "visits")]
 
-    def lucky(encoding, *arguments):
-        return survey(encoding, *arguments)._replace(bound=encoding.ticks(without["makespan"]))
+    def lucky(encoding, counted, *_):
+        return counted._replace(bound=encoding.ticks(without["makespan"]))
 
-    (without, visits), survey = stored("without"), slices.survey
-    monkeypatch.setattr(slices, "survey", lucky)
+    without, visits = stored("without")
+    monkeypatch.setattr(slices, "bounding_pass", lucky)
     proven, same_visits = stored("proven")
     assert (proven["status"], proven["evaluations"], same_visits) == ("optimal", without["evaluations"], visits)
+
+
+def test_a_timed_run_stops_at_the_milps_bound_and_is_not_steered_by_it(tmp_path, monkeypatch):
+    told, sound, counted = set(), run_module.run_epoch, Verdict.by_counting(encode(easy_day()))
+    monkeypatch.setattr(Verdict, "by_counting", lambda _: counted._replace(bound=1))
+    monkeypatch.setattr(slices, "bounding_pass", lambda *_: counted)
+    monkeypatch.setattr(run_module, "run_epoch", lambda *turn: told.add(turn[2].bound) or sound(*turn))
+    batch(easy_day(), time_limit=PATIENCE, workers=1, results=tmp_path)
+    assert (told, [(row["status"], row["seconds"] < PATIENCE / 2) for row in rows(tmp_path)]) == (
+        {1},
+        [("optimal", True)],
+    )
 
 
 @pytest.mark.parametrize(("budget", "each"), [({"time_limit": 0.01}, 1), ({"iterations": 10, "islands": 3}, 3)])
@@ -151,10 +165,10 @@ def test_a_bad_run_fails_alone_and_is_tried_again(tmp_path, monkeypatch):
 
 
 def test_each_instance_is_bounded_once(tmp_path, monkeypatch):
-    surveyed, survey = [], slices.survey
-    monkeypatch.setattr(slices, "survey", lambda *arguments: surveyed.append(1) or survey(*arguments))
+    passes, sound = [], slices.bounding_pass
+    monkeypatch.setattr(slices, "bounding_pass", lambda *arguments: passes.append(1) or sound(*arguments))
     batch([easy_day(), hard_day()], iterations=10, seeds=5, workers=1, results=tmp_path)
-    assert len(surveyed) == 2
+    assert len(passes) == 2
 
 
 def test_ctrl_c_stores_the_run_that_it_cuts_short(tmp_path, monkeypatch):

@@ -10,10 +10,11 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from ...problem.day import Day
 from ...problem.encoding import Encoding
 from ...results.record import Record, record_of
 from ...results.result import Result
-from ..milp import survey
+from ..milp import bounding_pass
 from ..pool.calls import Failed
 from ..run import Run
 from ..settings import Settings
@@ -51,10 +52,9 @@ class Slice(NamedTuple):
 
 
 def find_bounds(brief: Brief, settings: Settings, runs: int) -> Bounds:
-    """How far the MILP gets depends on the machine, so a run that must repeat is told the counting bound alone."""
-    verdict = survey(brief.encoding, settings, runs)
-    must_repeat = settings.iterations is not None and settings.milp and not verdict.infeasible
-    return Bounds(verdict, (Verdict.by_counting(brief.encoding) if must_repeat else verdict).bound)
+    """How far the MILP gets depends on the machine and on the batch's size, so searches are not told its bound."""
+    counted = Verdict.by_counting(brief.encoding)
+    return Bounds(bounding_pass(brief.encoding, counted, settings, runs), counted.bound)
 
 
 def run_slice(brief: Brief, bounds: Bounds, entries: Sequence[Entry], seconds: float) -> Slice:
@@ -69,13 +69,25 @@ def run_slice(brief: Brief, bounds: Bounds, entries: Sequence[Entry], seconds: f
                 if run.islands is None:
                     run.started_at = datetime.now(UTC)
                     run.begin(brief.encoding.day, bounds.for_search)
-                run.advance(brief.encoding.day, pause=lambda: time.monotonic() >= end)
+                _advance(run, brief.encoding.day, bounds.verdict.bound, end)
             except Exception as error:
                 run.failure = Failed.by(error)
             if not run.finished:
                 break
         ended.append(conclude(brief, bounds.verdict, entry))
     return Slice(ended, list(entries[len(ended) :]))
+
+
+def _advance(run: Run, day: Day, proven: int, end: float) -> None:
+    """A timed run stops at a proven optimum, which changes its seconds but not its cost. A counted one must repeat."""
+
+    def pause() -> bool:
+        islands = run.islands
+        if islands and islands.best and islands.best.cost <= proven and run.settings.iterations is None:
+            islands.bound = proven
+        return time.monotonic() >= end
+
+    run.advance(day, pause)
 
 
 def conclude(brief: Brief, verdict: Verdict, entry: Entry, *, interrupted: bool = False) -> Ended:
