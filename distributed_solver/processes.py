@@ -5,11 +5,14 @@ Unlike `multiprocessing`, this does not import the caller's main module again.
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO, Any
+
+import psutil
 
 
 def spawn(module: str, *, stderr: int | None = subprocess.DEVNULL, **variables: str) -> "subprocess.Popen[bytes]":
@@ -25,6 +28,18 @@ def spawn(module: str, *, stderr: int | None = subprocess.DEVNULL, **variables: 
         env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), **variables},
         **apart,
     )
+
+
+def kill_family(pid: int) -> None:
+    """A process from `spawn`, with all that it has started."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
+        return
+    with suppress(psutil.Error):
+        for process in [*psutil.Process(pid).children(recursive=True), psutil.Process(pid)]:
+            with suppress(psutil.Error):
+                process.kill()
 
 
 def pipes_to_parent() -> tuple[Iterator[Any], IO[bytes]]:

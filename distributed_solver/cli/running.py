@@ -4,6 +4,7 @@ import atexit
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import click
@@ -12,7 +13,10 @@ from ..problem.errors import InputError
 from ..problem.text import quoted
 
 # Spelt out because importing them would slow `--help`. A test holds them to the runner's own.
-ALGORITHM_HELP = "auto (the default), sa, tabu, paper-tabu, paper-sa-sigmoid or paper-sa-metropolis."
+ALGORITHM_HELP = (
+    "auto (the default), sa, tabu, paper-tabu, paper-sa-sigmoid, paper-sa-metropolis, "
+    "or your own as FILE.py:NAME or MODULE:NAME."
+)
 
 _OPTIONS = [
     click.option("--time-limit", type=float, metavar="S", help="Wall-clock seconds a run, set-up included [10]."),
@@ -33,18 +37,25 @@ def run_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def parameter_values(assignments: Sequence[str]) -> dict[str, list[float]]:
+def parameter_values(assignments: Sequence[str]) -> dict[str, list[Any]]:
     """From `NAME=VALUE` and `NAME=VALUE,VALUE`."""
-    values: dict[str, list[float]] = {}
+    values: dict[str, list[Any]] = {}
     for assignment in assignments:
-        name, _, numbers = (part.strip() for part in assignment.partition("="))
+        name, _, listed = (part.strip() for part in assignment.partition("="))
+        texts = [text.strip() for text in listed.split(",")]
         if name in values:
             raise InputError(f"--set: {quoted(name)} is given twice")
-        try:
-            values[name] = [float(number) for number in numbers.split(",")]
-        except ValueError:
-            raise InputError(f"--set {quoted(assignment)}: write NAME=NUMBER") from None
+        if not (name and all(texts)):
+            raise InputError(f"--set {quoted(assignment)}: write NAME=NUMBER, or NAME=TEXT for your own algorithm")
+        values[name] = [_value(text) for text in texts]
     return values
+
+
+def _value(text: str) -> Any:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return {"true": True, "false": False}.get(text.lower(), text)
 
 
 def leave(code: int) -> NoReturn:

@@ -68,6 +68,7 @@ def solve_and_exit(
     """`inputs` are the files that were read, the day's own first. `clock` has run since before that."""
     from ..formats.atomic import require_inputs_kept
     from ..formats.overview import overview
+    from ..problem.briefing import briefing
     from ..runner.interrupts import Interrupts
     from ..runner.outputs import Outputs
     from ..runner.session import Session
@@ -75,7 +76,8 @@ def solve_and_exit(
     from ..runner.solve import Request, solve_in
     from .progress import ProgressLine
 
-    settings = checked_settings(parameters=_single_values(assignments), **options)
+    with clock.stopped():  # loading a user's algorithm is like compiling ours
+        settings = checked_settings(parameters=_single_values(assignments), **options)
     require_inputs_kept(output, [*inputs, initial])
     with Interrupts() as interrupts:
         outputs = Outputs(output, results, source=inputs[0])
@@ -88,7 +90,7 @@ def solve_and_exit(
 
             request = Request(day, settings, outputs, initial, workers, address)
             result = solve_in(Session(interrupts.caught, line.notify, clock), request, watch)
-        click.echo(result)
+        click.echo("\n".join([str(result), *briefing(result.instance or day, result.schedule)]))
         for path in outputs.written:
             click.echo(f"written to   {printable(path)}")
         if outputs.stored:
@@ -98,7 +100,7 @@ def solve_and_exit(
     leave(2 if outputs.errors else _EXIT_CODES[result.status])
 
 
-def _single_values(assignments: tuple[str, ...]) -> dict[str, float]:
+def _single_values(assignments: tuple[str, ...]) -> dict[str, Any]:
     values = parameter_values(assignments)
     for name, numbers in values.items():
         if len(numbers) > 1:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ..problem.errors import InputError
 from ..problem.instance import Instance
@@ -21,7 +22,7 @@ from .outputs import StrPath
 from .pool.cpus import usable_cpus
 from .pool.workers import POLL_SECONDS, Workers
 from .session import RAY_PAYS_OFF, Session, load_kernels
-from .settings import MOST_WORKERS, checked_workers
+from .settings import MOST_WORKERS, AnyAlgorithm, checked_workers
 
 _DRAIN_SECONDS, _SAVE_SECONDS = 2.0, 1.0  # after Ctrl-C: for the slices that are out, and to store what they bring
 _SECONDS_TO_JUDGE_PACE = 1.0
@@ -31,9 +32,9 @@ _PATIENCE = 15.0  # seconds without a worker before the user is told
 def batch(
     instances: Instance | StrPath | Iterable[Instance | StrPath],
     *,
-    algorithms: str | Sequence[str] = "auto",
+    algorithms: AnyAlgorithm | Sequence[AnyAlgorithm] = "auto",
     seeds: int = 1,
-    parameters: Mapping[str, float | Sequence[float]] | None = None,
+    parameters: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     islands: int | None = None,
@@ -143,6 +144,7 @@ def _work_off(
             staffed = float("inf")
         if on_progress:
             on_progress(tally)
+    pool.release_algorithms()
     give_up = time.monotonic() + _DRAIN_SECONDS
     while not queue.finished and pool.busy and time.monotonic() < give_up:
         pool.wait(POLL_SECONDS)

@@ -6,6 +6,8 @@ from datetime import timedelta
 from ..problem.encoding import Encoding
 from ..results.result import Result
 from .islands import Islands
+from .plugins.forms import Function
+from .plugins.messages import GRACE
 from .pool.workers import Workers
 from .run import Run, Spread
 from .session import RAY_PAYS_OFF, Session, load_kernels
@@ -14,7 +16,7 @@ from .verdict import Verdict
 
 PATIENCE = 6.0  # seconds of search on a cluster without an actor before the user is told
 _LEAST_SEARCH = 0.5  # seconds, or half the limit: what the search gets even if setting up took the whole limit
-_GRACE = 0.3  # seconds past the deadline to wait for epochs that are still out
+_GRACE_FOR_EPOCHS = 0.3  # seconds past the deadline to wait for epochs that are still out
 _GRACE_FOR_FIRST_SCHEDULE = 2.0
 _SECONDS_TO_JUDGE_PACE = 0.5
 
@@ -47,9 +49,11 @@ class Driver:
 
     @property
     def is_searching(self) -> bool:
-        grace = _GRACE if self.islands.best else _GRACE_FOR_FIRST_SCHEDULE
+        grace = _GRACE_FOR_EPOCHS if self.islands.best else _GRACE_FOR_FIRST_SCHEDULE
+        if self.run.settings.plugin:
+            grace = GRACE + _GRACE_FOR_EPOCHS
         is_late = self.deadline is not None and self.now > self.deadline + grace
-        return not (self.is_cut_short or self.islands.finished or is_late)
+        return not (self.is_cut_short or self.run.finished or is_late)
 
     def start(self, reserve: float) -> None:
         """Get ready for a search that ends `reserve` seconds before the time limit."""
@@ -59,7 +63,7 @@ class Driver:
         run.seconds = self.began = self.now
         if limit is not None:
             self.deadline = max(limit - reserve, self.began + min(_LEAST_SEARCH, limit / 2))
-        self.islands = run.begin(day, self.verdict.bound, deadline=self.deadline)
+        self.islands = run.begin(day, self.verdict.bound, deadline=self.deadline, instance=self.encoding.instance)
         self._epochs = Spread(run, day, self.session.clock, lambda: self.workers.active)
         if self.workers.on_cluster:
             run.workers = min(self.workers.active, self._useful_workers)
@@ -72,9 +76,11 @@ class Driver:
             self.workers.start_ray(self.run.workers - 1)
         self.workers.work(self._epochs)
 
-    def note_missing_workers(self) -> None:
-        """On one machine threads stand in for every missing actor, so there is nothing to say there."""
-        if not self.workers.on_cluster or self.islands.solved:
+    def sum_up(self) -> None:
+        """Say what kept the search from going as it was asked to."""
+        if self.run.overran:
+            self.session.notify(f"{self.run.settings.algorithm} ran past the time limit, and was stopped.")
+        if not self.workers.on_cluster or self.islands.solved:  # on one machine, threads stand in for missing actors
             return
         if not (self._most_actors or self._has_warned):
             self._warn("No worker of the cluster was ready in time, so this process searched alone.")
@@ -100,6 +106,8 @@ class Driver:
         self.run.workers = min(self._useful_workers, max(workers.free_cpus, workers.threads))
         if until - self.now > RAY_PAYS_OFF:
             workers.start_ray(self.run.workers - 1)
+        if isinstance(self.run.settings.plugin, Function):  # how many of them it keeps busy is its own affair
+            self.run.workers = workers.count
         load_kernels(workers, self.session)
 
     def _follow_cluster(self) -> None:

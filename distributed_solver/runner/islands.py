@@ -56,7 +56,7 @@ class Islands:
         self._settings = settings
         self._first_bound = bound
         self._best_rank = (initial.cost, -1, -1) if initial else None
-        self._team_size = 1 if settings.topology == "none" else team_size(day, settings.algorithm, count)
+        self._team_size = 1 if settings.topology == "none" else team_size(day, settings.method, count)
         self._teams: list[_Team] = []
         self._resting: deque[_Team] = deque()
         self._turns: deque[Turn] = deque()
@@ -111,8 +111,11 @@ class Islands:
             self._rest(day, team, now)
 
     def offer(self, plan: Plan, now: float) -> None:
-        """A schedule from elsewhere. In lockstep it is declined, because its timing would change the answer."""
-        if not self.in_lockstep and (self.best is None or plan.cost < self.best.cost):
+        """A schedule from elsewhere. In lockstep it is declined, because its timing would change the answer.
+
+        Nor is a user's algorithm ever credited with one.
+        """
+        if not (self.in_lockstep or self._settings.plugin) and (self.best is None or plan.cost < self.best.cost):
             self.best, self._best_rank = plan, (plan.cost, -1, -1)
             self.trace.append(Step(None, now, 0, plan.cost, plan.makespan))
             for team in self._teams:
@@ -120,7 +123,8 @@ class Islands:
 
     def _add_team(self, day: Day, size: int) -> None:
         settings, members = self._settings, range(len(self.chains), len(self.chains) + size)
-        chains = [start_chain(settings.algorithm, settings.parameters, settings.seed, i, self.best) for i in members]
+        algorithm = settings.plugin or settings.algorithm
+        chains = [start_chain(algorithm, settings.parameters, settings.seed, i, self.best) for i in members]
         self.chains += regroup(day, chains) if size > 1 else chains
         self.hosts += [""] * size
         self._teams.append(_Team(len(self._teams), members))

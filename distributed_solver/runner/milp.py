@@ -97,6 +97,11 @@ def bounding_pass(encoding: Encoding, verdict: Verdict, settings: Settings, runs
     """The verdict that all of a batch's runs on one day share. They never see the MILP's schedule: they are rivals."""
     if verdict.infeasible or not settings.milp or not worth_trying(encoding):
         return verdict
+    if settings.plugin:  # users' code is called only for its own runs, so there is no cutoff
+        seconds = min(BATCH_SHARE * runs * (settings.time_limit or 0), MOST_BATCH_SECONDS)
+        if seconds < LEAST_SECONDS:
+            return verdict
+        return verdict.with_proof(prove(encoding, seconds=seconds, lower_bound=verdict.bound, cutoff=None), encoding)
     scout = Run(Settings(algorithm=settings.algorithm, time_limit=_SCOUTING_SECONDS))
     islands = scout.begin(encoding.day, verdict.bound)
 

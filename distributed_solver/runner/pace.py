@@ -11,7 +11,7 @@ EPOCH_SECONDS = 0.2
 EPOCH_SECONDS_PER_WORKER = 0.002  # bounds the calls that the driver has to answer in a second
 _SET_UP_SECONDS_PER_TRUCK = 3e-6
 _FEWEST_EPOCHS = 32  # so that islands exchange even in a short run
-_FIRST_MOVES, _FIRST_RATE, _GROWTH = 500, 1e5, 8
+_FIRST_RATE, _GROWTH = 1e5, 8
 _FEWEST_COUNTED_MOVES = 2000  # in an epoch, or setting it up would cost more than its moves
 _INSTANT = 1e-9
 
@@ -31,6 +31,7 @@ class TimedPace:
     start: float
     deadline: float
     trucks: int
+    first_moves: int = 500
 
     def share(self, stride: Stride, now: float) -> float:
         return min(max(now - self.start, 0) / max(self.deadline - self.start, _INSTANT), 1)
@@ -45,7 +46,7 @@ class TimedPace:
         turns = max(islands / workers, 1)  # the seconds that pass for each second that an island runs
         seconds = self._epoch_seconds(left / turns, set_up, workers)
         rate = stride.moves / max(stride.seconds, 1e-6) if stride.moves else _FIRST_RATE
-        moves = min(math.ceil(rate * seconds), max(stride.moves * _GROWTH, _FIRST_MOVES))
+        moves = min(math.ceil(rate * seconds), max(stride.moves * _GROWTH, self.first_moves))
         seconds = min(seconds, max(moves / rate, 4 * set_up))
         return Epoch(moves, begin, self.share(stride, now + turns * seconds), seconds=seconds)
 
@@ -54,6 +55,13 @@ class TimedPace:
         least = max(0.01 + 4 * set_up, EPOCH_SECONDS_PER_WORKER * workers)
         usual = max(min(EPOCH_SECONDS, (self.deadline - self.start) / _FEWEST_EPOCHS), 20 * set_up, least)
         return left if left < 2 * least else min(usual, left / 2)
+
+
+class OpenPace(TimedPace):
+    """For an algorithm that keeps its own time, and says when it has ended."""
+
+    def next_epoch(self, stride: Stride, now: float, islands: int, workers: int) -> Epoch:
+        return Epoch(0, self.share(stride, now), 1)
 
 
 @dataclass(frozen=True)

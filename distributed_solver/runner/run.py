@@ -1,13 +1,14 @@
 """One run: its islands and its clock, and the checked `Result` that they come to."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import partial
 
 from ..problem.cost import cost
 from ..problem.day import Day, Plan
 from ..problem.encoding import Encoding
+from ..problem.instance import Instance
 from ..problem.past import continuing
 from ..problem.rules import check
 from ..problem.schedule import Schedule
@@ -16,8 +17,9 @@ from ..results.history import ChainSummary, TracePoint
 from ..results.result import Result, RunStatus
 from ..search.algorithms import run_epoch
 from .clock import Clock
-from .islands import Islands
-from .pace import CountedPace, TimedPace
+from .islands import Islands, Turn
+from .pace import CountedPace, OpenPace, Pace, TimedPace
+from .plugins.forms import Function
 from .pool.calls import Call, Done, Failed, Outcome, Shared, attempt
 from .settings import Settings
 from .verdict import Verdict
@@ -34,37 +36,51 @@ class Run:
     islands: Islands | None = None
     seconds: float = 0.0
     failure: Failed | None = None
+    has_ended: bool = False  # a user's algorithm has returned, or was stopped
+    overran: bool = False
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
     @property
     def finished(self) -> bool:
-        return self.failure is not None or (self.islands is not None and self.islands.finished)
+        return self.has_ended or self.failure is not None or (self.islands is not None and self.islands.finished)
 
-    def begin(self, day: Day, bound: int, *, deadline: float | None = None) -> Islands:
-        settings = self.settings
-        pace = (
-            TimedPace(self.seconds, deadline or settings.time_limit or 0, len(day.release))
-            if settings.iterations is None
-            else CountedPace.of(settings.iterations, day)
-        )
+    def begin(
+        self, day: Day, bound: int, *, deadline: float | None = None, instance: Instance | None = None
+    ) -> Islands:
+        """A user's algorithm needs the `instance`."""
+        settings, deadline = self.settings, deadline or self.settings.time_limit
+        if settings.plugin and instance:
+            seconds = deadline and deadline - self.seconds
+            settings = replace(
+                settings, plugin=settings.plugin.for_run(instance, settings.time_limit, seconds, self.workers)
+            )
+        pace = self._pace(day, deadline or 0)
         self.islands = Islands(day, settings, settings.islands or self.workers, pace, bound, self.initial)
         return self.islands
 
-    def advance(self, day: Day, pause: Callable[[], bool]) -> None:
-        """Run epochs in this thread, until the run is finished or `pause` says so."""
+    def next_turn(self, day: Day, now: float, workers: int) -> Turn | None:
         assert self.islands
+        is_released = self.settings.plugin and self.settings.plugin.is_released
+        return None if self.failure or self.has_ended or is_released else self.islands.next_turn(day, now, workers)
+
+    def advance(self, day: Day, pause: Callable[[], bool]) -> None:
+        """Run epochs in this thread, until the run is finished or `pause` says so. A plain function cannot pause."""
+        if self.settings.plugin:
+            self.settings.plugin.compile()
         clock = Clock(self.seconds)
-        while not self.failure and (turn := self.islands.next_turn(day, clock.now(), 1)):
+        while turn := self.next_turn(day, clock.now(), 1):
             self.take(day, clock, attempt(run_epoch, day, *turn))
-            if pause():
+            if pause() and not isinstance(self.settings.plugin, Function):
                 break
 
     def take(self, day: Day, clock: Clock, outcome: Outcome) -> None:
         assert self.islands
-        self.seconds = clock.now()
+        self.seconds, plugin = clock.now(), self.settings.plugin
         if isinstance(outcome, Done):
             self.islands.end_turn(day, outcome, self.seconds)
-        else:
+            if plugin and plugin.has_ended(outcome.value):
+                self.has_ended, self.overran = True, plugin.overran(outcome.value)
+        elif not (plugin and plugin.is_released):  # then its process was ended by us, after Ctrl-C
             self.failure = outcome
 
     def result(self, encoding: Encoding, verdict: Verdict, *, interrupted: bool = False) -> Result:
@@ -81,13 +97,24 @@ class Run:
             evaluations=islands.evaluations if islands else 0,
             chains=_summaries(encoding, islands) if islands else (),
             trace=_trace(encoding, islands) if islands else (),
-            settings={**asdict(self.settings), "workers": self.workers},
+            settings={**self.settings.stored, "workers": self.workers},
             initial=encoding.schedule(self.initial) if self.initial else None,
             error=error,
             started_at=self.started_at,
         )
 
+    def _pace(self, day: Day, deadline: float) -> Pace:
+        settings = self.settings
+        if settings.iterations is not None:
+            return CountedPace.of(settings.iterations, day)
+        pace = (OpenPace if isinstance(settings.plugin, Function) else TimedPace)(
+            self.seconds, deadline, len(day.release)
+        )
+        return replace(pace, first_moves=1) if settings.plugin else pace  # a move of theirs may take any time
+
     def _advice(self) -> str:
+        if self.settings.plugin:
+            return f"{self.settings.algorithm} gave no schedule{' before it was stopped' if self.overran else ''}."
         more = "a longer time limit" if self.settings.iterations is None else "more iterations"
         remedies = [more, *(["the algorithm auto"] if self.settings.algorithm != "auto" else [])]
         chains = self.islands.chains if self.islands else []
@@ -108,8 +135,7 @@ class Spread:
         self._shared = Shared(day)
 
     def next_call(self) -> Call | None:
-        assert self.run.islands
-        turn = None if self.run.failure else self.run.islands.next_turn(self._day, self._clock.now(), self._width())
+        turn = self.run.next_turn(self._day, self._clock.now(), self._width())
         return turn and Call(run_epoch, self._shared, tuple(turn), partial(self.run.take, self._day, self._clock))
 
 

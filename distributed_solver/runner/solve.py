@@ -3,7 +3,9 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
+from ..problem.day import Day
 from ..problem.encoding import encode
 from ..problem.errors import Faults, InputError
 from ..problem.features import require_known
@@ -16,10 +18,11 @@ from .driver import Driver
 from .interrupts import Interrupts
 from .milp import Sidecar
 from .outputs import Outputs, StrPath
+from .plugins.forms import Function
 from .pool.workers import Workers
 from .run import Run
 from .session import Session
-from .settings import Settings, checked_settings, checked_workers
+from .settings import AnyAlgorithm, Settings, checked_settings, checked_workers
 from .start import PlanInForce, starting_point
 from .verdict import Verdict
 
@@ -43,8 +46,8 @@ def solve(
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
-    algorithm: str = "auto",
-    parameters: Mapping[str, float] | None = None,
+    algorithm: AnyAlgorithm = "auto",
+    parameters: Mapping[str, Any] | None = None,
     seed: int = 0,
     islands: int | None = None,
     topology: str | None = None,
@@ -61,6 +64,7 @@ def solve(
 
     With `iterations`, the same `seed` and `islands` give the same visits on any number of `workers`. The result is
     never worse than `initial`. Nothing is written unless `output` names files or `results` a store.
+    `algorithm` is one of ours, or your own: "FILE.py:NAME", "MODULE:NAME", or the function or class itself.
     `objective` replaces the instance's own. `on_improvement` is called in this thread with the result so far,
     whenever the best schedule gets cheaper.
 
@@ -102,8 +106,7 @@ def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
     require_known(instance, settings.method.features, f"the algorithm {settings.algorithm}")
     encoding = encode(instance)
     run = Run(settings, initial=encoding.plan(start) if start.visits else None, earlier=earlier)
-    algorithms = [settings.method_for(encoding.day)]
-    with Workers(checked_workers(request.workers), request.address, algorithms, session.notify) as workers:
+    with _workers_for(session, request, encoding.day) as workers:
         driver = Driver(session, workers, run, encoding, Verdict.by_counting(encoding))
         with Sidecar(driver) as milp:
             if driver.verdict.infeasible and not run.initial:
@@ -115,13 +118,22 @@ def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
                     driver.step()
                     milp.exchange()
                     watch(driver)
-                driver.note_missing_workers()
+                driver.sum_up()
                 milp.settle()
         result = driver.result()
     if run.failure and run.failure.traceback:
         session.notify(run.failure.traceback)
     outputs.save(result, plan_in_force=earlier.path if isinstance(earlier, PlanInForce) else None)
     return result
+
+
+def _workers_for(session: Session, request: Request, day: Day) -> Workers:
+    settings, address = request.settings, request.address
+    if isinstance(settings.plugin, Function):
+        if address or os.environ.get("RAY_ADDRESS"):
+            session.notify(f"{settings.algorithm} is one call, so it runs on this machine. `batch` uses the cluster.")
+        address = "local"
+    return Workers(checked_workers(request.workers), address, [settings.method_for(day)], session.notify)
 
 
 def _improvements_to(callback: Callable[[Result], object] | None) -> Watcher:

@@ -1,5 +1,6 @@
 """Days, commands and workers for the runner's tests."""
 
+import re
 import subprocess
 import sys
 import time
@@ -79,8 +80,9 @@ def command_line(process):
 
 
 def actors_under(parent, doing="", kind="Worker"):
-    """Ray names an actor's process after its class, and after the method while that runs."""
-    return [child for child in parent.children(recursive=True) if command_line(child).startswith(f"ray::{kind}{doing}")]
+    """Ray names an actor's process after its name if any, its class, and the method while that runs."""
+    title = re.compile(f"ray::(.*:)?{kind}{doing}")
+    return [child for child in parent.children(recursive=True) if title.match(command_line(child))]
 
 
 def alive(processes):
@@ -92,9 +94,9 @@ def alive(processes):
     return list(filter(is_alive, processes))
 
 
-def solved_on(workers, watch=lambda *_: None, **settings):
+def solved_on(workers, watch=lambda *_: None, day=None, **settings):
     """`solve` on workers that are ready, since a short run would be over before Ray had started."""
-    encoding, counted = encode(hard_day()), Run(Settings(time_limit=None, **settings))
+    encoding, counted = encode(day or hard_day()), Run(Settings(time_limit=None, **settings))
     driver = Driver(Session(lambda: False), workers, counted, encoding, Verdict.by_counting(encoding))
     driver.start(reserve=0)
     while driver.is_searching:

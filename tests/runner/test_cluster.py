@@ -18,6 +18,7 @@ from distributed_solver import InputError, batch, solve
 from distributed_solver.runner.pool import proxy
 from distributed_solver.runner.pool import workers as workers_module
 from distributed_solver.runner.pool.workers import Workers
+from tests.runner import algorithms
 from tests.runner.support import (
     COMMAND,
     PATIENCE,
@@ -107,6 +108,32 @@ def test_a_batch_that_loses_an_actor_and_then_its_driver_resumes_to_the_same_run
     assert Counter(row["run_id"] for row in rows(store, "chains")) == {row["run_id"]: 2 for row in rows(store)}
     batch(day, iterations=4000, islands=2, seeds=seeds, workers=1, results=tmp_path / "undisturbed")
     assert visits_by_seed(store) == visits_by_seed(tmp_path / "undisturbed")
+
+
+OWN = """
+import os, helper
+
+def search(day, run):
+    assert "RAY_RAYLET_PID" in os.environ, "not on a node"
+    return os._exit(7) if run.seed else helper.in_turn(day, 1)
+"""
+
+
+def test_a_users_algorithm_runs_on_nodes_that_lack_its_files(cluster, tmp_path):
+    (tmp_path / "own.py").write_text(OWN)
+    (tmp_path / "helper.py").write_text(Path(algorithms.__file__).read_text())
+    options = {"seeds": 2, "milp": False, "time_limit": PATIENCE, "results": tmp_path / "results"}
+
+    def days():  # read once the algorithm is loaded, and before the cluster is joined
+        for file in tmp_path.glob("*.py"):
+            file.unlink()
+        yield easy_day()
+
+    batch(days(), algorithms=f"{tmp_path}/own.py:search", address=cluster.address, **options)
+    assert {row["seed"]: (row["makespan"], row["error"]) for row in rows(tmp_path / "results")} == {
+        0: (9, None),
+        1: (None, "own.py:search crashed: its process ended with exit code 7"),
+    }
 
 
 def test_a_batch_runs_as_a_ray_job(cluster, tmp_path):

@@ -7,10 +7,12 @@ import psutil
 import pytest
 
 from distributed_solver import solve
+from distributed_solver.runner.plugins.forms import load
 from distributed_solver.runner.pool import workers as workers_module
 from distributed_solver.runner.pool.calls import Call, Failed, Shared
 from distributed_solver.runner.pool.workers import Workers
-from tests.runner.support import actors_under, command_line, hard_day, solved_on, wait_until
+from tests.runner.algorithms import Descent
+from tests.runner.support import actors_under, command_line, easy_day, hard_day, solved_on, wait_until
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +63,17 @@ def test_a_killed_actor_does_not_change_a_counted_run(workers, pool):
     result = solved_on(workers, kill_one, iterations=20_000, islands=3)
     assert result.schedule == solve(hard_day(), iterations=20_000, islands=3, workers=1).schedule
     assert pool[1] == ["A worker was lost. Another takes over its work."]
+
+
+def test_a_users_epoch_is_run_again_after_its_actor_is_killed(workers):
+    victims, options = actors_under(psutil.Process())[:1], {"iterations": 20_000, "islands": 3, "milp": False}
+
+    def kill_one(run):
+        if victims and run.islands.evaluations:
+            victims.pop().kill()
+
+    result = solved_on(workers, kill_one, easy_day(), plugin=load(Descent), parameters=Descent.parameters, **options)
+    assert (victims, result.chains) == ([], solve(easy_day(), algorithm=Descent, workers=1, **options).chains)
 
 
 def test_a_call_that_kills_its_workers_is_given_up(workers, monkeypatch):

@@ -3,13 +3,13 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
 from ...problem.errors import InputError
-from ...search.algorithms import check_parameters, parameters_of
-from ..settings import Settings, checked_settings, whole_number
+from ...search.algorithms.protocol import Algorithm
+from ..settings import AnyAlgorithm, Settings, checked_algorithm, checked_settings, whole_number
 
 _MOST_SEEDS = 10**7
 _FIRST_SETTINGS = ("algorithm", "time_limit", "iterations", "islands", "topology", "milp", "parameters")
@@ -28,8 +28,8 @@ class Grid:
     seeds: Sequence[int]
 
     @property
-    def algorithms(self) -> list[str]:
-        return list(dict.fromkeys(variant.algorithm for variant in self.variants))
+    def algorithms(self) -> list[Algorithm]:
+        return list({id(variant.method): variant.method for variant in self.variants}.values())
 
     @property
     def is_timed(self) -> bool:
@@ -55,29 +55,29 @@ class Grid:
 
 
 def grid_of(
-    algorithms: str | Sequence[str], seeds: int, parameters: Mapping[str, float | Sequence[float]], **options: Any
+    algorithms: AnyAlgorithm | Sequence[AnyAlgorithm], seeds: int, parameters: Mapping[str, Any], **options: Any
 ) -> Grid:
-    names = [algorithms] if isinstance(algorithms, str) else list(algorithms)
-    if not names:
+    methods = [checked_algorithm(algorithm) for algorithm in _listed(algorithms)]
+    if not methods:
         raise InputError("a batch needs at least one algorithm")
     sweep = {name: _listed(values) for name, values in parameters.items()}
-    return Grid(_variants(names, sweep, **options), range(whole_number("seeds", seeds, 1, _MOST_SEEDS)))
+    return Grid(_variants(methods, sweep, **options), range(whole_number("seeds", seeds, 1, _MOST_SEEDS)))
 
 
-def _listed(values: Any) -> list[float]:
+def _listed(values: Any) -> list[Any]:
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
-def _variants(algorithms: Sequence[str], sweep: Mapping[str, Sequence[float]], **options: Any) -> list[Settings]:
+def _variants(algorithms: Sequence[Algorithm], sweep: Mapping[str, Sequence[Any]], **options: Any) -> list[Settings]:
     """Each algorithm with each combination of the parameters that it has."""
     for name in sweep:
-        if not any(name in parameters_of(algorithm) for algorithm in algorithms):
-            check_parameters(algorithms[0], {name: 0})
+        if not any(algorithm.takes(name) for algorithm in algorithms):
+            algorithms[0].check_parameters({name: 0})
         if not len(sweep[name]):
             raise InputError(f"the parameter {name!r} has no values")
     variants = {}
     for algorithm in algorithms:
-        names = [name for name in sweep if name in parameters_of(algorithm)]
+        names = [name for name in sweep if algorithm.takes(name)]
         for values in product(*(sweep[name] for name in names)):
             parameters = dict(zip(names, values, strict=True))
             variant = checked_settings(algorithm=algorithm, seed=0, parameters=parameters, **options)
@@ -87,6 +87,6 @@ def _variants(algorithms: Sequence[str], sweep: Mapping[str, Sequence[float]], *
 
 def _name(variant: Settings) -> str:
     """Stored keys depend on this, so a setting that came later is a part of it only where it is not `None`."""
-    settings = asdict(variant).items()
+    settings = variant.stored.items()
     named = {name: value for name, value in settings if name in _FIRST_SETTINGS or value is not None}
     return json.dumps({name: value for name, value in named.items() if name != "seed"}, sort_keys=True)

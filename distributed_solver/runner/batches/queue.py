@@ -13,7 +13,7 @@ from ...problem.errors import InputError
 from ...problem.features import require_known
 from ...problem.instance import Instance
 from ...results.store import Store
-from ...search.algorithms import find
+from ...search.algorithms.protocol import Algorithm
 from ..clock import Clock
 from ..pool.calls import Call, Failed, Outcome, Shared
 from ..run import Run, Spread
@@ -101,7 +101,7 @@ class Queue:
             if subject.instance is None:
                 self._fail_all(subject, self._missing(subject), subject.error or "")
                 continue
-            refusals = {name: cause for name in self._grid.algorithms if (cause := _refusal(name, subject.instance))}
+            refusals = {a.name: cause for a in self._grid.algorithms if (cause := _refusal(a, subject.instance))}
             fresh = self._accepted(subject, refusals)
             variants = [variant for variant in self._grid.variants if variant.algorithm not in refusals]
             if not variants:
@@ -114,7 +114,8 @@ class Queue:
                 continue
             case = _Case(brief, Shared(brief), fresh)
             self._calls_out += 1
-            arguments = (variants[0], len(variants) * len(self._grid.seeds))
+            scout = next((variant for variant in variants if not variant.plugin), variants[0])
+            arguments = (scout, len(variants) * len(self._grid.seeds))
             return Call(find_bounds, case.shared, arguments, partial(self._take_bounds, case))
         self._opened_all = True
         return None
@@ -193,9 +194,9 @@ class Queue:
         self._tally.count(ended.record.status, ended.error)
 
 
-def _refusal(algorithm: str, instance: Instance) -> str | None:
+def _refusal(algorithm: Algorithm, instance: Instance) -> str | None:
     try:
-        require_known(instance, find(algorithm).features, f"the algorithm {algorithm}")
+        require_known(instance, algorithm.features, f"the algorithm {algorithm.name}")
     except InputError as error:
         return str(error)
     return None

@@ -6,7 +6,6 @@ worker costs one slice.
 
 import time
 from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -68,7 +67,7 @@ def run_slice(brief: Brief, bounds: Bounds, entries: Sequence[Entry], seconds: f
             try:
                 if run.islands is None:
                     run.started_at = datetime.now(UTC)
-                    run.begin(brief.encoding.day, bounds.for_search)
+                    run.begin(brief.encoding.day, bounds.for_search, instance=brief.encoding.instance)
                 _advance(run, brief.encoding.day, bounds.verdict.bound, end)
             except Exception as error:
                 run.failure = Failed.by(error)
@@ -98,7 +97,7 @@ def conclude(brief: Brief, verdict: Verdict, entry: Entry, *, interrupted: bool 
 
 
 def fail(subject: Subject, entry: Entry, error: str) -> Ended:
-    result = Result(instance=subject.instance, status="failed", error=error, settings=asdict(entry.run.settings))
+    result = Result(instance=subject.instance, status="failed", error=error, settings=entry.run.settings.stored)
     return _ended(subject, entry, result)
 
 

@@ -34,7 +34,16 @@ class Failed(NamedTuple):
 
     @classmethod
     def by(cls, error: Exception) -> "Failed":
+        if isinstance(error, Failure):
+            return error.failed
         return cls(f"{type(error).__name__}: {error}", "".join(traceback.format_exception(error)))
+
+
+class Failure(Exception):
+    """Raised with a cause that is already put in words."""
+
+    def __init__(self, failed: Failed) -> None:
+        self.failed = failed
 
 
 Outcome = Done | Failed

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ...problem.errors import InputError
 from ...problem.text import printable
+from ...search.algorithms import find
 from .calls import Call, Failed, Outcome, Shared, attempt
 from .cpus import cpus_of_ray_task, usable_cpus
 from .link import Link, caller_has_ray, private_folder
@@ -54,9 +55,7 @@ class Workers:
     ) -> None:
         self._asked, self.algorithms, self._notify = count, tuple(algorithms), notify
         self._address = address or (None if count == 1 or caller_has_ray() else os.environ.get("RAY_ADDRESS"))
-        if self._address == "local":
-            self._address = None
-        self.on_cluster = bool(self._address) or (count != 1 and caller_has_ray())
+        self.on_cluster = self._address != "local" and (bool(self._address) or (count != 1 and caller_has_ray()))
         self.count = (count or 1) if self.on_cluster else self._local_count(count)
         # The most, less one for each actor. Ray tasks that call us may hold every CPU, so each works on its own.
         self.threads = min(cpus_of_ray_task(), count or sys.maxsize) if self.on_cluster else self.count
@@ -78,8 +77,14 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.release_algorithms()
         if self._link:
             self._link.close()
+
+    def release_algorithms(self) -> None:
+        """End users' code on this machine, so that calls which wait for it come back."""
+        for algorithm in self.algorithms:
+            find(algorithm).release()
 
     @property
     def active(self) -> int:

@@ -86,9 +86,11 @@ _TABU = {
     "wear": Parameter(0.1, 0, 100, "how strongly the search avoids moves that it has often made"),
 }
 
+REAL_SEARCH = RealSearch("real", _COMMON)  # its kernels are the decoder's too
+
 BUILT_IN = (
-    LocalSearch("auto", _COMMON, ALL_FEATURES, (RealSearch("real"),)),
-    LocalSearch("sa", _COMMON, ALL_FEATURES, (RealSearch("real"),)),
-    LocalSearch("tabu", _COMMON | _TABU, ALL_FEATURES, (RealSearch("real"),)),
+    LocalSearch("auto", _COMMON, ALL_FEATURES, (REAL_SEARCH,)),
+    LocalSearch("sa", _COMMON, ALL_FEATURES, (REAL_SEARCH,)),
+    LocalSearch("tabu", _COMMON | _TABU, ALL_FEATURES, (REAL_SEARCH,)),
     *(Paper(name, parameters) for name, parameters in paper.PARAMETERS.items()),
 )

@@ -25,6 +25,9 @@ class Algorithm:
         """Asked of a specialist at every epoch, so it must be quick."""
         return True
 
+    def takes(self, parameter: str) -> bool:
+        return parameter in self.parameters
+
     def check_parameters(self, parameters: Mapping[str, Any]) -> None:
         known = self.parameters
         for name, value in parameters.items():
@@ -61,3 +64,6 @@ class Algorithm:
 
     def compile(self) -> None:
         """Whatever a process should do before the clock starts."""
+
+    def release(self) -> None:
+        """End whatever it has running. No epoch of it will be asked for again."""
