@@ -1,8 +1,11 @@
 """`plot`: one schedule as a picture or a page."""
 
+from collections.abc import Mapping
+
 import click
 
 from ..problem.text import printable
+from .objective import objective_option
 
 
 @click.command("plot")
@@ -18,8 +21,15 @@ from ..problem.text import printable
     help="A .html, .png or .svg file; repeatable.",
 )
 @click.option("--site", type=click.Path(), help="Docks and times, for an INSTANCE that lists only trucks.")
-def command(instance_path: str, schedule_path: str, outputs: tuple[str, ...], site: str | None) -> None:
-    """Draw a schedule by dock and door, with stock and the bound.
+@objective_option
+def command(
+    instance_path: str,
+    schedule_path: str,
+    outputs: tuple[str, ...],
+    site: str | None,
+    objective: Mapping[str, float] | None,
+) -> None:
+    """Draw a schedule by dock and door, with stock, late trucks and what changed.
 
     The HTML page works offline, zooms, shows loads and follows a truck. A schedule that breaks a rule is refused.
     """
@@ -28,11 +38,12 @@ def command(instance_path: str, schedule_path: str, outputs: tuple[str, ...], si
     from ..formats.schedules import read_schedule
     from ..formats.source import faults_of
     from ..pictures.plot import picture_kind, plot, require_drawable
+    from ..problem.instance import with_objective
 
     for output in outputs:
         picture_kind(output)
     require_inputs_kept(outputs, [instance_path, schedule_path, site])
-    instance = read_instance(instance_path, site=site)
+    instance = with_objective(read_instance(instance_path, site=site), objective)
     schedule = read_schedule(schedule_path, instance)
     with faults_of(schedule_path):
         require_drawable(instance, schedule)

@@ -1,152 +1,133 @@
 """What every picture of a valid schedule shows: doors, stock and each truck's route. Times are in thousandths."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import NamedTuple
 
-from ..problem.instance import SIDES, Dock, Instance, Side, Truck
+from ..problem.instance import SIDES, Dock, Instance, Side
+from ..problem.review import Review
 from ..problem.schedule import Schedule
+from ..problem.timeline import Profile, Route, Stop, profile_of, stock_profile
 from ..problem.times import thousandths
 
-# A dock with more unused doors than this on one side is drawn without them.
-_MOST_IDLE_LANES = 8
+GROUPS = {"inbound": "in", "shared": "both", "outbound": "out"}  # in the order of the rows
+
+# A dock with more unused doors than this in one group is drawn without them.
+_MOST_IDLE_DOORS = 8
 
 
-class Stop(NamedTuple):
-    """A visit, with the moment from which its truck could have started: its release, or the end of its drive."""
+class Closed(NamedTuple):
+    """`side` is given where a shared door stays open to the other side."""
 
-    truck: str
-    dock: str
-    door: int
-    ready: int
     start: int
     end: int
-    load: Mapping[str, int]
+    side: Side | None
 
 
-class Route(NamedTuple):
-    side: Side
-    truck: str
-    stops: list[Stop]
+class Door(NamedTuple):
+    """One row. `use` is the share of the day in which the door handles goods."""
 
-    @property
-    def waiting(self) -> int:
-        return sum(stop.start - stop.ready for stop in self.stops)
-
-
-class Lane(NamedTuple):
-    """One door. `use` is the share of the day in which it handles goods."""
-
-    side: Side
-    door: int
+    group: str
+    number: int
     stops: list[Stop]
     use: float
+    closed: list[Closed]
 
     @property
     def name(self) -> str:
-        return f"{self.side.removesuffix('bound')} {self.door}"
-
-
-class Steps(NamedTuple):
-    """A count that is 0 at first and `levels[i]` from `times[i]` on."""
-
-    times: list[int]
-    levels: list[int]
-
-    @property
-    def peak(self) -> int:
-        return max(self.levels, default=0)
+        return f"{GROUPS[self.group]} {self.number}"
 
 
 class Panel(NamedTuple):
     dock: Dock
-    lanes: list[Lane]
-    stock: Steps
-
-    def use(self, side: Side) -> float:
-        return sum(lane.use for lane in self.lanes if lane.side == side) / max(1, self.dock.door_count(side))
+    doors: list[Door]
+    stock: Profile
 
 
 @dataclass(frozen=True)
 class Chart:
-    """The day runs from the first release to the last departure."""
+    """The day runs from the first release to the last departure, at `end`. The time axis runs to `until`."""
 
-    instance: Instance
+    review: Review
     begin: int
     end: int
+    until: int
     panels: list[Panel]
-    routes: list[Route]
 
     @property
-    def has_capacity(self) -> bool:
-        return any(dock.capacity is not None for dock in self.instance.docks)
+    def instance(self) -> Instance:
+        return self.review.instance
 
-    def use(self, side: Side) -> float:
-        doors = [panel.dock.door_count(side) for panel in self.panels]
-        return sum(panel.use(side) * count for panel, count in zip(self.panels, doors, strict=True)) / sum(doors)
+    @property
+    def routes(self) -> list[Route]:
+        return self.review.routes
 
-    def queue(self, side: Side) -> Steps:
+    @property
+    def now(self) -> int | None:
+        """Only if some of the day is past."""
+        now = thousandths(self.instance.now or 0)
+        return now if now > self.begin else None
+
+    def is_moved(self, stop: Stop) -> bool:
+        change = self.review.changed.get((stop.side, stop.truck))
+        return change is not None and change.is_new_place(stop.dock, stop.door)
+
+    def queue(self, side: Side) -> Profile:
         """How many trucks are waiting."""
-        stops = (stop for route in self.routes if route.side == side for stop in route.stops)
-        return _steps(change for stop in stops for change in ((stop.ready, 1), (stop.start, -1)))
+        stops = (stop for route in self.routes if route.side == side for stop in route.stops if stop.waiting)
+        return profile_of(change for stop in stops for change in ((stop.ready, 1), (stop.start, -1)))
 
 
 def chart_of(instance: Instance, schedule: Schedule) -> Chart:
-    routes = _routes(instance, schedule)
-    begin = min(route.stops[0].ready for route in routes)
-    end = max(route.stops[-1].end for route in routes)
-    at_door: dict[tuple[str, Side], dict[int, list[Stop]]] = defaultdict(lambda: defaultdict(list))
-    for route in routes:
-        for stop in route.stops:
-            at_door[stop.dock, route.side][stop.door].append(stop)
-
-    panels = []
-    for dock in instance.docks:
-        lanes = [lane for side in SIDES for lane in _lanes(dock, side, at_door[dock.name, side], end - begin)]
-        panels.append(Panel(dock, lanes, _stock(lanes, thousandths(instance.transfer_time))))
-    return Chart(instance, begin, end, panels, routes)
-
-
-def _routes(instance: Instance, schedule: Schedule) -> list[Route]:
-    trucks = {(side, truck.name): truck for side in SIDES for truck in instance.trucks(side)}
-    routes = {key: Route(*key, []) for key in trucks}
-    for visit in sorted(schedule.visits, key=lambda visit: visit.start):
-        stops = routes[visit.side, visit.truck].stops
-        ready = _ready(instance, trucks[visit.side, visit.truck], stops, visit.dock)
-        start, end = thousandths(visit.start), thousandths(visit.end)
-        stops.append(Stop(visit.truck, visit.dock, visit.door, ready, start, end, visit.load))
-    return list(routes.values())
+    review = Review(instance, schedule)
+    begin = min(min(route.stops[0].ready, route.stops[0].start) for route in review.routes)
+    end = max(route.leaves for route in review.routes)
+    length = end - begin or 1000  # the past may have taken no time
+    at_dock = defaultdict(list)
+    for stop in sorted((stop for route in review.routes for stop in route.stops), key=lambda stop: stop.start):
+        at_dock[stop.dock].append(stop)
+    stocks = [
+        stock_profile(instance, ((stop, stop.units) for stop in at_dock[dock.name]), sum(dock.stock.values()))
+        for dock in instance.docks
+    ]
+    later = [*(route.due or 0 for route in review.routes), *(time for stock in stocks for time in stock.times[-1:])]
+    until = max(time for time in [begin + length, *later] if time <= begin + length * 3 // 2)
+    panels = [
+        Panel(dock, list(_doors(dock, at_dock[dock.name], begin, length, until)), stock)
+        for dock, stock in zip(instance.docks, stocks, strict=True)
+    ]
+    return Chart(review, begin, end, until, panels)
 
 
-def _ready(instance: Instance, truck: Truck, earlier: list[Stop], dock: str) -> int:
-    if not earlier:
-        return thousandths(truck.release)
-    return earlier[-1].end + thousandths(instance.travel(earlier[-1].dock, dock))
+def door_numbers(dock: Dock, group: str) -> range:
+    shared = dock.shared_doors or 0
+    if group == "shared":
+        return range(1, shared + 1)
+    return range(shared + 1, dock.door_count("inbound" if group == "inbound" else "outbound") + 1)
 
 
-def _lanes(dock: Dock, side: Side, stops: dict[int, list[Stop]], length: int) -> list[Lane]:
-    count = dock.door_count(side)
-    doors = range(1, count + 1) if count - len(stops) <= _MOST_IDLE_LANES else sorted(stops)
-    lanes = []
-    for door in doors:
-        in_order = sorted(stops[door], key=lambda stop: stop.start)
-        lanes.append(Lane(side, door, in_order, sum(stop.end - stop.start for stop in in_order) / length))
-    return lanes
+def door_use(panels: list[Panel]) -> dict[str, float]:
+    """For each group of doors that these docks have."""
+    counts = {group: sum(len(door_numbers(panel.dock, group)) for panel in panels) for group in GROUPS}
+    doors = [door for panel in panels for door in panel.doors]
+    return {group: sum(d.use for d in doors if d.group == group) / count for group, count in counts.items() if count}
 
 
-def _stock(lanes: list[Lane], transfer: int) -> Steps:
-    moves = ((lane.side, stop, sum(stop.load.values())) for lane in lanes for stop in lane.stops)
-    return _steps(
-        (stop.end + transfer, units) if side == "inbound" else (stop.start, -units) for side, stop, units in moves
-    )
+def _doors(dock: Dock, stops: list[Stop], begin: int, length: int, until: int) -> Iterator[Door]:
+    by_door: dict[str, dict[int, list[Stop]]] = {group: {} for group in GROUPS}
+    for stop in stops:
+        by_door[dock.door_group(stop.side, stop.door)].setdefault(stop.door, []).append(stop)
+    for group, used in by_door.items():
+        numbers = door_numbers(dock, group)
+        for number in numbers if len(numbers) - len(used) <= _MOST_IDLE_DOORS else sorted(used):
+            there = used.get(number, [])
+            closed = [closed for closed in _closed(dock, group, number) if closed.start < until and closed.end > begin]
+            yield Door(group, number, there, sum(stop.end - stop.start for stop in there) / length, closed)
 
 
-def _steps(changes: Iterable[tuple[int, int]]) -> Steps:
-    """Changes at the same instant net out, as they do in the rule on capacity."""
-    net: Counter[int] = Counter()
-    for time, change in changes:
-        net[time] += change
-    times = sorted(time for time, change in net.items() if change)
-    return Steps(times, list(accumulate(net[time] for time in times)))
+def _closed(dock: Dock, group: str, number: int) -> Iterator[Closed]:
+    closures = {side: dock.closures(side, number) for side in SIDES if group in (side, "shared")}
+    for start, end in sorted({closure for found in closures.values() for closure in found}):
+        sides = [side for side, found in closures.items() if (start, end) in found]
+        yield Closed(thousandths(start), thousandths(end), None if len(sides) == len(closures) else sides[0])

@@ -16,6 +16,7 @@ BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, YELLOW, BLACK = "#CC79A7", "#56B4E9", "#F0E442", "#000000"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK, YELLOW)
 INK, MUTED, GRID, PAPER = "#1B2733", "#5A6775", "#DFE4EA", "#F5F7F9"
+LATE, HATCH = "#A3101D", "#97A3B0"
 
 # Tried in this order for each letter. The first ships with matplotlib; the others add scripts where installed.
 _FONTS = (
@@ -44,6 +45,7 @@ _SETTINGS: dict[Any, Any] = {
     "grid.color": GRID,
     "xtick.color": MUTED,
     "ytick.color": MUTED,
+    "hatch.linewidth": 0.6,
     "legend.frameon": False,
 }
 

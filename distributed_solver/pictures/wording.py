@@ -1,34 +1,15 @@
 """The words and figures that the image and the page have in common."""
 
-from typing import NamedTuple
-
-from ..problem.clock import show_duration, show_time
-from ..problem.instance import SIDES, Instance
+from ..problem.changes import change_in_words
+from ..problem.lateness.wording import cause_line
+from ..problem.review import TOP_CAUSES, Figure
 from ..problem.text import counted
-from ..problem.times import MINUTES_A_DAY, from_thousandths
-from .chart import Chart, Panel
+from ..problem.times import thousandths
+from .chart import GROUPS, Chart, Panel, door_numbers, door_use
 from .style import label
 from .verdict import Verdict
 
-
-class Fact(NamedTuple):
-    title: str
-    value: str
-    note: str
-
-
-def shows_dates(chart: Chart) -> bool:
-    """A day that ends before midnight has its date once, in the subtitle."""
-    return chart.instance.first_day is not None and chart.end >= MINUTES_A_DAY * 1000
-
-
-def moment(chart: Chart, time: int) -> str:
-    words = show_time(chart.instance, from_thousandths(time))
-    return words if shows_dates(chart) else words.removeprefix(f"{chart.instance.first_day} ")
-
-
-def duration(instance: Instance, length: int) -> str:
-    return show_duration(instance, from_thousandths(length))
+_MOST_FIGURES = 6
 
 
 def subtitle(chart: Chart) -> str:
@@ -39,48 +20,104 @@ def subtitle(chart: Chart) -> str:
         counted(len(instance.docks), "dock"),
         counted(visits, "visit"),
     ]
-    return " · ".join([*parts, str(instance.first_day)] if instance.first_day else parts)
+    if instance.first_day:
+        parts.append(str(instance.first_day))
+    if chart.now is not None:
+        parts.append(f"as of {chart.review.times.at(chart.now)}")
+    if instance.cuts:
+        unscheduled = len(instance.fleet) - len(chart.routes)
+        parts.append(f"goods are short for {counted(len(instance.cuts), 'truck')}")
+        parts += [f"{unscheduled:,} not scheduled"] if unscheduled else []
+    return " · ".join(parts)
 
 
-def facts(chart: Chart, verdict: Verdict) -> list[Fact]:
-    return [_finish(chart, verdict), _bound(chart, verdict), _door_use(chart), _waiting(chart), _peak_stock(chart)]
+def figures(chart: Chart, verdict: Verdict) -> list[Figure]:
+    punctuality = chart.review.figures()
+    if verdict.is_makespan:
+        quality = [_finish(chart, _optimality(verdict)), _bound(chart, verdict)]
+    else:
+        quality = [_cost(verdict), _finish(chart, f"the day begins at {chart.review.times.at(chart.begin)}")]
+    others = [_peak_stock(chart)] if punctuality else [_door_use(chart), _waiting(chart), _peak_stock(chart)]
+    return [*punctuality, *quality, *others][:_MOST_FIGURES]
+
+
+def causes(chart: Chart) -> list[str]:
+    return [label(cause_line(chart.review.times, cause)) for cause in chart.review.lateness.causes[:TOP_CAUSES]]
+
+
+def changes(chart: Chart) -> list[str]:
+    return [label(f"{change.truck}, {change_in_words(chart.review.times, change)}") for change in chart.review.changes]
+
+
+def key(chart: Chart, verdict: Verdict) -> dict[str, str]:
+    """The signs that this picture uses, and their meanings."""
+    stops = [stop for route in chart.routes for stop in route.stops]
+    signs = [
+        ("inbound", "unloading (inbound)", True),
+        ("outbound", "loading (outbound)", True),
+        ("late", "late, +by how much", bool(chart.review.late)),
+        ("due", "due time", chart.review.lateness.with_due_time > 0),
+        ("moved", "moved or added", any(map(chart.is_moved, stops))),
+        ("pinned", "pinned", any(stop.pinned and not stop.past for stop in stops)),
+        ("past", "past", any(stop.past for stop in stops)),
+        ("closed", "closed", any(door.closed for panel in chart.panels for door in panel.doors)),
+        ("stock", "stock", True),
+        ("capacity", "capacity", any(dock.capacity is not None for dock in chart.instance.docks)),
+        ("proven", "proven bound", "proven" in verdict.lines),
+        ("claimed", "claimed bound, not checked", "claimed" in verdict.lines),
+    ]
+    return {sign: meaning for sign, meaning, is_used in signs if is_used}
 
 
 def dock_summary(panel: Panel) -> str:
-    use = ", ".join(f"{panel.use(side):.0%} {side}" for side in SIDES)
-    hidden = sum(panel.dock.door_count(side) for side in SIDES) - len(panel.lanes)
-    return f"door use {use} · peak stock {_peak(panel)}" + (f" · {hidden:,} unused doors not drawn" if hidden else "")
+    parts = ["door use " + ", ".join(f"{use:.0%} {group}" for group, use in door_use([panel]).items())]
+    if panel.stock.opening:
+        parts.append(f"opening stock {panel.stock.opening:,}")
+    parts.append(f"peak stock {_peak(panel)}")
+    if hidden := sum(len(door_numbers(panel.dock, group)) for group in GROUPS) - len(panel.doors):
+        parts.append(f"{hidden:,} unused doors not drawn")
+    return " · ".join(parts)
 
 
-def _finish(chart: Chart, verdict: Verdict) -> Fact:
-    note = "proven optimal" if verdict.proven == chart.end else "valid, not proven optimal"
-    return Fact("Last truck leaves", moment(chart, chart.end), note)
+def _optimality(verdict: Verdict) -> str:
+    return "proven optimal" if verdict.proven == verdict.cost else "valid, not proven optimal"
 
 
-def _bound(chart: Chart, verdict: Verdict) -> Fact:
-    instance, room = chart.instance, chart.end - verdict.proven
-    note = f"at most {duration(instance, room)} to gain" if room else "no schedule ends earlier"
+def _finish(chart: Chart, note: str) -> Figure:
+    return Figure("Last truck leaves", chart.review.times.at(chart.end), note)
+
+
+def _cost(verdict: Verdict) -> Figure:
+    note = _optimality(verdict)
     if verdict.claimed is not None:
-        note = f"{moment(chart, verdict.claimed)} is claimed, not checked"
-    return Fact("Proven bound", moment(chart, verdict.proven), note)
+        note = f"bound {verdict.proven:,}; {verdict.claimed:,} is only claimed"
+    elif 0 < verdict.proven < verdict.cost:
+        note = f"proven bound {verdict.proven:,}"
+    return Figure("Cost", f"{verdict.cost:,}", note)
 
 
-def _door_use(chart: Chart) -> Fact:
-    return Fact("Door use", " / ".join(f"{chart.use(side):.0%}" for side in SIDES), "inbound / outbound")
+def _bound(chart: Chart, verdict: Verdict) -> Figure:
+    times, proven = chart.review.times, thousandths(verdict.proven)
+    note = f"at most {times.length(chart.end - proven)} to gain" if chart.end > proven else "no schedule ends earlier"
+    if verdict.claimed is not None:
+        note = f"{times.at(thousandths(verdict.claimed))} is claimed, not checked"
+    return Figure("Proven bound", times.at(proven), note)
 
 
-def _waiting(chart: Chart) -> Fact:
-    waits = [route.waiting for route in chart.routes]
-    mean = sum(waits) // len(waits)
-    rounded = round(mean, -2) if mean >= 1000 else mean
-    longest = duration(chart.instance, max(waits))
-    return Fact("Mean truck waiting", duration(chart.instance, rounded), f"longest {longest}")
+def _door_use(chart: Chart) -> Figure:
+    use = door_use(chart.panels)
+    return Figure("Door use", " / ".join(f"{share:.0%}" for share in use.values()), " / ".join(use))
 
 
-def _peak_stock(chart: Chart) -> Fact:
+def _waiting(chart: Chart) -> Figure:
+    waits, times = [route.waiting for route in chart.routes], chart.review.times
+    return Figure("Mean truck waiting", times.mean(waits), f"longest {times.length(max(waits))}")
+
+
+def _peak_stock(chart: Chart) -> Figure:
     fullest = max(chart.panels, key=lambda panel: panel.stock.peak)
     note = f"units at {label(fullest.dock.name, 24)}" if fullest.stock.peak else "goods pass straight through"
-    return Fact("Peak stock", _peak(fullest), note)
+    return Figure("Peak stock", _peak(fullest), note)
 
 
 def _peak(panel: Panel) -> str:

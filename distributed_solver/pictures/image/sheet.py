@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import accumulate
 from typing import Any
 
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
@@ -30,13 +32,21 @@ class Sheet:
         self._letter_width = cache(_letter_width)  # for this sheet only, as it depends on the fonts in force
 
     def make_room_for(self, row_names: Iterable[str]) -> None:
-        self.left = max(self.left, *(MARGIN + self.text_width(name, 8) + 0.08 for name in row_names))
+        self.left = max([self.left, *(MARGIN + self.text_width(name, 8) + 0.08 for name in row_names)])
 
     def x(self, time: int) -> float:
-        return self.left + (time - self._begin) / (self._end - self._begin) * (self.right - self.left)
+        """A time beyond the axis is at its edge."""
+        share = (time - self._begin) / (self._end - self._begin)
+        return self.left + min(max(share, 0), 1) * (self.right - self.left)
 
     def text_width(self, words: str, size: float) -> float:
         return sum(map(self._letter_width, words)) * size
+
+    def shortened(self, words: str, size: float, room: float) -> str:
+        if self.text_width(words, size) <= room:
+            return words
+        widths = accumulate(self.text_width(letter, size) for letter in f"…{words}")
+        return words[: max(0, sum(width <= room for width in widths) - 1)] + "…"
 
     def text(self, x: float, y: float, words: str, size: float = 8, color: str = MUTED, **looks: Any) -> None:
         self.figure.text(x, y, words, size=size, color=color, va="center_baseline", transform=self._inches, **looks)
@@ -47,6 +57,10 @@ class Sheet:
 
     def lines(self, lines: Sequence[Sequence[Point]], color: str, width: float = 1, **looks: Any) -> None:
         self.figure.add_artist(LineCollection(lines, colors=color, linewidths=width, transform=self._inches, **looks))
+
+    def marks(self, points: Sequence[Point], scale: float = 1, *, ms: float, **looks: Any) -> None:
+        xs, ys = [x for x, _ in points], [y for _, y in points]
+        self.figure.add_artist(Line2D(xs, ys, ls="", ms=ms * scale, zorder=2.5, transform=self._inches, **looks))
 
     def finish(self) -> Figure:
         """Only now is the height known."""

@@ -5,13 +5,17 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ...problem.changes import change_in_words
 from ...problem.instance import SIDES
+from ...problem.lateness.wording import why_late, why_unavoidable
+from ...problem.review import Review
+from ...problem.timeline import Route, Stop
 from .. import style, wording
 from ..axis import time_steps
-from ..chart import Chart, Panel, Stop
+from ..chart import Chart, Panel
 from ..verdict import Verdict
 
-_SCRIPTS = ("data.js", "draw.js", "zoom.js", "hover.js", "trucks.js", "start.js")
+_SCRIPTS = ("data.js", "draw.js", "doors.js", "due.js", "zoom.js", "hover.js", "follow.js", "table.js", "start.js")
 
 
 def page(chart: Chart, verdict: Verdict) -> str:
@@ -30,23 +34,31 @@ def page(chart: Chart, verdict: Verdict) -> str:
 
 
 def _data(chart: Chart, verdict: Verdict) -> dict[str, Any]:
-    """Visits are rows, not objects, to keep a large day's page small. data.js names their columns."""
+    """Trucks and visits are rows, not objects, to keep a large day's page small. data.js names their columns."""
     instance = chart.instance
-    dock_number = {dock.name: number for number, dock in enumerate(instance.docks)}
+    rows = {
+        (panel.dock.name, stop.side, stop.door): (number, row)
+        for number, panel in enumerate(chart.panels)
+        for row, door in enumerate(panel.doors)
+        for stop in door.stops
+    }
     trucks = [
         [
-            style.label(route.truck),
+            style.label(route.truck.name),
             route.side,
-            [[dock_number[s.dock], s.door, s.ready, s.start, s.end, _load(s)] for s in route.stops],
+            [[*rows[s.dock, s.side, s.door], s.ready, s.start, s.end, _load(s), _signs(chart, s)] for s in route.stops],
+            route.due,
+            _remarks(chart.review, route),
         ]
         for route in chart.routes
     ]
     return {
         "begin": chart.begin,
-        "end": chart.end,
-        "bounds": verdict._asdict(),
+        "end": chart.until,
+        "now": chart.now,
+        "bounds": verdict.lines,
         "clock": instance.clock,
-        "firstDay": str(instance.first_day) if wording.shows_dates(chart) else None,
+        "firstDay": str(instance.first_day) if chart.review.times.has_dates else None,
         "timeSteps": time_steps(clock=instance.clock),
         "docks": [_dock(panel) for panel in chart.panels],
         "trucks": trucks,
@@ -58,10 +70,25 @@ def _load(stop: Stop) -> list[tuple[str, int]]:
     return [(style.label(product), units) for product, units in stop.load.items()]
 
 
+def _signs(chart: Chart, stop: Stop) -> list[str]:
+    signs = {"past": stop.past, "pinned": stop.pinned and not stop.past, "moved": chart.is_moved(stop)}
+    return [sign for sign, applies in signs.items() if applies]
+
+
+def _remarks(review: Review, route: Route) -> dict[str, Any]:
+    remarks: dict[str, Any] = {}
+    if late := review.late.get((route.side, route.truck.name)):
+        why, proof = why_late(review.times, late), why_unavoidable(review.times, late)
+        remarks |= {"why": style.label(why), "proof": style.label(proof), "cost": float(late.cost)}
+    if change := review.changed.get((route.side, route.truck.name)):
+        remarks["change"] = style.label(change_in_words(review.times, change))
+    return remarks
+
+
 def _dock(panel: Panel) -> dict[str, Any]:
     return {
         "name": style.label(panel.dock.name),
         "capacity": panel.dock.capacity,
         "stock": panel.stock._asdict(),
-        "lanes": [{"side": lane.side, "door": lane.door, "name": lane.name, "use": lane.use} for lane in panel.lanes],
+        "doors": [{"number": d.number, "name": d.name, "use": d.use, "closed": d.closed} for d in panel.doors],
     }

@@ -4,41 +4,43 @@ const ONE_DAY = 1440 * 1000;
 
 const find = (selector) => document.querySelector(selector);
 const day = JSON.parse(find("#data").textContent);
-const view = { from: day.begin, to: day.end, followed: null };
+const view = { from: day.begin, to: day.end, followed: null, wanted: () => true };
 
-const trucks = day.trucks.map(([name, side, rows]) => {
-  const truck = { name, side };
-  truck.visits = rows.map(([dock, door, ready, start, end, load]) => (
-    { truck, dock: day.docks[dock], door, ready, start, end, load }
+const trucks = day.trucks.map(([name, side, rows, due, remarks]) => {
+  const truck = { name, side, due, cost: 0, ...remarks };
+  truck.visits = rows.map(([dock, row, ready, start, end, load, signs]) => (
+    { truck, dock: day.docks[dock], door: day.docks[dock].doors[row], ready, start, end, load, signs }
   ));
   truck.release = truck.visits[0].ready;
   truck.start = truck.visits[0].start;
-  truck.leaves = truck.visits.at(-1).end;
-  truck.waiting = truck.visits.reduce((sum, visit) => sum + visit.start - visit.ready, 0);
+  truck.leaves = Math.max(...truck.visits.map((visit) => visit.end));
+  truck.late = due === null ? 0 : Math.max(0, truck.leaves - due);
+  truck.turnaround = Math.max(0, truck.leaves - truck.release);
+  truck.waiting = truck.visits.reduce((sum, visit) => sum + Math.max(0, visit.start - visit.ready), 0);
   return truck;
 });
+const withDueTime = trucks.filter((truck) => truck.due !== null);
 
 function placeVisits() {
   document.querySelectorAll(".dock").forEach((section, number) => {
     const dock = day.docks[number];
     dock.section = section;
     dock.svg = section.querySelector("svg");
-    dock.doors = new Map(dock.lanes.map((lane) => [lane.side + lane.door, lane]));
-    dock.lanes.forEach((lane, row) => Object.assign(lane, { row, visits: [] }));
+    dock.doors.forEach((door, row) => Object.assign(door, { row, visits: [] }));
   });
   for (const visit of trucks.flatMap((truck) => truck.visits).sort((a, b) => a.start - b.start)) {
-    visit.lane = visit.dock.doors.get(visit.truck.side + visit.door);
-    visit.lane.visits.push(visit);
+    visit.door.visits.push(visit);
   }
 }
 
-const levelAt = (steps, time) => steps.levels[steps.times.findLastIndex((at) => at <= time)] ?? 0;
-const peakOf = (steps) => steps.levels.reduce((peak, level) => Math.max(peak, level), 0);
+const levelAt = (profile, time) => profile.levels[profile.times.findLastIndex((at) => at <= time)] ?? profile.opening;
+const peakOf = (profile) => profile.levels.reduce((peak, level) => Math.max(peak, level), profile.opening);
 
 const numbers = new Intl.NumberFormat("en-US");
 const showCount = (count) => numbers.format(count);
 const showDuration = (length) => length / 1000 + (day.clock ? " min" : "");
-const showPlace = (visit) => `${visit.dock.name}, door ${visit.door}`;
+const showPlace = (visit) => `${visit.dock.name}, door ${visit.door.number}`;
+const showLateness = (truck) => `${showDuration(truck.late)} late`;
 const showSpan = (visit) => `${showTime(visit.start)} – ${showTime(visit.end)}`;
 
 // As show_time in problem/clock.py. A thousandth of a minute is 60 ms.

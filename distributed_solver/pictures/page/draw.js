@@ -1,18 +1,19 @@
-// Draws the stretch of time in view. A door's visits are one path, so that a large day stays quick.
+// Draws the stretch of time in view.
 
 const LEFT = 64, RIGHT = 64, TOP = 20, GAP = 12, CURVE = 56, AXIS = 24;
-const LANE = day.docks.reduce((count, dock) => count + dock.lanes.length, 0) <= 24 ? 28 : 18;
+const ROW = day.docks.reduce((count, dock) => count + dock.doors.length, 0) <= 24 ? 28 : 18;
 const links = find("#links");
 let width = 0;
 
 const xOf = (time) => LEFT + ((time - view.from) / (view.to - view.from)) * (width - LEFT - RIGHT);
 const timeOf = (x) => view.from + ((x - LEFT) / (width - LEFT - RIGHT)) * (view.to - view.from);
 const xInView = (time) => Math.min(Math.max(xOf(time), LEFT), width - RIGHT);
-const inView = (visit) => visit.end > view.from && visit.start < view.to;
-const laneTop = (lane) => TOP + lane.row * LANE;
-const laneMiddle = (lane) => laneTop(lane) + LANE / 2;
-const waitLevel = (visit) => laneTop(visit.lane) + LANE - 2; // below the names of other trucks
-const stockTop = (dock) => TOP + dock.lanes.length * LANE + GAP;
+const isShown = (time) => time >= view.from && time <= view.to;
+const inView = (visit) => visit.end >= view.from && visit.start < view.to;
+const rowTop = (door) => TOP + door.row * ROW;
+const rowMiddle = (door) => rowTop(door) + ROW / 2;
+const waitLevel = (visit) => rowTop(visit.door) + ROW - 2; // below the names of other trucks
+const stockTop = (dock) => TOP + dock.doors.length * ROW + GAP;
 
 const path = (kind, outline) => svg("path", { class: kind, d: outline });
 const text = (kind, x, y, words) => svg("text", { class: kind, x, y }, words);
@@ -25,20 +26,22 @@ const widthOf = (words) => ruler.measureText(words).width;
 function draw() {
   width = find("#chart").clientWidth;
   for (const dock of day.docks) if (!dock.section.hidden) drawDock(dock);
+  if (duePicture) drawDueTimes();
   drawQueues();
   drawLinks();
 }
 
 function drawDock(dock) {
   const top = stockTop(dock), bottom = top + CURVE;
-  const bands = dock.lanes.map((lane) => box(LEFT, width - RIGHT, laneTop(lane) + 1, LANE - 2));
+  const bands = dock.doors.map((door) => box(LEFT, width - RIGHT, rowTop(door) + 1, ROW - 2));
   show(dock.svg, bottom + AXIS, [
     path("band", bands.join("")),
     ...axis(bottom),
     text("end", width, TOP - 9, "door use"),
-    ...dock.lanes.flatMap(laneShapes),
+    ...dock.doors.flatMap(doorShapes),
     ...curve(dock.stock, "stock", "stock", top, dock.capacity),
     ...boundLines(bottom),
+    ...nowLine(bottom),
   ]);
 }
 
@@ -48,6 +51,7 @@ function drawQueues() {
     ...axis(bottom),
     ...curve(day.queues.inbound, "inbound", "inbound", TOP, null),
     ...curve(day.queues.outbound, "outbound", "outbound", TOP + CURVE + GAP, null),
+    ...nowLine(bottom),
   ]);
 }
 
@@ -63,59 +67,20 @@ function axis(bottom) {
   const marks = [];
   for (let time = Math.ceil(view.from / step) * step; time <= view.to; time += step) marks.push(time);
   return [
+    ...(day.now === null ? [] : [path("bygone", box(LEFT, xInView(day.now), TOP, bottom - TOP))]),
     path("grid", marks.map((time) => `M${xOf(time)} ${TOP}V${bottom + 4}`).join("")),
     ...marks.map((time) => text("middle", xOf(time), bottom + 13, showTime(time))),
   ];
 }
 
-function laneShapes(lane) {
-  const visits = lane.visits.filter(inView), faded = view.followed ? " faded" : "";
-  return [
-    text("end", LEFT - 8, laneMiddle(lane), lane.name),
-    text("end", width, laneMiddle(lane), `${Math.round(100 * lane.use)}%`),
-    path(lane.side + faded, visits.map(bar).join("")),
-    ...lane.visits.filter((visit) => visit.truck === view.followed).flatMap(highlight),
-    ...visits.flatMap((visit, i) => nameOn(visit, visits[i + 1])),
-  ];
-}
-
-function bar(visit) {
-  const left = xInView(visit.start), length = xInView(visit.end) - left;
-  // A sliver of space tells back-to-back visits apart.
-  return box(left, left + Math.max(length - Math.min(1, length / 4), 0.5), laneTop(visit.lane) + 2, LANE - 4);
-}
-
-function highlight(visit) {
-  const wait = path("wait", `M${xInView(visit.ready)} ${waitLevel(visit)}H${xInView(visit.start)}`);
-  return inView(visit) ? [wait, path(`${visit.truck.side} followed`, bar(visit))] : [wait];
-}
-
-// On the bar, or else between it and the next.
-function nameOn(visit, following) {
-  const { truck } = visit, left = xInView(visit.start), right = xInView(visit.end), room = right - left - 4;
-  const faded = view.followed && truck !== view.followed, y = laneMiddle(visit.lane);
-  truck.nameWidth ??= widthOf(truck.name);
-  const name = truck.nameWidth <= room ? truck.name : shortened(truck.name, room);
-  if (name) return [text(`middle ${faded ? "faded" : `on-${truck.side}`}`, (left + right - 1) / 2, y, name)];
-  const fitsBeside = right + truck.nameWidth + 14 <= xInView(following?.start ?? view.to);
-  return fitsBeside ? [text(faded ? "faded" : "beside", right + 2, y, truck.name)] : [];
-}
-
-// The first few letters of a name would look like another truck's, so a narrow bar gets none.
-function shortened(name, room) {
-  if (room < 56) return "";
-  const letters = [...name];
-  while (widthOf(letters.join("") + "…") > room) letters.pop();
-  return letters.join("") + "…";
-}
-
-function curve(steps, kind, title, top, capacity) {
-  const peak = peakOf(steps), ceiling = capacity ?? peak, bottom = top + CURVE;
-  const yOf = (level) => bottom - (CURVE * level) / Math.max(ceiling, 1);
-  const corners = steps.times.map((time, i) => (
-    time > view.from && time <= view.to ? `H${xOf(time)}V${yOf(steps.levels[i])}` : ""
+// The past may have overdrawn the stock, which shows as none, or have overfilled the floor.
+function curve(profile, kind, title, top, capacity) {
+  const peak = peakOf(profile), ceiling = capacity ?? peak, bottom = top + CURVE;
+  const yOf = (level) => bottom - (CURVE * Math.max(level, 0)) / Math.max(ceiling, peak, 1);
+  const corners = profile.times.map((time, i) => (
+    time > view.from && time <= view.to ? `H${xOf(time)}V${yOf(profile.levels[i])}` : ""
   ));
-  const outline = `M${LEFT} ${bottom}V${yOf(levelAt(steps, view.from))}${corners.join("")}H${width - RIGHT}V${bottom}`;
+  const outline = `M${LEFT} ${bottom}V${yOf(levelAt(profile, view.from))}${corners.join("")}H${width - RIGHT}V${bottom}`;
   return [
     path("grid", `M${LEFT} ${bottom}H${width - RIGHT}`),
     path(`area ${kind}`, outline),
@@ -125,15 +90,18 @@ function curve(steps, kind, title, top, capacity) {
   ];
 }
 
+const upright = (kind, time, bottom) => path(kind, `M${xOf(time)} ${TOP - 4}V${bottom}`);
+
 function boundLines(bottom) {
-  const { proven, claimed } = day.bounds;
-  const shown = (time) => time !== null && time >= view.from && time <= view.to;
-  const line = (kind, time) => path(kind, `M${xOf(time)} ${TOP - 4}V${bottom}`);
-  const words = `bound ${showTime(proven)}`, x = Math.max(xOf(proven), widthOf(words) + 12);
-  return [
-    ...(shown(claimed) ? [line("claimed", claimed)] : []),
-    ...(shown(proven) ? [line("proven", proven), text("end strong", x, TOP - 10, words)] : []),
-  ];
+  return Object.entries(day.bounds).filter(([, time]) => isShown(time)).flatMap(([kind, time]) => {
+    const words = `bound ${showTime(time)}`, x = Math.max(xOf(time), widthOf(words) + 12);
+    return [upright(kind, time, bottom), ...(kind === "proven" ? [text("end strong", x, TOP - 10, words)] : [])];
+  });
+}
+
+function nowLine(bottom) {
+  if (day.now === null || !isShown(day.now)) return [];
+  return [upright("now", day.now, bottom), text("middle strong", xOf(day.now), TOP - 10, `now ${showTime(day.now)}`)];
 }
 
 // The followed truck's way from each dock to the next, drawn over all of them.

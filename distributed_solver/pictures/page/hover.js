@@ -11,12 +11,35 @@ function timeInView(event) {
   return time >= view.from && time <= view.to ? time : null;
 }
 
+const doorUnder = (dock, event) => dock.doors[Math.floor((heightIn(dock.svg, event) - TOP) / ROW)];
+
 // A visit narrower than the pointer is found from a few pixels away.
 function visitUnder(dock, event) {
-  const lane = dock.lanes[Math.floor((heightIn(dock.svg, event) - TOP) / LANE)], time = timeInView(event);
-  if (!lane || time === null) return null;
+  const door = doorUnder(dock, event), time = timeInView(event);
+  if (!door || time === null) return null;
   const distance = (visit) => Math.max(visit.start - time, time - visit.end), reach = timeOf(3) - timeOf(0);
-  return lane.visits.filter((visit) => distance(visit) <= reach).sort((a, b) => distance(a) - distance(b))[0] ?? null;
+  return door.visits.filter((visit) => distance(visit) <= reach).sort((a, b) => distance(a) - distance(b))[0] ?? null;
+}
+
+function aboutDueTime(truck) {
+  if (truck.due === null) return [];
+  const margin = truck.late ? html("b", {}, showLateness(truck)) : `${showDuration(truck.due - truck.leaves)} to spare`;
+  return [line(`Due at ${showTime(truck.due)}, leaves at ${showTime(truck.leaves)}: `, margin)];
+}
+
+function remarksOn(truck) {
+  const remarks = { "Why late": truck.why, Unavoidable: truck.proof, Changed: truck.change };
+  return Object.entries(remarks).filter(([, words]) => words).map(([title, words]) => (
+    html("div", { class: "remark" }, html("em", {}, `${title}: `), words)
+  ));
+}
+
+function aboutClosure(dock, event) {
+  const time = timeInView(event), closures = time === null ? [] : doorUnder(dock, event)?.closed ?? [];
+  const lines = closures.filter(([start, end]) => start <= time && time < end).map(([start, end, side]) => (
+    line(`Closed ${side ? `to ${side} trucks ` : ""}${showSpan({ start, end })}`)
+  ));
+  return lines.length ? lines : null;
 }
 
 function aboutVisit(visit) {
@@ -31,29 +54,32 @@ function aboutVisit(visit) {
     line(`${showPlace(visit)} · ${showSpan(visit)}`),
     line(
       `Visit ${truck.visits.indexOf(visit) + 1} of ${truck.visits.length}, `,
-      waited ? `after waiting ${showDuration(waited)}` : "without waiting",
+      waited > 0 ? `after waiting ${showDuration(waited)}` : "without waiting",
+      ...visit.signs.filter((sign) => sign !== "moved").map((sign) => ` (${sign})`),
     ),
+    ...aboutDueTime(truck),
+    ...remarksOn(truck),
     html("table", {}, ...rows),
   ];
 }
 
-// The moment under the pointer, rounded to no finer than a pixel.
-function momentUnder(event) {
+// The time under the pointer, rounded to no finer than a pixel.
+function roundTimeUnder(event) {
   const time = timeInView(event), step = day.timeSteps.find((size) => size >= timeOf(1) - timeOf(0));
   return time === null ? null : Math.round(time / step) * step;
 }
 
 function aboutStock(dock, event) {
-  const time = momentUnder(event);
+  const time = roundTimeUnder(event);
   if (time === null || heightIn(dock.svg, event) < stockTop(dock)) return null;
   const limit = dock.capacity === null ? "" : ` of ${showCount(dock.capacity)}`;
   return [line(`Stock at ${showTime(time)}: `, html("b", {}, showCount(levelAt(dock.stock, time)) + limit))];
 }
 
 function aboutQueues(event) {
-  const time = momentUnder(event);
+  const time = roundTimeUnder(event);
   if (time === null) return null;
-  const counts = Object.entries(day.queues).map(([side, steps]) => `${showCount(levelAt(steps, time))} ${side}`);
+  const counts = Object.entries(day.queues).map(([side, profile]) => `${showCount(levelAt(profile, time))} ${side}`);
   return [line(`Waiting at ${showTime(time)}: `, html("b", {}, counts.join(", ")))];
 }
 
@@ -71,11 +97,16 @@ function enableHover() {
     const hover = (event) => {
       const visit = visitUnder(dock, event);
       find("#chart").classList.toggle("pointing", visit !== null);
-      showTip(event, visit ? aboutVisit(visit) : aboutStock(dock, event));
+      showTip(event, visit ? aboutVisit(visit) : aboutClosure(dock, event) ?? aboutStock(dock, event));
     };
     dock.svg.addEventListener("pointermove", hover);
     dock.svg.addEventListener("pointerdown", hover); // a finger cannot hover
   }
+  duePicture?.addEventListener("pointermove", (event) => {
+    const truck = dueTruckUnder(event);
+    find("#chart").classList.toggle("pointing", truck !== null);
+    showTip(event, truck && [line(html("b", {}, truck.name)), ...aboutDueTime(truck), ...remarksOn(truck)]);
+  });
   find("#queues svg").addEventListener("pointermove", (event) => showTip(event, aboutQueues(event)));
   for (const picture of document.querySelectorAll("#chart section > svg")) {
     picture.addEventListener("pointerleave", (event) => (tip.hidden ||= event.pointerType !== "touch"));

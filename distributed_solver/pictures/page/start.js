@@ -4,6 +4,7 @@ enableHover();
 enableFinder();
 enableTable();
 for (const dock of day.docks) enableDrag(dock.svg, (event) => follow(visitUnder(dock, event)?.truck ?? null));
+if (duePicture) enableDrag(duePicture, (event) => follow(dueTruckUnder(event)));
 enableDrag(find("#queues svg"), () => follow(null));
 find("#print").addEventListener("click", () => print());
 addEventListener("resize", drawSoon);

@@ -1,7 +1,6 @@
-// Following one truck, and the table of all of them.
+// Following one truck.
 
 const MOST_MATCHES = 30;
-const table = { order: [...trucks], shown: 100 };
 const finder = find("#find"), dockChoice = find("#docks");
 
 function button(attributes, words, act) {
@@ -27,6 +26,8 @@ function routeOf(truck) {
       button({ class: "stop" }, `${i + 1}. ${showPlace(visit)} · ${showSpan(visit)}`, () => bringIntoView(visit))
     )),
     button({ id: "unfollow", title: "Escape" }, "Stop following", () => follow(null)),
+    ...aboutDueTime(truck),
+    ...remarksOn(truck),
   ];
 }
 
@@ -41,7 +42,7 @@ function bringIntoView(visit) {
   if (visit.dock.section.hidden) dockChoice.value = "route";
   if (!inView(visit)) look((visit.start + visit.end - (view.to - view.from)) / 2, view.to - view.from);
   showDocks();
-  scrollBy(0, visit.dock.svg.getBoundingClientRect().top + laneMiddle(visit.lane) - innerHeight / 2);
+  scrollBy(0, visit.dock.svg.getBoundingClientRect().top + rowMiddle(visit.door) - innerHeight / 2);
 }
 
 function showDocks() {
@@ -83,49 +84,4 @@ function enableFinder() {
   });
   dockChoice.addEventListener("change", showDocks);
   addEventListener("keydown", (event) => event.key === "Escape" && follow(null));
-}
-
-function truckRow(truck) {
-  const number = (words) => html("td", { class: "number" }, words);
-  const visits = truck.visits.map((visit) => {
-    const load = visit.load.map(([product, units]) => `${showCount(units)} × ${product}`).join(", ");
-    return line(`${showSpan(visit)} · ${showPlace(visit)}  `, html("span", {}, load));
-  });
-  return html(
-    "tr",
-    {},
-    html("td", {}, button({}, truck.name, () => goTo(truck))),
-    html("td", { class: "side" }, html("i", { class: truck.side }), truck.side),
-    number(showTime(truck.release)),
-    html("td", {}, ...visits),
-    number(showTime(truck.leaves)),
-    number(showDuration(truck.waiting)),
-  );
-}
-
-function showTable() {
-  replaceContent(find("#trucks tbody"), table.order.slice(0, table.shown).map(truckRow));
-  find("#more").hidden = table.shown >= trucks.length;
-  find("#more span").textContent = `The first ${showCount(table.shown)} of ${showCount(trucks.length)} trucks.`;
-}
-
-function sortTable(heading, key) {
-  const words = new Intl.Collator(undefined, { numeric: true });
-  const compare = typeof trucks[0][key] === "string" ? words.compare : (a, b) => a - b;
-  const sign = heading.ariaSort === "ascending" ? -1 : 1;
-  for (const other of heading.parentNode.children) other.ariaSort = null;
-  heading.ariaSort = sign > 0 ? "ascending" : "descending";
-  table.order.sort((a, b) => sign * compare(a[key], b[key]));
-  showTable();
-}
-
-function enableTable() {
-  for (const control of document.querySelectorAll("[data-sort]")) {
-    control.addEventListener("click", () => sortTable(control.parentNode, control.dataset.sort));
-  }
-  find("#more button").addEventListener("click", () => {
-    table.shown = trucks.length;
-    showTable();
-  });
-  showTable();
 }

@@ -1,0 +1,106 @@
+"""What all timelines of an image are made of: a title, bars with names, curves and an axis."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from ...problem.timeline import Profile, Stop
+from ..axis import time_marks
+from ..chart import Chart
+from ..style import GRID, INK
+from .sheet import MARGIN, Point, Sheet, box
+from .signs import AREAS, LINES, MARKS, NAME_COLOURS
+
+LONGEST_NAME, SMALLEST_FONT = 40, 5
+GAP = 0.12
+_CURVE = 0.5
+
+
+@dataclass(frozen=True)
+class Timeline:
+    sheet: Sheet
+    chart: Chart
+
+    def title(self, name: str, summary: str, column: str = "") -> float:
+        sheet = self.sheet
+        sheet.text(MARGIN, sheet.y + 0.17, name, 10.5, INK, weight="bold")
+        sheet.text(MARGIN + sheet.text_width(name, 12.5) + 0.15, sheet.y + 0.18, summary)
+        sheet.text(sheet.width - MARGIN, sheet.y + 0.36, column, 7, ha="right")
+        sheet.y += 0.45
+        return sheet.y
+
+    def bars(self, stops: list[Stop], height: float) -> None:
+        """One row, in which late trucks have a frame, and moved and pinned visits a mark."""
+        sheet, top, scale = self.sheet, self.sheet.y + 0.1 * height, min(1, height / 0.2)
+        areas: dict[str, list[list[Point]]] = defaultdict(list)
+        marks: dict[str, list[Point]] = defaultdict(list)
+        for stop in stops:
+            left, right = sheet.x(stop.start), sheet.x(stop.end)
+            right -= min(0.012, (right - left) / 4)  # a sliver of space tells back-to-back visits apart
+            areas[_looks(stop)].append(bar := box(left, max(right, left + 0.005), top, 0.8 * height))
+            if (stop.side, stop.truck) in self.chart.review.late:
+                areas["late"].append(bar)
+            if self.chart.is_moved(stop):
+                marks["moved"].append((left, top + 0.15 * height))
+            if stop.pinned and not stop.past:
+                marks["pinned"].append((left, top + 0.7 * height))
+        for sign, outlines in areas.items():
+            sheet.shapes(outlines, **AREAS[sign] | {"linewidths": AREAS[sign].get("linewidths", 0) * scale})
+        for sign, points in marks.items():
+            sheet.marks(points, scale, **MARKS[sign])
+        sheet.y += height
+
+    def name(self, names: list[str], stop: Stop, following: int | None, height: float) -> None:
+        """The first name that fits on the bar, or else between it and what follows.
+
+        Part of a name could be taken for another's.
+        """
+        sheet, middle = self.sheet, self.sheet.y + height / 2
+        left, right, free_until = sheet.x(stop.start), sheet.x(stop.end), sheet.x(following or self.chart.until)
+        for name in names:
+            largest, width = font_for(height), max(sheet.text_width(name, 1), 1e-9)
+            if (size := min(largest, (right - left - 0.04) // width)) >= SMALLEST_FONT:
+                return sheet.text((left + right) / 2, middle, name, size, NAME_COLOURS[_looks(stop)], ha="center")
+            if (size := min(largest, (free_until - right - 0.15) // width)) >= SMALLEST_FONT:
+                return sheet.text(right + 0.02, middle, name, size, INK)
+        return None
+
+    def curve(self, title: str, profile: Profile, colour: str, capacity: int | None = None) -> None:
+        """The past may have overdrawn the stock, which shows as none, or have overfilled the floor."""
+        sheet, bottom = self.sheet, self.sheet.y + _CURVE
+        scale = _CURVE / max(profile.peak, capacity or 0, 1)
+        corners = [(sheet.left, bottom), (sheet.left, bottom - profile.opening * scale)]
+        for time, level in zip(profile.times, profile.levels, strict=True):
+            corners += [(sheet.x(time), corners[-1][1]), (sheet.x(time), bottom - max(0, level) * scale)]
+        corners += [(sheet.right, corners[-1][1]), (sheet.right, bottom)]
+        sheet.shapes([corners], [(colour, 0.3)])
+        sheet.lines([corners[1:-1]], colour, 0.8)
+        ceiling = profile.peak if capacity is None else capacity
+        top = bottom - ceiling * scale
+        if capacity is not None:
+            sheet.lines([[(sheet.left, top), (sheet.right, top)]], **LINES["capacity"])
+        sheet.text(sheet.left - 0.08, bottom - _CURVE / 2, title, ha="right")
+        sheet.text(sheet.right + 0.06, top, f"{ceiling:,}", 7)
+        sheet.y = bottom
+
+    def axis(self, top: float) -> None:
+        """Ends a timeline that began at `top`."""
+        sheet, chart, times = self.sheet, self.chart, self.chart.review.times
+        if chart.now is not None:
+            x = sheet.x(chart.now)
+            sheet.shapes([box(sheet.left, x, top, sheet.y - top)], **AREAS["past"])
+            sheet.lines([[(x, top - 0.03), (x, sheet.y)]], INK, 1.2)
+            sheet.text(x, top - 0.09, f"now {times.at(chart.now)}", 7, INK, ha="center", weight="bold")
+        room = max(0.7, sheet.text_width(times.at(chart.until), 8) + 0.25)
+        marks = time_marks(chart.begin, chart.until, int((sheet.right - sheet.left) / room), clock=chart.instance.clock)
+        sheet.lines([[(sheet.x(time), top), (sheet.x(time), sheet.y + 0.04)] for time in marks], GRID, 0.6, zorder=0.5)
+        for time in marks:
+            sheet.text(sheet.x(time), sheet.y + 0.13, times.at(time), ha="center")
+        sheet.y += 0.25
+
+
+def font_for(height: float) -> float:
+    return min(8, round(height * 50))
+
+
+def _looks(stop: Stop) -> str:
+    return f"past {stop.side}" if stop.past else stop.side
