@@ -55,7 +55,7 @@ def key(chart: Chart, verdict: Verdict) -> dict[str, str]:
     signs = [
         ("inbound", "unloading (inbound)", True),
         ("outbound", "loading (outbound)", True),
-        ("late", "late, +by how much", bool(chart.review.late)),
+        ("late", "late (+ by how much)", bool(chart.review.late)),
         ("due", "due time", chart.review.lateness.with_due_time > 0),
         ("moved", "moved or added", any(map(chart.is_moved, stops))),
         ("pinned", "pinned", any(stop.pinned and not stop.past for stop in stops)),

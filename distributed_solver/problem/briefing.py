@@ -17,7 +17,13 @@ def briefing(instance: Instance, schedule: Schedule) -> list[str]:
     if not schedule.visits:
         return []
     review = Review(instance, schedule)
-    sections = {"turnaround": _turnaround, "top causes": _causes, "late trucks": _late_trucks, "changes": _changes}
+    sections = {
+        "turnaround": _turnaround,
+        "unavoidable": _unavoidable,
+        "top causes": _causes,
+        "late trucks": _late_trucks,
+        "changes": _changes,
+    }
     return [
         f"{'' if number else title:<13}{printable(line)}"
         for title, lines in sections.items()
@@ -31,10 +37,13 @@ def _turnaround(review: Review) -> Iterator[str]:
 
 
 def _causes(review: Review) -> Iterator[str]:
+    yield from (cause_line(review.times, cause) for cause in review.lateness.causes[:TOP_CAUSES])
+
+
+def _unavoidable(review: Review) -> Iterator[str]:
     lateness, length = review.lateness, review.times.length
-    yield from (cause_line(review.times, cause) for cause in lateness.causes[:TOP_CAUSES])
     if lateness.unavoidable:
-        yield f"no plan avoids {length(lateness.unavoidable)} of the {length(lateness.total)}"
+        yield f"{length(lateness.unavoidable)} of the {length(lateness.total)} of lateness, whatever the plan"
 
 
 def _late_trucks(review: Review) -> Iterator[str]:

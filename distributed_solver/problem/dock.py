@@ -77,11 +77,11 @@ class Dock:
 
     def closures(self, side: Side, door: int) -> list[tuple[Time, Time]]:
         """When the side cannot use the door, in order of their starts. They may overlap."""
-        return sorted(
-            (closure.start, closure.end)
-            for closure in self.closed
-            if closure.door in (None, door)
-            and (closure.side in (None, side) or (closure.door is not None and self.is_shared(door)))
+        return sorted((closure.start, closure.end) for closure in self.closed if self.closes(closure, side, door))
+
+    def closes(self, closure: Closure, side: Side, door: int) -> bool:
+        return closure.door in (None, door) and (
+            closure.side in (None, side) or (closure.door is not None and self.is_shared(door))
         )
 
     def earliest_start(self, side: Side, door: int, ready: Time, length: Time) -> Time:

@@ -59,7 +59,8 @@ class Review:
             spare = min(route.due - route.leaves for route in self.routes if route.due is not None)
             note = f"the closest has {length(spare)} to spare"
         elif lateness.unavoidable:
-            note = f"no plan avoids {'it' if lateness.unavoidable == lateness.total else length(lateness.unavoidable)}"
+            part = "all" if lateness.unavoidable == lateness.total else length(lateness.unavoidable)
+            note = f"{part} is unavoidable"
         else:
             note = f"longest {length(max(truck.route.lateness for truck in lateness.trucks))}"
         return Figure("Total lateness", length(lateness.total), note)

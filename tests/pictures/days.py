@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from distributed_solver import Dock, Instance, Schedule, Truck, Visit
+from distributed_solver import Closure, Dock, Instance, Schedule, Truck, Visit
+from distributed_solver.problem.past import as_of
 
 AWKWARD_NAMES = ["=1+1", "</script><b>", "[red]", "$x^$", "<!--<script>", "{{ 7*7 }}", "a & \"b\" 'c'", "_Nîmes 中"]
 
@@ -43,6 +44,38 @@ def with_late_truck():
     instance, schedule = two_docks()
     *others, bern = schedule.visits
     return instance, Schedule([*others, replace(bern, start=5000, end=5004)])
+
+
+def replanned_shift(*, farm="Farm", chur="Chur", hall="Hall", milk="Milk"):
+    """As of 06:15, with lunch from 06:50 to 07:00. Farm has been delayed, and Gone is cancelled.
+
+    in 2    Farm 06:30-06:40, which was to start at 06:20
+    both 1  Mill 06:00-06:10, past; Chur 07:00-07:20, due at 06:55, which was to use door 2
+    out 2   Bern 06:20-06:25, pinned, due at 07:30, from the opening stock
+    """
+    closed = [Closure(410, 420), Closure(425, 430, "inbound")]
+    instance = Instance(
+        [Dock(hall, doors=1, shared_doors=1, closed=closed, stock={"Rice": 5})],
+        [Truck("Mill", {milk: 10}, 360), Truck(farm, {milk: 10}, 390)],
+        [Truck("Bern", {"Rice": 5}, 360, due=450), Truck(chur, {milk: 20}, 360, due=415)],
+        clock=True,
+    )
+    mill = Visit("inbound", "Mill", hall, 1, 360, 370, {milk: 10})
+    bern = Visit("outbound", "Bern", hall, 2, 380, 385, {"Rice": 5})
+    delayed = Visit("inbound", farm, hall, 2, 390, 400, {milk: 10})
+    moved = Visit("outbound", chur, hall, 1, 420, 440, {milk: 20})
+    previous = [
+        bern,
+        replace(delayed, start=380, end=390),
+        replace(moved, door=2, start=390, end=410),
+        replace(bern, truck="Gone", start=420, end=425),
+    ]
+    schedule = Schedule([mill, bern, delayed, moved], now=375, previous=previous, marks={bern: "pinned"})
+    return as_of(instance, schedule), schedule
+
+
+def awkward_shift(text):
+    return replanned_shift(farm=text, chur=text, hall=text, milk=text)
 
 
 def relay(pairs, *, docks=1, doors=1, capacity=None):

@@ -15,7 +15,7 @@ from distributed_solver.pictures.plot import notebook_html
 from distributed_solver.problem.clock import show_time
 from distributed_solver.problem.times import from_thousandths
 from tests.browser import start_browser
-from tests.pictures.days import AWKWARD_NAMES, named, relay, two_docks, with_late_truck
+from tests.pictures.days import AWKWARD_NAMES, awkward_shift, named, relay, replanned_shift, two_docks, with_late_truck
 
 
 class Page:
@@ -132,6 +132,39 @@ def test_the_table_sorts_all_trucks_and_not_only_those_shown(page):
     assert page.texts("tbody tr:first-child button") == ["S79"]
     page.find("#more button").click()
     assert len(page.texts("tbody tr")) == 160
+
+
+def test_hovering_tells_why_a_truck_is_late_and_when_a_door_is_closed(page):
+    page.open(*replanned_shift())
+    page.pointer_on("path.sign.late").perform()
+    assert page.texts("#tip div")[3:] == [
+        "Due at 06:55, leaves at 07:20: 25 min late",
+        "Why late: waited out the closure of Hall from 06:50 to 07:00 (20 min); "
+        "waited at Hall for Milk from Farm (5 min)",
+        "Changed: moved: Hall door 1 at 07:00; was Hall door 2 at 06:30",
+    ]
+    page.pointer_on("path.closed").move_by_offset(-40, 0).perform()
+    assert page.texts("#tip div") == ["Closed 06:50 – 07:00"]
+    page.pointer_on("path.on-time:not(.faded)").click().perform()
+    assert page.texts("#route b") == ["Bern"]
+
+
+def test_late_or_changed_trucks_can_be_shown_alone(page):
+    page.open(*replanned_shift())
+    assert page.bars() == ["Farm", "Mill", "Chur +25", "Bern"]
+    assert page.texts("#trucks td button")[0] == "Chur"
+    page.find("#list-late").click()
+    assert (page.bars(), page.texts("#trucks td button")) == (["Chur +25"], ["Chur"])
+    Select(page.find("#filter")).select_by_visible_text("Changed trucks")
+    assert page.bars() == ["Farm", "Chur +25"]
+
+
+def test_causes_and_changes_keep_names_as_typed(page):
+    name = "</script><b>{{ 7*7 }}&amp;"
+    page.open(*awkward_shift(name))
+    assert page.texts("#causes li")[1] == f"goods from {name}: 5 min, for {name}"
+    assert page.texts("#changes li")[2] == f"{name}, 10 min later: {name} door 2 at 06:30"
+    assert page.texts("#trucks .remark")[0].endswith(f"waited at {name} for {name} from {name} (5 min)")
 
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)

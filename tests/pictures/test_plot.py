@@ -15,7 +15,8 @@ from distributed_solver import InputError, Schedule, plot, write_instance, write
 from distributed_solver.cli import main
 from distributed_solver.pictures import style
 from distributed_solver.pictures.plot import PICTURE_SUFFIXES
-from tests.pictures.days import AWKWARD_NAMES, named, relay, two_docks, with_late_truck
+from distributed_solver.problem.generate import real_day
+from tests.pictures.days import AWKWARD_NAMES, awkward_shift, named, relay, replanned_shift, two_docks, with_late_truck
 
 
 @pytest.fixture
@@ -73,6 +74,48 @@ def test_names_appear_as_typed(words, name):
     assert words(*named(name)).count(name) == 7
 
 
+def test_a_real_day_leads_with_punctuality_and_says_in_words_what_its_colours_say(words):
+    shown = words(*replanned_shift())
+    assert shown[2:11:3] == ["Trucks on time", "Total lateness", "Mean turnaround"]
+    assert {"1 of 2", "Chur +25", "both 1", "now 06:15", "2. goods from Farm: 5 min, for Chur"} <= set(shown)
+    assert {
+        "due time",
+        "moved or added",
+        "pinned",
+        "past",
+        "closed",
+        "Gone, cancelled: was Hall door 2 at 07:00",
+    } <= set(shown)
+    assert "proven bound" not in shown  # a cost has no place on the time axis
+
+
+def test_causes_and_changes_keep_names_as_typed(words):
+    assert "2. goods from $x^$<b>: 5 min, for $x^$<b>" in words(*awkward_shift("$x^$<b>"))
+
+
+def test_a_large_day_gives_rows_only_to_the_late_trucks_that_cost_most(words):
+    instance, schedule = relay(40, doors=4)
+    shown = words(replace(instance, outbound=[replace(truck, due=20) for truck in instance.outbound]), schedule)
+    assert {"12 of 40", "Due times", "The 12 late trucks that cost most"} <= set(shown)
+
+
+def test_the_odd_corners_of_real_days_can_be_drawn(tmp_path):
+    for seed in range(30):
+        instance, schedule = real_day("corners", seed=seed)
+        if schedule.visits:
+            output = tmp_path / ("plan.html" if seed % 10 else "plan.svg")
+            plot(instance, replace(schedule, lower_bound=0), output, trust_bound=True)
+            assert all(visit.truck in output.read_text() for visit in schedule.visits)
+
+
+def test_another_objective_changes_the_cost_and_voids_the_files_bound(files):
+    edit_plan(files, lambda plan: plan.update(lower_bound=64))
+    assert run("day.json", "plan.json", "--objective", "turnaround=1", "--output", "a.html").exit_code == 0
+    content = (files / "a.html").read_text()
+    assert '<dt>Cost</dt><dd class="value">65</dd>' in content
+    assert "claimed" not in content[content.index("<header>") : content.index("</header>")]
+
+
 def test_characters_that_xml_cannot_hold_are_spelt_out():
     assert style.label("a\x00\x1b\n\ud800\uffff") == r"a\x00\x1b\n\ud800\uffff"
 
@@ -107,6 +150,7 @@ def test_a_solvers_bound_is_shown_as_proven_without_loading_numpy_or_matplotlib(
     script = f"""
 import sys
 from distributed_solver import plot
+from distributed_solver.problem.generate import real_day
 from tests.pictures.days import two_docks
 plot(*two_docks(lower_bound=25), {str(tmp_path / "plan.html")!r}, trust_bound=True)
 print({{"numpy", "matplotlib"}} & set(sys.modules))

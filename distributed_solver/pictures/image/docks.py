@@ -54,7 +54,11 @@ class Docks(Timeline):
 
     def _names(self, stop: Stop) -> list[str]:
         name, late = label(stop.truck, LONGEST_NAME), self.chart.review.late.get((stop.side, stop.truck))
-        return [f"{name} +{from_thousandths(late.route.lateness)}", name] if late else [name]
+        return (
+            [f"{name} +{from_thousandths(late.route.lateness)}", name]
+            if late and stop.end == late.route.leaves
+            else [name]
+        )
 
     def _bounds(self, top: float) -> None:
         sheet = self.sheet

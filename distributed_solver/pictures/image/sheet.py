@@ -43,6 +43,7 @@ class Sheet:
         return sum(map(self._letter_width, words)) * size
 
     def shortened(self, words: str, size: float, room: float) -> str:
+        room *= 0.94  # hinting widens small letters
         if self.text_width(words, size) <= room:
             return words
         widths = accumulate(self.text_width(letter, size) for letter in f"…{words}")

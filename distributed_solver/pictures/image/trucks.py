@@ -61,8 +61,9 @@ class Trucks(Timeline):
 
     def _due_time(self, route: Route, due: int) -> None:
         sheet, review, middle = self.sheet, self.chart.review, self.sheet.y + _ROW / 2
-        if self.chart.begin <= due <= self.chart.until:
-            sheet.marks([(sheet.x(due), middle - _ROW * 0.35 * bool(route.lateness))], **MARKS["due"])
+        if due <= self.chart.until:
+            on_a_bar = any(stop.start < due < stop.end for stop in route.stops)
+            sheet.marks([(sheet.x(due), middle - _ROW * 0.35 * on_a_bar)], **MARKS["due"])
         if not (late := review.late.get((route.side, route.truck.name))):
             sheet.lines([[(sheet.x(route.leaves), middle), (sheet.x(due), middle)]], MUTED, 0.6, linestyles=":")
             if due > self.chart.until:

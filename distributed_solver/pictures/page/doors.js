@@ -56,11 +56,11 @@ function highlight(visit) {
 function nameOn(visit, following) {
   const { truck } = visit, left = xInView(visit.start), right = xInView(visit.end), room = right - left - 4;
   const faded = isFaded(truck), y = rowMiddle(visit.door);
-  const names = truck.late ? [`${truck.name} +${truck.late / 1000}`, truck.name] : [truck.name];
-  truck.nameWidths ??= names.map(widthOf);
-  const name = names.find((_, i) => truck.nameWidths[i] <= room) ?? shortened(truck.name, room);
+  const names = truck.late && visit.end === truck.leaves ? [`${truck.name} +${truck.late / 1000}`, truck.name] : [truck.name];
+  visit.nameWidths ??= names.map(widthOf);
+  const name = names.find((_, i) => visit.nameWidths[i] <= room) ?? shortened(truck.name, room);
   if (name) return [text(`middle ${faded ? "faded" : `on-${looksOf(visit)}`}`, (left + right - 1) / 2, y, name)];
-  const beside = names.find((_, i) => right + truck.nameWidths[i] + 14 <= xInView(following?.start ?? view.to));
+  const beside = names.find((_, i) => right + visit.nameWidths[i] + 14 <= xInView(following?.start ?? view.to));
   return beside ? [text(faded ? "faded" : "beside", right + 2, y, beside)] : [];
 }
 

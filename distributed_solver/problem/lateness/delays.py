@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
-from ..instance import Instance
+from ..instance import Closure, Instance
 from ..timeline import Profile, Route, Stop, stock_profile, stock_time
 from ..times import thousandths
 
@@ -28,7 +28,7 @@ class Delay(NamedTuple):
     since: int | None = None
     other: Stop | None = None
     product: str | None = None
-    closure: tuple[int, int] | None = None
+    closure: Closure | None = None
 
 
 class _Obstacle(NamedTuple):
@@ -36,7 +36,8 @@ class _Obstacle(NamedTuple):
 
     start: int
     end: int
-    other: Stop | None
+    other: Stop | None = None
+    closure: Closure | None = None
 
 
 class Delays:
@@ -67,7 +68,7 @@ class Delays:
             yield first
             time += first.length
         length = stop.end - stop.start
-        for start, end, other in self._obstacles(stop):
+        for start, end, other, closure in self._obstacles(stop):
             if end <= time or time >= stop.start or start >= stop.end:
                 continue
             # A gap too short for the visit is lost to what ends it.
@@ -76,7 +77,7 @@ class Delays:
                 time = last_fit
             if (until := min(end, stop.start)) > time:
                 kind: Kind = "door" if other else "closure"
-                yield Delay(kind, until - time, stop, time, other, closure=None if other else (start, end))
+                yield Delay(kind, until - time, stop, time, other, closure=closure)
                 time = until
         yield from self._unforced(stop, time, stop.start)
 
@@ -90,9 +91,10 @@ class Delays:
     def _obstacles(self, stop: Stop) -> list[_Obstacle]:
         changeover = thousandths(self._instance.changeover_time)
         others = (other for other in self._at_door[self._door(stop)] if other is not stop)
-        closures = self._docks[stop.dock].closures(stop.side, stop.door)
+        dock = self._docks[stop.dock]
+        closures = (closure for closure in dock.closed if dock.closes(closure, stop.side, stop.door))
         found = [
-            *(_Obstacle(thousandths(start), thousandths(end), None) for start, end in closures),
+            *(_Obstacle(thousandths(c.start), thousandths(c.end), closure=c) for c in closures),
             *(_Obstacle(other.start - changeover, other.end + changeover, other) for other in others),
         ]
         return sorted(found, key=lambda obstacle: obstacle.start)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from dataclasses import astuple
 
 from ..clock import Times
 from ..text import counted, listed
@@ -10,7 +11,7 @@ from . import Cause, LateTruck
 from .delays import Delay
 
 
-def reasons(times: Times, truck: LateTruck) -> list[tuple[int, str]]:
+def _reasons(times: Times, truck: LateTruck) -> list[tuple[int, str]]:
     """The truck's lateness in parts, the longest first. All waits for one door are one part."""
     alike: dict[Hashable, list[Delay]] = defaultdict(list)
     for part in truck.parts:
@@ -20,7 +21,7 @@ def reasons(times: Times, truck: LateTruck) -> list[tuple[int, str]]:
 
 
 def why_late(times: Times, truck: LateTruck) -> str:
-    parts = reasons(times, truck)
+    parts = _reasons(times, truck)
     return parts[0][1] if len(parts) == 1 else "; ".join(f"{words} ({times.length(n)})" for n, words in parts)
 
 
@@ -31,7 +32,7 @@ def _reason(times: Times, truck: LateTruck, parts: list[Delay]) -> str:
         "arrival": lambda: f"arrived at {times.at(thousandths(truck.route.truck.release))}, too late for its load",
         "goods": lambda: f"waited at {dock} for {part.product} from {others[0]}",
         "door": lambda: f"waited for door {part.stop.door} of {dock}, behind {listed(others)}",
-        "closure": lambda: f"waited for {_closure(times, part)}",
+        "closure": lambda: f"waited out {_closure(times, part)}",
         "floor": lambda: f"waited for floor space at {dock}, until {others[0]} took its load",
         "route": lambda: f"had to stop at {counted(len(truck.route.stops), 'dock')}",
         "overrun": lambda: f"took longer at {dock} than its load should",
@@ -79,5 +80,8 @@ def cause_line(times: Times, cause: Cause) -> str:
 
 
 def _closure(times: Times, part: Delay) -> str:
-    start, end = part.closure or (0, 0)
-    return f"the closure of {part.stop.dock} from {times.at(start)} to {times.at(end)}"
+    assert part.closure
+    start, end, side, door = astuple(part.closure)
+    doors = f"{side or ''} door {door} at ".lstrip() if door else f"the {side} doors at " if side else ""
+    span = f"from {times.at(thousandths(start))} to {times.at(thousandths(end))}"
+    return f"the closure of {doors}{part.stop.dock} {span}"
