@@ -43,4 +43,5 @@ def _counted(instance: Instance) -> Cost:
     from ..problem.encoding import encode
 
     encoding = encode(instance)
-    return encoding.cost(counting_bound(encoding).cost)
+    units, _reason = counting_bound(encoding)
+    return encoding.cost(units)

@@ -1,6 +1,7 @@
 """The words and figures that the image and the page have in common."""
 
 from ..problem.changes import change_in_words
+from ..problem.clock import show_zone
 from ..problem.lateness.wording import cause_line
 from ..problem.review import TOP_CAUSES, Figure
 from ..problem.text import counted
@@ -22,6 +23,8 @@ def subtitle(chart: Chart) -> str:
     ]
     if instance.first_day:
         parts.append(str(instance.first_day))
+    if instance.utc_offset is not None:
+        parts.append(f"times are UTC{show_zone(instance.utc_offset)}")
     if chart.now is not None:
         parts.append(f"as of {chart.review.times.at(chart.now)}")
     if instance.cuts:

@@ -16,7 +16,7 @@ def show_time(instance: Description, time: Time) -> str:
     days, rest = divmod(thousandths(time), MINUTES_A_DAY * 1000)
     clock = _time_of_day(rest)
     if instance.first_day and 1 <= instance.first_day.toordinal() + days <= date.max.toordinal():
-        return f"{instance.first_day + timedelta(days)} {clock}{_zone(instance.utc_offset)}"
+        return f"{instance.first_day + timedelta(days)} {clock}{show_zone(instance.utc_offset)}"
     return f"{clock} {days:+}d" if days else clock
 
 
@@ -43,7 +43,7 @@ class Times:
         return self.length(round(mean, -2) if mean >= 1000 else mean)
 
 
-def _zone(offset: int | None) -> str:
+def show_zone(offset: int | None) -> str:
     return "" if offset is None else f"{'-' if offset < 0 else '+'}{_time_of_day(abs(offset) * 1000)}"
 
 

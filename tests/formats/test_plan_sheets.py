@@ -26,7 +26,7 @@ def test_the_workbook_leads_with_punctuality_then_changes_and_late_trucks(writte
     assert book.sheetnames[:7] == ["summary", "changes", "late trucks", "causes", "by door", "by truck", "goods"]
     assert list(book["summary"].values)[2:5] == [
         ("trucks on time", "1 of 2 (1 late, 2 without a due time)"),
-        ("total lateness", "25 min (longest 25 min)"),
+        ("total lateness", "25 min (all is unavoidable)"),
         ("mean turnaround", "31.2 min (longest 80 min)"),
     ]
     assert ("Chur", "outbound", "moved", "Hall door 2 at 06:30", "Hall door 1 at 07:00") in book["changes"].values
