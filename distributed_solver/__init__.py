@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .runner.batch import batch
     from .runner.replan import replan
     from .runner.solve import solve
+    from .search.decoder import Decoder
 
 __version__ = "0.2.0"
 
@@ -41,11 +42,13 @@ _MODULES = {
     "runner.batch": ["batch"],
     "runner.replan": ["replan"],
     "runner.solve": ["solve"],
+    "search.decoder": ["Decoder"],
 }
 
 __all__ = [
     "Announcement",
     "Closure",
+    "Decoder",
     "Dock",
     "InputError",
     "Instance",

@@ -28,9 +28,7 @@ class Compiled(Algorithm):
         return import_module(f"..{self.module}", __package__).run_epoch(day, chain, epoch)
 
     def run_every_kernel(self) -> None:
-        trucks = [Truck("one", {"goods": 2}), Truck("two", {"goods": 1})]
-        day = encode(Instance([Dock("east"), Dock("west")], trucks, trucks)).day
-        self.run_epoch(day, self.start({"exact_below": 0}, 0, 0, None), Epoch(64, 0, 1))
+        self.run_epoch(_little_day(), self.start({"exact_below": 0}, 0, 0, None), Epoch(64, 0, 1))
 
     def is_compiled(self) -> bool:
         return (self._folder() / "done").exists()
@@ -66,6 +64,13 @@ class RealSearch(Compiled):
     def suits(self, day: Day) -> bool:
         return day.real is not None
 
+    def run_every_kernel(self) -> None:
+        from ..real.construction.ordering import time_in_order
+        from ..real.solution.tables import make_workspace
+
+        super().run_every_kernel()
+        time_in_order(make_workspace(_little_day()), False)
+
     def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
         return migration.adopt(chain, sender)
 
@@ -75,6 +80,11 @@ class Paper(Compiled):
 
     def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
         return paper_state.adopt(chain, sender)
+
+
+def _little_day() -> Day:
+    trucks = [Truck("one", {"goods": 2}), Truck("two", {"goods": 1})]
+    return encode(Instance([Dock("east"), Dock("west")], trucks, trucks)).day
 
 
 _COMMON = {

@@ -12,7 +12,7 @@ from ...jit.bitsets import has, size
 from ..solution.visits import sort_by_time
 from ..solution.workspace import ANY_DOOR, NEVER, Workspace
 from .overflow import list_arrivals, overflow, wait_for_space
-from .timetable import time_visits
+from .timetable import time_visits, time_willing
 from .trucks import leaving_cost
 
 _MOST_PASSES = 24
@@ -71,6 +71,20 @@ def timed_cost(s: Workspace, places: Column, count: int, limit: float, patient: 
             return waited
     s.now.broken = broken + excess / s.truckload
     return cost + s.params.broken_weight * (0.25 + s.now.broken)
+
+
+@kernel
+def time_patiently(s: Workspace, places: Column, count: int, keep: bool) -> bool:
+    """One pass, with any doors and no visit forced. Says if that is valid, and then sets `now.exact_cost`."""
+    for index in range(count):
+        booking = s.booking[places[index].visit]
+        booking.least, booking.wanted_door = 0, ANY_DOOR
+    if not time_willing(s, places, count, True) or s.now.broken or (s.pinned_count and overflow(s, places, count)):
+        return False
+    _cost(s)
+    if keep:
+        _keep_as_best(s, places, count)
+    return True
 
 
 @kernel

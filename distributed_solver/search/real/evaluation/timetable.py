@@ -14,6 +14,17 @@ from .lots import lacking, open_stock, supply, take
 @kernel
 def time_visits(s: Workspace, places: Column, count: int, patient: bool) -> None:
     """Fill `booking` and `whereabouts`. `now.broken` says how far the goods are from sufficing, and is 0 if they do."""
+    time_willing(s, places, count, patient)
+    for side in range(2):
+        for dock in range(s.dock_count):
+            while s.group[2 * dock + side].waiting:
+                _force(s, s.group[2 * dock + side], patient)
+                _settle(s, dock, OUTBOUND, patient)
+
+
+@kernel
+def time_willing(s: Workspace, places: Column, count: int, patient: bool) -> bool:
+    """Time the visits that can go. Says whether all could."""
     _clear_day(s)
     pinned = 0
     for index in range(count):
@@ -29,11 +40,10 @@ def time_visits(s: Workspace, places: Column, count: int, patient: bool) -> None
             s.waiting[group.first_waiting + group.waiting] = visit.id
             group.waiting += 1
     _serve_pinned(s, pinned, NEVER, patient)
-    for side in range(2):
-        for dock in range(s.dock_count):
-            while s.group[2 * dock + side].waiting:
-                _force(s, s.group[2 * dock + side], patient)
-                _settle(s, dock, OUTBOUND, patient)
+    waiting = 0
+    for index in range(2 * s.dock_count):
+        waiting += s.group[index].waiting
+    return not waiting
 
 
 @kernel
@@ -42,6 +52,7 @@ def _clear_day(s: Workspace) -> None:
         open_stock(s, s.stock[index], s.profile[index].opening)
     for dock in range(s.dock_count):
         open_stock(s, _space(s, dock), s.dock[dock].capacity - s.dock[dock].opening)
+        s.group[2 * dock].waiting = s.group[2 * dock + 1].waiting = 0
     for index in range(s.pinned_count):
         goods = s.pinned_goods[index]
         if goods.units > 0:
