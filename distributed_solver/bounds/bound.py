@@ -12,10 +12,10 @@ from ..problem.instance import Instance
 from ..problem.schedule import Schedule, Status
 from ..problem.text import quoted
 from ..problem.times import Time
-from .causes import homeless_products, infeasibility
-from .counting import Bound, counting_bound
+from .causes import infeasibility, no_way_through
+from .counting import counting_bound
 from .limits import refusal
-from .proof import Proof, Size
+from .proof import Bound, Proof, Size
 from .prover import Prover
 
 Method = Literal["compact", "paper", "counting"]
@@ -64,25 +64,26 @@ def bound(
     """
     began = time.monotonic()
     _check_options(formulation, solver, time_limit)
-    require_known(instance, (), "bound")
+    if formulation != "counting":
+        require_known(instance, (), f"the {formulation} model")
     encoding = encode(instance)
     counted, cause = counting_bound(encoding), infeasibility(encoding)
 
     def result(proof: Proof) -> BoundResult:
         return _result(encoding, counted, proof._replace(infeasible=proof.infeasible or cause), began)
 
-    if formulation == "counting" or homeless_products(encoding):
-        return result(Proof(counted.ticks))
-    if reason := refusal(encoding.day, formulation, counted.ticks):
+    if formulation == "counting" or no_way_through(encoding):
+        return result(Proof(counted.cost))
+    if reason := refusal(encoding.day, formulation, counted.cost):
         if cause:
-            return result(Proof(counted.ticks))
+            return result(Proof(counted.cost))
         others = "compact or counting" if formulation == "paper" else "counting"
         raise InputError(f"{quoted(instance.name)}: {reason}. Try the formulation {others}.")
     seconds = time_limit - (time.monotonic() - began)
     with Prover(
         encoding,
         seconds=seconds,
-        lower_bound=counted.ticks,
+        lower_bound=counted.cost,
         cutoff=None,
         formulation=formulation,
         solver=solver.upper(),
@@ -122,7 +123,7 @@ def _result(encoding: Encoding, counted: Bound, proof: Proof, began: float) -> B
             seconds=seconds,
             error=error,
         )
-    lower_bound = encoding.time(proof.lower_bound)
+    lower_bound = encoding.cost(proof.lower_bound)
     if proof.infeasible:
         schedule = Schedule((), status="infeasible")
     elif proof.plan:
@@ -132,7 +133,7 @@ def _result(encoding: Encoding, counted: Bound, proof: Proof, began: float) -> B
         schedule = Schedule((), status="unknown", lower_bound=lower_bound)
     return BoundResult(
         schedule=schedule,
-        counting_bound=None if proof.infeasible else encoding.time(counted.ticks),
+        counting_bound=None if proof.infeasible else encoding.cost(counted.cost),
         bottleneck=None if proof.infeasible else counted.reason,
         cause=proof.infeasible,
         size=proof.size,

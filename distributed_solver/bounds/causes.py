@@ -1,37 +1,115 @@
-"""Why a day has no schedule. Trucks may wait for ever, so only products and floor space can be the cause."""
+"""Why a day has no schedule, where counting shows it. Trucks may wait for ever, so only a pin can come too soon."""
 
 import numpy as np
 
-from ..problem.day import Day, Integers
+from ..problem.day import UNLIMITED, Day, Integers
 from ..problem.encoding import Encoding
+from ..problem.features import ALL_FEATURES, Feature, features
+from ..problem.instance import SIDES
 from ..problem.text import counted, quoted
 from .floor import remedy, sufficient_capacities
 from .limits import reach
+from .trucks import Trucks
+from .words import dock_names, listed, time_of, truck_name
 
-MOST_NAMED_PRODUCTS = 5
+# The argument and its remedy need every unit to come on one truck and leave on another, each at a door of its own.
+CROWDED_FLOOR_FEATURES = ALL_FEATURES - {
+    Feature.STOCK,
+    Feature.SURPLUS,
+    Feature.PINNED,
+    Feature.SHARED_DOORS,
+    Feature.NO_INBOUND_DOORS,
+    Feature.NO_OUTBOUND_DOORS,
+}
 
 
 def infeasibility(encoding: Encoding) -> str | None:
     """A cause that counting alone proves, or None, which proves nothing."""
-    if cause := homeless_products(encoding):
+    if cause := no_way_through(encoding):
         return cause
     if cause := crowded_floor(encoding):
         return f"{cause}; {remedy(encoding, sufficient_capacities(encoding.day))}"
+    return _surplus_without_room(encoding)
+
+
+def no_way_through(encoding: Encoding) -> str | None:
+    """A cause that no floor space would mend."""
+    day = encoding.day
+    carried = np.unique(day.line_product)
+    if len(homeless := carried[~day.handles.any(axis=0)[carried]]):
+        return f"no dock handles {listed('product', (encoding.products[product] for product in homeless))}"
+    if day.real is None:
+        return None
+    trucks = Trucks(day)
+    return _no_door(encoding, trucks) or _out_of_reach(encoding, trucks) or _pin_without_goods(encoding, trucks)
+
+
+def _no_door(encoding: Encoding, trucks: Trucks) -> str | None:
+    day = encoding.day
+    possible = day.handles[:, day.line_product] & trucks.real.may_visit.T[:, day.line_truck]
+    for line in np.flatnonzero(~possible.any(axis=0))[:1]:
+        truck, product, side = day.line_truck[line], day.line_product[line], int(not trucks.brought[line])
+        docks = np.flatnonzero(day.handles[:, product])
+        why = f"there is no {SIDES[side]} door"
+        if day.doors[side, docks].any():
+            why = "it has a pinned visit already" + ("" if day.doors[side, docks].all() else f" or {why}")
+        goods = f"{'load' if side else 'unload'} product {quoted(encoding.products[product])}"
+        return f"{truck_name(encoding, truck)} can {goods} only at {dock_names(encoding, docks)}, where {why}"
     return None
 
 
-def homeless_products(encoding: Encoding) -> str | None:
-    homeless = np.flatnonzero(~encoding.day.handles.any(axis=0))
-    if not len(homeless):
+def _out_of_reach(encoding: Encoding, trucks: Trucks) -> str | None:
+    """Goods never move between docks, so only those count that can get to where some truck can load them."""
+    day, real, products = encoding.day, trucks.real, len(encoding.products)
+    wanted = np.bincount(day.line_product, day.line_units * ~trucks.brought, products).astype(np.int64)
+    outlets = np.array([np.bincount(day.line_product, at & ~trucks.brought, products) > 0 for at in trucks.allowed])
+    floor = real.stock.copy()
+    np.add.at(floor, (real.pinned_goods[:, 1], real.pinned_goods[:, 2]), np.maximum(real.pinned_goods[:, 3], 0))
+    arrives = (trucks.allowed & outlets[:, day.line_product]).any(axis=0) & trucks.brought
+    there = (np.maximum(floor, 0) * outlets).sum(axis=0)
+    there += np.bincount(day.line_product, day.line_units * arrives, products).astype(np.int64)
+    for product in np.flatnonzero(there < wanted)[:1]:
+        goods = f"{counted(wanted[product], 'unit')} of product {quoted(encoding.products[product])}"
+        return f"outbound trucks must load {goods}, but only {there[product]:,} can get to a dock where they can do so"
+    for line in np.flatnonzero(~trucks.allowed.any(axis=0))[:1]:
+        product = quoted(encoding.products[day.line_product[line]])
+        return f"product {product} cannot get to a dock where {truck_name(encoding, day.line_truck[line])} can load it"
+    return None
+
+
+def _pin_without_goods(encoding: Encoding, trucks: Trucks) -> str | None:
+    day, pins = encoding.day, trucks.real.pinned_goods
+    for dock, product in np.unique(pins[pins[:, 3] < 0, 1:3], axis=0).tolist():
+        times, units = pins[(pins[:, 1] == dock) & (pins[:, 2] == product)][:, [0, 3]].T
+        lines = np.flatnonzero(trucks.allowed[dock] & trucks.brought & (day.line_product == product))
+        arrivals = trucks.earliest_arrival(dock)[day.line_truck[lines]]
+        for time in times[units < 0].tolist():
+            left = trucks.real.stock[dock, product] + units[times <= time].sum()
+            if (short := -left - day.line_units[lines[arrivals <= time]].sum()) > 0:
+                visit = f"the visit pinned to {dock_names(encoding, [dock])} at {time_of(encoding, time)}"
+                goods = f"{counted(short, 'unit')} of product {quoted(encoding.products[product])}"
+                return f"{visit} cannot be served: {goods} that it loads cannot be there by then"
+    return None
+
+
+def _surplus_without_room(encoding: Encoding) -> str | None:
+    """A dock ends with no more than its capacity or its opening stock, plus goods of the past still on their way."""
+    day, real = encoding.day, encoding.day.real
+    if real is None or (day.capacity >= UNLIMITED).any():
         return None
-    names = ", ".join(quoted(encoding.products[product]) for product in homeless[:MOST_NAMED_PRODUCTS])
-    more = f" and {len(homeless) - MOST_NAMED_PRODUCTS:,} more" if len(homeless) > MOST_NAMED_PRODUCTS else ""
-    return f"no dock handles product{'s' * (len(homeless) > 1)} {names}{more}"
+    pins, signs = real.pinned_goods, np.where(day.line_truck < day.inbound_count, 1, -1)
+    left = int(real.stock.sum() + pins[:, 3].sum() + day.line_units @ signs)
+    room = int(np.maximum(day.capacity, real.stock.sum(axis=1)).sum() + pins[pins[:, 4] == 0, 3].sum())
+    if left <= room:
+        return None
+    return f"a surplus of {counted(left, 'unit')} stays on the floor, but the docks have room for only {room:,}"
 
 
 def crowded_floor(encoding: Encoding) -> str | None:
     """A visit's units lie on the floor, but for those of the trucks that meet it at that instant, one at each door."""
     day, docks = encoding.day, encoding.instance.docks
+    if day.real is not None and not features(encoding.instance) <= CROWDED_FLOOR_FEATURES:
+        return None
     units = np.add.reduceat(day.line_units, day.first_line[:-1])
     if units.max() <= day.capacity.min():
         return None
@@ -41,7 +119,7 @@ def crowded_floor(encoding: Encoding) -> str | None:
     for dock in np.flatnonzero(confined.any(axis=1) & (day.capacity < units.max())).tolist():
         on_floor = _least_on_floor(day, dock, day.line_units * confined[dock, day.line_product], met[:, dock])
         if on_floor.max() > day.capacity[dock]:
-            who, need = _truck(encoding, int(on_floor.argmax())), counted(on_floor.max(), "unit")
+            who, need = truck_name(encoding, int(on_floor.argmax())), counted(on_floor.max(), "unit")
             return (
                 f"the capacity of dock {quoted(docks[dock].name)} is {day.capacity[dock]:,}, "
                 f"but {who} needs room there for at least {need}"
@@ -53,7 +131,7 @@ def crowded_floor(encoding: Encoding) -> str | None:
     too_small = np.flatnonzero(most[truck] > day.capacity + met[truck]).tolist()
     names = ", ".join(quoted(docks[dock].name) for dock in too_small)
     return (
-        f"{_truck(encoding, truck)} has {counted(units[truck], 'unit')}, but the capacity at {names} "
+        f"{truck_name(encoding, truck)} has {counted(units[truck], 'unit')}, but the capacity at {names} "
         f"lets only {passable[truck]:,} pass"
     )
 
@@ -77,10 +155,3 @@ def _least_on_floor(day: Day, dock: int, sure: Integers, met: Integers) -> Integ
     unmet[lines] = np.maximum(sure[lines] - met_by_kind[2 * product + 1 - side], 0)
     starts = day.first_line[:-1]
     return np.maximum(np.add.reduceat(unmet, starts), np.add.reduceat(sure, starts) - met)
-
-
-def _truck(encoding: Encoding, truck: int) -> str:
-    instance, outbound = encoding.instance, truck - encoding.day.inbound_count
-    if outbound < 0:
-        return f"inbound truck {quoted(instance.inbound[truck].name)}"
-    return f"outbound truck {quoted(instance.outbound[outbound].name)}"

@@ -12,7 +12,7 @@ import cvxpy as cp
 import numpy as np
 
 from ..problem.encoding import encode
-from .causes import crowded_floor, homeless_products
+from .causes import crowded_floor, no_way_through
 from .compact import compact_model
 from .floor import remedy, sufficient_capacities
 from .limits import LONGEST_HORIZON, longest_horizon, serial_horizon
@@ -39,7 +39,7 @@ class Ladder:
         self.whole_units = self.minimising = task.formulation == "paper"
 
     def climb(self) -> Iterator[Proof]:
-        if cause := homeless_products(self.task.encoding):
+        if cause := no_way_through(self.task.encoding):
             yield self.proof._replace(infeasible=cause)
             return
         cause = crowded_floor(self.task.encoding)

@@ -1,4 +1,4 @@
-"""What a MILP is asked, and what it answers."""
+"""What a solver is asked, and what it answers. Costs are those of a `Plan`: on a paper day, ticks."""
 
 from typing import Literal, NamedTuple
 
@@ -6,6 +6,13 @@ from ..problem.day import Plan
 from ..problem.encoding import Encoding
 
 Formulation = Literal["compact", "paper"]
+
+
+class Bound(NamedTuple):
+    """No plan costs less than `cost`. `reason` names the bottleneck in a planner's words."""
+
+    cost: int
+    reason: str
 
 
 class Size(NamedTuple):
@@ -18,13 +25,13 @@ class Task(NamedTuple):
     encoding: Encoding
     deadline: float  # on the clock of `time.time`, which processes share
     lower_bound: int
-    cutoff: int | None  # the makespan of a schedule that is already known
+    cutoff: int | None  # the cost of a schedule that is already known
     formulation: Formulation = "compact"
     solver: str = "HIGHS"
 
 
 class Proof(NamedTuple):
-    """What is known so far, in ticks. `plan` has passed the checker; `infeasible` is the cause, once proven."""
+    """What is known so far. `plan` has passed the checker; `infeasible` is the cause, once proven."""
 
     lower_bound: int
     plan: Plan | None = None

@@ -17,7 +17,7 @@ PROMISING_CONSTRAINTS = 9_000  # about 30 trucks at one dock, or 20 at three
 def worth_trying(encoding: Encoding) -> bool:
     """Whether the MILP has a real chance to lift the counting bound, which it has only on small days."""
     day = encoding.day
-    if len(day.release) > 100 or day.release.max() + day.handling * day.line_units.max() > LONGEST_HORIZON:
+    if day.real or len(day.release) > 100 or day.release.max() + day.handling * day.line_units.max() > LONGEST_HORIZON:
         return False
     return compact_constraints(day) <= PROMISING_CONSTRAINTS
 

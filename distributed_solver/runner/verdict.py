@@ -20,7 +20,7 @@ class Verdict(NamedTuple):
         if cause := infeasibility(encoding):
             return cls(0, cause, infeasible=True)
         bound = counting_bound(encoding)
-        return cls(int(bound.ticks), bound.reason)
+        return cls(int(bound.cost), bound.reason)
 
     def with_proof(self, proof: Proof, encoding: Encoding) -> "Verdict":
         """Call this on the verdict by counting, whose reason a planner can act on and the MILP's they cannot."""

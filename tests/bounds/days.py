@@ -55,3 +55,15 @@ def references(*sets):
     with (SHARED / "reference.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["set"] in sets]
     return [(read_instance(SHARED / row["set"] / f"{row['instance']}.json"), row) for row in rows]
+
+
+def real_references(*sets):
+    """Each real or classic instance of these sets, with the cost of the best schedule that is known."""
+    if not SHARED.is_dir():
+        pytest.skip("the reference instances are not beside the checkout")
+    for folder, table in (("real", "reference.csv"), ("classic", "published.csv")):
+        with (SHARED / folder / table).open() as file:
+            rows = [row for row in csv.DictReader(file) if row["set"] in sets]
+        for row in rows:
+            best = float(row["best_known"]) if folder == "real" else int(row["published"]) + int(row["offset"])
+            yield read_instance(SHARED / folder / row["set"] / f"{row['instance']}.json"), best

@@ -22,7 +22,7 @@ def test_a_cause_is_given_only_for_an_infeasible_day_and_its_capacities_do(insta
 def test_products_without_a_dock_are_named():
     load = {"A": 1, "B": 1, "C": 1}
     assert infeasibility(encode(day([load], [load], [Dock("D1", products=["B"])]))) == (
-        "no dock handles products 'A', 'C'"
+        "no dock handles products 'A' and 'C'"
     )
 
 

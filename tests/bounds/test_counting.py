@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 from distributed_solver import Dock, generate
-from distributed_solver.bounds.counting import counting_bound, counting_bounds
+from distributed_solver.bounds.counting import counting_bound, makespan_bounds
 from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day, examples, references, small_days
 from tests.brute_force import optimum
@@ -15,14 +15,14 @@ from tests.brute_force import optimum
 def counted(instance):
     encoding = encode(instance)
     bound = counting_bound(encoding)
-    return encoding.time(bound.ticks), bound.reason
+    return encoding.time(bound.cost), bound.reason
 
 
 @examples(250)
 @given(small_days(capacities=False))
 def test_no_bound_is_above_the_optimum(instance):
     encoding, best = encode(instance), optimum(instance)
-    assert [bound for bound in counting_bounds(encoding) if encoding.time(bound.ticks) > best] == []
+    assert [bound for bound in makespan_bounds(encoding) if encoding.time(bound.cost) > best] == []
 
 
 @pytest.mark.parametrize("changeover", [0, 1, 9])
@@ -82,7 +82,7 @@ def test_loading_a_visit_behind_unloading_is_seen_where_no_door_count_sees_it():
     loads = [{"A": 20}] * 10
     bound, reason = counted(day(loads, loads, [Dock("D1"), Dock("D2")]))
     assert bound == 110
-    assert "loading a visit behind unloading" in reason
+    assert "loading has to wait for unloading" in reason
 
 
 def test_loads_that_compete_for_early_goods_hold_each_other_back():
@@ -98,7 +98,7 @@ def test_the_largest_numbers_stay_exact():
     load = {"A": 10**9 - 1}
     instance = day([(load, 10**11 + 0.001)], [load], [Dock("D1", doors=10_000)], handling_time=100.001)
     encoding = encode(instance)
-    assert counting_bound(encoding).ticks == 10**14 + 1 + 2 * 100_001 * (10**9 - 1)
+    assert counting_bound(encoding).cost == 10**14 + 1 + 2 * 100_001 * (10**9 - 1)
 
 
 def test_the_reason_shows_clock_times_and_no_control_characters():

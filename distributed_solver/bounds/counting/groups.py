@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...problem.day import Day, Integers
-from .zone import Flags, Zone, zone_of
+from ..trucks import Flags
+from .zone import Zone, zone_of
 
 # Effort is counted in lines, so that the choice never depends on the clock.
 EFFORT = 120_000
@@ -18,7 +19,7 @@ def zones(day: Day) -> Iterator[Zone]:
     """The whole day, then the groups with the most units for each door, for as long as the effort lasts."""
     bits = np.uint64(1) << np.arange(len(day.handles), dtype=np.uint64)
     homes = np.bitwise_or.reduce(day.handles * bits[:, None], axis=0)  # for each product, its docks as bits
-    units, lines = np.bincount(day.line_product, day.line_units), np.bincount(day.line_product)
+    units, lines = (np.bincount(day.line_product, weights, len(homes)) for weights in (day.line_units, None))
 
     def products(group: int) -> Flags:
         return (homes & ~np.uint64(group) == 0) & (homes != 0)

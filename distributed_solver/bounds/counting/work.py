@@ -39,7 +39,7 @@ def openings(zone: Zone, fleet: Fleet, heads: Integers, trucks: Integers) -> Int
     return np.maximum(times[: len(by_truck)], by_truck)
 
 
-class Rush(NamedTuple):
+class Workload(NamedTuple):
     makespan: int
     since: int
     trucks: int
@@ -47,7 +47,7 @@ class Rush(NamedTuple):
     docks: Integers  # those of the zone that the trucks can use
 
 
-def rushes(zone: Zone, fleet: Fleet, heads: Integers, tails: Integers) -> list[Rush]:
+def workloads(zone: Zone, fleet: Fleet, heads: Integers, tails: Integers) -> list[Workload]:
     """The work of the trucks that cannot start before some time, shared among the doors, for the likeliest times."""
     day, order = zone.day, np.argsort(heads, kind="stable")
     work = day.handling * fleet.units + day.changeover * fleet.fewest_visits
@@ -58,13 +58,13 @@ def rushes(zone: Zone, fleet: Fleet, heads: Integers, tails: Integers) -> list[R
     shared = work_left / np.minimum(fleet.doors.sum(), left * len(zone.docks))
     estimate = (head_sums[place + openers] - head_sums[place]) / openers + shared
     likeliest = {0, int(estimate.argmax()), int((heads[order] + shared).argmax())}
-    return [_rush(zone, fleet, heads, tails, order[first:], int(work_left[first])) for first in sorted(likeliest)]
+    return [_workload(zone, fleet, heads, tails, order[first:], int(work_left[first])) for first in sorted(likeliest)]
 
 
-def _rush(zone: Zone, fleet: Fleet, heads: Integers, tails: Integers, trucks: Integers, work: int) -> Rush:
+def _workload(zone: Zone, fleet: Fleet, heads: Integers, tails: Integers, trucks: Integers, work: int) -> Workload:
     opens = openings(zone, fleet, heads, trucks)
     closes = openings(zone, fleet, tails, trucks[np.argsort(tails[trucks], kind="stable")])
     idle = accumulate(head + tail for head, tail in zip(opens.tolist(), closes.tolist(), strict=False))
     level = min(-(-(work + lost) // doors) for doors, lost in enumerate(idle, 1))
     docks = zone.docks[fleet.reach[trucks].any(axis=0)]
-    return Rush(level - zone.day.changeover, int(opens[0]), len(trucks), int(fleet.units[trucks].sum()), docks)
+    return Workload(level - zone.day.changeover, int(opens[0]), len(trucks), int(fleet.units[trucks].sum()), docks)

@@ -3,19 +3,13 @@
 Dropping the other products only shortens visits, so whatever bounds a zone bounds the day.
 """
 
-from itertools import combinations
-from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...problem.day import Day, Integers
+from ..trucks import Flags, fewest_docks, shortest_leg
 
-Flags = NDArray[np.bool_]
-
-COVER_EFFORT = 2 * 10**7  # lines looked at while trying sets of docks
-MOST_COVERS = 300
 ROUNDING = 1e-9  # the share taken off a bound computed in floats, far above their error
 
 
@@ -50,9 +44,8 @@ class Zone(NamedTuple):
 def zone_of(day: Day, docks: Integers, products: Flags) -> Zone:
     lines = np.flatnonzero(products[day.line_product])
     inbound = day.line_truck[lines] < day.inbound_count
-    legs = day.travel[~np.eye(len(day.travel), dtype=np.bool_)]
     fleets = (_fleet(day, docks, side, part) for side, part in enumerate((lines[inbound], lines[~inbound])))
-    return Zone(day, docks, int(legs.min()) if len(legs) else 0, *fleets)
+    return Zone(day, docks, shortest_leg(day), *fleets)
 
 
 def _fleet(day: Day, docks: Integers, side: int, lines: Integers) -> Fleet:
@@ -67,12 +60,13 @@ def _fleet(day: Day, docks: Integers, side: int, lines: Integers) -> Fleet:
     visit = np.unique(key, return_inverse=True)[1]
     together = np.bincount(visit, line_units).astype(np.int64)
     sure_visits = np.bincount(np.unique(key[confined]) // len(docks), minlength=len(truck))
+    covers = fewest_docks(handles[:, product], line_truck, reach.max(axis=1) < units)
     return Fleet(
         truck=truck,
         release=day.release[truck],
         units=units,
         reach=reach,
-        fewest_visits=np.maximum(sure_visits, _fewest_docks(handles, product, line_truck, reach.max(axis=1) < units)),
+        fewest_visits=np.maximum(sure_visits, covers),
         most_visits=np.minimum(np.count_nonzero(reach, axis=1), units),
         first_line=first_line,
         line_truck=line_truck,
@@ -84,19 +78,3 @@ def _fleet(day: Day, docks: Integers, side: int, lines: Integers) -> Fleet:
         doors=day.doors[side, docks],
         product_doors=day.doors[side, docks] @ handles,
     )
-
-
-def _fewest_docks(handles: Flags, product: Integers, line_truck: Integers, uncovered: Flags) -> Integers:
-    """Each truck needs one more dock for every size of set of which none handles its whole load."""
-    fewest = 1 + uncovered
-    for size in range(2, len(handles)):
-        lines = np.flatnonzero(uncovered[line_truck])
-        sets = comb(len(handles), size)
-        if not len(lines) or sets > MOST_COVERS or sets * len(lines) > COVER_EFFORT:
-            break
-        trucks, first = np.unique(line_truck[lines], return_index=True)
-        for docks in combinations(range(len(handles)), size):
-            handled = np.logical_or.reduce(handles[list(docks)])[product[lines]]
-            uncovered[trucks[np.logical_and.reduceat(handled, first)]] = False
-        fewest += uncovered
-    return fewest

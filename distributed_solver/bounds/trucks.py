@@ -1,0 +1,191 @@
+"""What each truck can and must do on any day, whatever the other trucks do. Bounds and models start from this."""
+
+from functools import cached_property
+from itertools import combinations
+from math import comb
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..problem.day import UNLIMITED, Day, Integers, as_real
+from .doors import Openings
+
+Flags = NDArray[np.bool_]
+
+NEVER = UNLIMITED
+COVER_EFFORT = 2 * 10**7  # lines looked at while trying sets of docks
+MOST_COVERS = 300
+
+
+def shortest_paths(travel: Integers) -> Integers:
+    for via in range(len(travel)):
+        travel = np.minimum(travel, travel[:, via, None] + travel[via])
+    return travel
+
+
+def shortest_leg(day: Day) -> int:
+    legs = day.travel[~np.eye(len(day.travel), dtype=np.bool_)]
+    return int(legs.min()) if len(legs) else 0
+
+
+def fewest_docks(allowed: Flags, line_truck: Integers, uncovered: Flags) -> Integers:
+    """Each truck needs one more dock for every size of set of which none takes all its lines.
+
+    `allowed` is by dock and line, and `uncovered` marks the trucks for which one dock is not enough.
+    """
+    fewest, uncovered = 1 + uncovered, uncovered.copy()
+    for size in range(2, len(allowed)):
+        lines = np.flatnonzero(uncovered[line_truck])
+        sets = comb(len(allowed), size)
+        if not len(lines) or sets > MOST_COVERS or sets * len(lines) > COVER_EFFORT:
+            break
+        trucks, first = np.unique(line_truck[lines], return_index=True)
+        open_lines = allowed[:, lines]
+        for docks in combinations(range(len(allowed)), size):
+            uncovered[trucks[np.logical_and.reduceat(open_lines[list(docks)].any(axis=0), first)]] = False
+        fewest += uncovered
+    return fewest
+
+
+class Trucks:
+    """Arrays by dock come first by dock. A time that cannot come is `NEVER`."""
+
+    def __init__(self, day: Day) -> None:
+        self.day, self.real, self.count = day, as_real(day), len(day.release)
+        self.inbound = np.arange(self.count) < day.inbound_count
+        self.brought = self.inbound[day.line_truck]  # [line]
+        self.units = self.total(day.line_units)
+        self.openings = Openings(day)
+
+    def length(self, truck: Integers | slice, units: Integers | int) -> Integers:
+        """How long a visit lasts."""
+        return self.real.visit_time[truck] + self.real.handling[truck] * units
+
+    def total(self, by_line: Integers) -> Integers:
+        return np.add.reduceat(by_line, self.day.first_line[:-1])
+
+    @cached_property
+    def allowed(self) -> Flags:
+        """[dock, line]: it handles the product, the truck may come and, for loading, the product can be there."""
+        day, real = self.day, self.real
+        allowed = day.handles[:, day.line_product] & real.may_visit.T[:, day.line_truck]
+        for dock, lines in enumerate(allowed):
+            supplied = real.stock[dock] > 0
+            supplied[day.line_product[lines & self.brought]] = True
+            supplied[real.pinned_goods[(real.pinned_goods[:, 1] == dock) & (real.pinned_goods[:, 3] > 0), 2]] = True
+            lines &= self.brought | supplied[day.line_product]
+        return allowed
+
+    @cached_property
+    def confined(self) -> Flags:
+        """[line]: it can move at one dock only, and so in one visit."""
+        return self.allowed.sum(axis=0) == 1
+
+    @cached_property
+    def most(self) -> Integers:
+        """[dock, truck]: the most units that the visit can move."""
+        return np.array([self.total(self.day.line_units * lines) for lines in self.allowed])
+
+    @cached_property
+    def least(self) -> Integers:
+        """[dock, truck]: the units that can move nowhere else."""
+        return np.array([self.total(self.day.line_units * (lines & self.confined)) for lines in self.allowed])
+
+    @cached_property
+    def fewest_visits(self) -> Integers:
+        covers = fewest_docks(self.allowed, self.day.line_truck, self.most.max(axis=0) < self.units)
+        return np.maximum(covers, np.count_nonzero(self.least, axis=0))
+
+    @cached_property
+    def most_visits(self) -> Integers:
+        return np.minimum(np.count_nonzero(self.most, axis=0), self.units)
+
+    def door_time(self, visits: Integers | int) -> Integers:
+        """How long each truck keeps doors from others in so many visits."""
+        return self.length(slice(None), self.units) + self.real.visit_time * (visits - 1) + self.day.changeover * visits
+
+    def route_time(self, visits: Integers | int) -> Integers:
+        """From each truck's first start to its last end, in so many visits."""
+        return self.length(slice(None), self.units) + (self.real.visit_time + shortest_leg(self.day)) * (visits - 1)
+
+    @cached_property
+    def earliest_start(self) -> Integers:
+        """[dock, truck]: it is released and can have driven there, a door is open, and some of its goods are in."""
+        day, starts = self.day, self._at_an_open_door.copy()
+        for dock, lines in enumerate(self.allowed):
+            goods = self.in_stock(np.where(self.confined, day.line_units, 1), dock)
+            goods = np.where(lines, np.where(self.brought, 0, goods), NEVER)
+            first = np.minimum.reduceat(goods, day.first_line[:-1])
+            sure = np.maximum.reduceat(goods * (lines & self.confined), day.first_line[:-1])
+            starts[dock] = self.openings.earliest(
+                dock, np.max([starts[dock], first, sure], axis=0), self._shortest[dock]
+            )
+        return starts
+
+    @cached_property
+    def earliest_single_start(self) -> Integers:
+        """[dock, truck]: the same for a visit that moves the whole load."""
+        day, starts, length = self.day, self.earliest_start.copy(), self.length(slice(None), self.units)
+        for dock in range(len(starts)):
+            goods = np.maximum.reduceat(self.in_stock(day.line_units, dock) * ~self.brought, day.first_line[:-1])
+            starts[dock] = self.openings.earliest(dock, np.maximum(starts[dock], goods), length)
+        return np.where(self.most == self.units, starts, NEVER)
+
+    @cached_property
+    def earliest_departure(self) -> Integers:
+        """[truck]: the end of its last visit that is not pinned."""
+        day, starts = self.day, self.earliest_start
+        single = self.earliest_single_start.min(axis=0) + self.length(slice(None), self.units)
+        shortest = np.where(self.most > 0, self._shortest, NEVER).min(axis=0)
+        all_goods = np.maximum.reduceat(self.in_stock(day.line_units) * ~self.brought, day.first_line[:-1])
+        several = np.max(
+            [
+                starts.min(axis=0) + self.route_time(np.maximum(self.fewest_visits, 2)),
+                np.where(self.least > 0, starts + self._shortest, 0).max(axis=0),
+                all_goods + shortest,
+            ],
+            axis=0,
+        )
+        return np.minimum(single, np.where(self.most_visits > 1, several, NEVER))
+
+    def cost(self, truck: Integers | slice, end: Integers) -> Integers:
+        """What a truck costs, apart from changes and the makespan, if its last visit that is not pinned ends then."""
+        rates = self.real.rates
+        leaves = np.maximum(end, rates.pinned_until[truck])
+        late = np.maximum(leaves - rates.due[truck], 0)
+        waiting = rates.turnaround[truck] * (leaves - rates.arrival[truck])
+        return waiting + rates.lateness[truck] * late + rates.late_fee[truck] * (late > 0)
+
+    def earliest_arrival(self, dock: int) -> Integers:
+        """[truck]: when goods that it unloads can first be in the dock's stock."""
+        return self._at_an_open_door[dock] + self._shortest[dock] + self.day.transfer
+
+    def in_stock(self, units: Integers, dock: int | None = None) -> Integers:
+        """[line]: when so many `units` of its product can first have reached the dock, or all docks together."""
+        day, real = self.day, self.real
+        docks = slice(None) if dock is None else slice(dock, dock + 1)
+        arrivals = np.full(len(day.line_units), NEVER)
+        for each in range(len(day.capacity))[docks]:
+            sooner = np.minimum(arrivals, self.earliest_arrival(each)[day.line_truck])
+            arrivals = np.where(self.allowed[each] & self.brought, sooner, arrivals)
+        lines, stock = np.flatnonzero(arrivals < NEVER), np.maximum(real.stock[docks], 0).sum(axis=0)
+        pins = real.pinned_goods[(real.pinned_goods[:, 3] > 0) & (dock is None or real.pinned_goods[:, 1] == dock)]
+        time = np.concatenate([np.zeros_like(stock), pins[:, 0], arrivals[lines]])
+        product = np.concatenate([np.arange(len(stock)), pins[:, 2], day.line_product[lines]])
+        order = np.lexsort((time, product))
+        so_far = np.concatenate([[0], np.cumsum(np.concatenate([stock, pins[:, 3], day.line_units[lines]])[order])])
+        first = np.searchsorted(product[order], np.arange(len(stock) + 1))
+        place = np.searchsorted(so_far, so_far[first[day.line_product]] + units) - 1
+        return np.where(place < first[day.line_product + 1], np.append(time[order], NEVER)[place], NEVER)
+
+    @cached_property
+    def _shortest(self) -> Integers:
+        return self.length(slice(None), np.maximum(self.least, 1))
+
+    @cached_property
+    def _at_an_open_door(self) -> Integers:
+        day, real = self.day, self.real
+        driven = np.where(real.left_dock >= 0, real.left_at + shortest_paths(day.travel).T[:, real.left_dock], 0)
+        ready = np.maximum(day.release, driven)
+        starts = [self.openings.earliest(dock, ready[dock], self._shortest[dock]) for dock in range(len(ready))]
+        return np.where(self.most > 0, starts, NEVER)
