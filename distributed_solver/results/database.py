@@ -28,7 +28,7 @@ Sizes = Mapping[str, Mapping[str, int]]  # by table and file
 def _mended(file: str, content: str) -> str:
     return f"""
         SELECT {file}, {content} FROM attempts WHERE {content} IS NOT NULL GROUP BY {file}, {content}
-        QUALIFY bool_and(status = 'failed') AND max(started_at) < max(max(started_at)) OVER (PARTITION BY {file})
+        QUALIFY bool_and(status = 'failed') AND max(started_at) < max(min(started_at)) OVER (PARTITION BY {file})
     """
 
 
