@@ -37,8 +37,8 @@ def command(
     Each PATH is a file, a folder or a glob. Exits with 1 if some runs failed.
     """
     from ..runner.batch import batch_in
+    from ..runner.batches.loading import reader_of
     from ..runner.batches.plan import grid_of
-    from ..runner.batches.subjects import reader_of
     from ..runner.interrupts import Interrupts
     from ..runner.session import Session
     from .progress import ProgressLine

@@ -13,9 +13,9 @@ from ..problem.instance import Instance
 from ..problem.text import counted
 from ..results.store import Store
 from .batches.files import instance_files
+from .batches.loading import Origin, Reader, reader_of, unfinished
 from .batches.plan import Grid, grid_of
 from .batches.queue import Queue
-from .batches.subjects import Origin, Reader, reader_of, unfinished
 from .batches.tally import Tally
 from .interrupts import Interrupts
 from .outputs import StrPath
@@ -85,10 +85,10 @@ def batch_in(
     origins = _origins(instances, reader.site)
     with Workers(checked_workers(workers), address, grid.algorithms, session.notify) as pool, Store(results) as store:
         tally = Tally(results=store.name)
-        subjects = unfinished(session, origins, reader, grid, store, tally)
+        pending = unfinished(session, origins, reader, grid, store, tally)
         if tally.left and not session.interrupted():
             _get_ready(session, pool, grid, tally)
-            _work_off(session, pool, grid, Queue(subjects, grid, pool, store, tally), tally, on_progress)
+            _work_off(session, pool, grid, Queue(pending, grid, pool, store, tally), tally, on_progress)
     tally.interrupted, tally.seconds = session.interrupted(), session.clock.now()
     return tally
 

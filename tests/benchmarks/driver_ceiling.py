@@ -18,9 +18,9 @@ from distributed_solver import generate
 from distributed_solver.problem.encoding import encode
 from distributed_solver.results.store import Store
 from distributed_solver.runner.batches import queue
+from distributed_solver.runner.batches.loading import Reader
 from distributed_solver.runner.batches.plan import grid_of
 from distributed_solver.runner.batches.slices import Entry, Slice, run_slice
-from distributed_solver.runner.batches.subjects import Reader
 from distributed_solver.runner.batches.tally import Tally
 from distributed_solver.runner.clock import Clock
 from distributed_solver.runner.pace import EPOCH_SECONDS_PER_WORKER
@@ -71,11 +71,11 @@ def cost_of_an_epoch(workers, count):
 _SAMPLES = []
 
 
-def copied_slice(brief, bounds, entries, seconds):
+def copied_slice(encoded, bounds, entries, seconds):
     """Answers at once with rows of real runs. Two workers could not otherwise load the driver as 1,000 do."""
     if not _SAMPLES:
         runs = [Run(Settings(time_limit=None, iterations=5000, islands=1, seed=seed)) for seed in range(40)]
-        _SAMPLES.extend(run_slice(brief, bounds, [Entry("", run) for run in runs], 10**6).ended)
+        _SAMPLES.extend(run_slice(encoded, bounds, [Entry("", run) for run in runs], 10**6).ended)
     copies = zip(entries, random.sample(_SAMPLES, len(entries)), strict=True)
     return Slice([ended._replace(record=ended.record._replace(key=entry.key)) for entry, ended in copies], [])
 
@@ -83,9 +83,9 @@ def copied_slice(brief, bounds, entries, seconds):
 def cost_of_a_run(workers, store, runs, runs_a_call):
     """Storing included."""
     grid = grid_of("auto", runs, {}, time_limit=None, iterations=runs, islands=1, topology=None, milp=False)
-    tally, subjects = Tally(results="", total=runs), iter([Reader().read(DAY)._replace(missing=runs)])
+    tally, pending = Tally(results="", total=runs), iter([Reader().read(DAY)._replace(missing=runs)])
     with metered() as meter, patch.multiple(queue, _MOST_RUNS_A_SLICE=runs_a_call, run_slice=copied_slice):
-        calls = queue.Queue(subjects, grid, workers, store, tally)
+        calls = queue.Queue(pending, grid, workers, store, tally)
         while not calls.finished:
             workers.work(calls)
         store.flush()

@@ -17,9 +17,9 @@ from ...search.algorithms.protocol import Algorithm
 from ..clock import Clock
 from ..pool.calls import Call, Failed, Outcome, Shared
 from ..run import Run, Spread
+from .loading import LoadedInstance
 from .plan import Grid
-from .slices import Bounds, Brief, Ended, Entry, conclude, fail, find_bounds, run_slice
-from .subjects import Subject
+from .slices import Bounds, EncodedInstance, Ended, Entry, conclude, fail, find_bounds, run_slice
 from .tally import Tally
 
 SLICE_SECONDS = 1.0
@@ -33,10 +33,10 @@ class Pool(Protocol):
 
 
 @dataclass
-class _Case:
+class _OpenInstance:
     """An instance that has runs to hand out."""
 
-    brief: Brief
+    encoded: EncodedInstance
     shared: Shared
     fresh: Iterator[Entry]
     bounds: Bounds = field(init=False)
@@ -50,11 +50,11 @@ class Queue:
     A run's clock goes only while a worker has it. Only counted runs spread over workers: their answer is the same.
     """
 
-    def __init__(self, subjects: Iterator[Subject], grid: Grid, pool: Pool, store: Store, tally: Tally) -> None:
-        self._subjects, self._grid, self._pool, self._store, self._tally = subjects, grid, pool, store, tally
-        self._cases: deque[_Case] = deque()
-        self._paused: deque[tuple[_Case, Entry]] = deque()
-        self._spread: list[tuple[_Case, Entry, Spread]] = []
+    def __init__(self, pending: Iterator[LoadedInstance], grid: Grid, pool: Pool, store: Store, tally: Tally) -> None:
+        self._instances, self._grid, self._pool, self._store, self._tally = pending, grid, pool, store, tally
+        self._cases: deque[_OpenInstance] = deque()
+        self._paused: deque[tuple[_OpenInstance, Entry]] = deque()
+        self._spread: list[tuple[_OpenInstance, Entry, Spread]] = []
         self._calls_out = 0
         self._opened_all = False
 
@@ -70,8 +70,8 @@ class Queue:
         end = time.monotonic() + seconds
         for case, entry in [*self._paused, *(member[:2] for member in self._spread)]:
             if time.monotonic() < end:
-                ended = conclude(case.brief, case.bounds.verdict, entry, interrupted=not entry.run.finished)
-                self._keep(case.brief.subject, ended)
+                ended = conclude(case.encoded, case.bounds.verdict, entry, interrupted=not entry.run.finished)
+                self._keep(case.encoded.loaded, ended)
 
     def _resume(self) -> Call | None:
         while self._paused:
@@ -97,22 +97,22 @@ class Queue:
         return None
 
     def _open_instance(self) -> Call | None:
-        for subject in self._subjects:
-            if subject.instance is None:
-                self._fail_all(subject, self._missing(subject), subject.error or "")
+        for loaded in self._instances:
+            if loaded.instance is None:
+                self._fail_all(loaded, self._missing(loaded), loaded.error or "")
                 continue
-            refusals = {a.name: cause for a in self._grid.algorithms if (cause := _refusal(a, subject.instance))}
-            fresh = self._accepted(subject, refusals)
+            refusals = {a.name: cause for a in self._grid.algorithms if (cause := _refusal(a, loaded.instance))}
+            fresh = self._accepted(loaded, refusals)
             variants = [variant for variant in self._grid.variants if variant.algorithm not in refusals]
             if not variants:
                 deque(fresh, maxlen=0)
                 continue
             try:
-                brief = Brief(subject, encode(subject.instance))
+                encoded = EncodedInstance(loaded, encode(loaded.instance))
             except InputError as error:
-                self._fail_all(subject, fresh, str(error))
+                self._fail_all(loaded, fresh, str(error))
                 continue
-            case = _Case(brief, Shared(brief), fresh)
+            case = _OpenInstance(encoded, Shared(encoded), fresh)
             self._calls_out += 1
             scout = next((variant for variant in variants if not variant.plugin), variants[0])
             arguments = (scout, len(variants) * len(self._grid.seeds))
@@ -127,70 +127,70 @@ class Queue:
                 return call
             if entry.run.finished:
                 self._spread.remove(member)
-                self._keep(case.brief.subject, conclude(case.brief, case.bounds.verdict, entry))
+                self._keep(case.encoded.loaded, conclude(case.encoded, case.bounds.verdict, entry))
         return None
 
-    def _accepted(self, subject: Subject, refusals: Mapping[str, str]) -> Iterator[Entry]:
+    def _accepted(self, loaded: LoadedInstance, refusals: Mapping[str, str]) -> Iterator[Entry]:
         """The missing runs. Those of an algorithm that cannot take the day fail on the way."""
-        for entry in self._missing(subject):
+        for entry in self._missing(loaded):
             if cause := refusals.get(entry.run.settings.algorithm):
-                self._keep(subject, fail(subject, entry, cause))
+                self._keep(loaded, fail(loaded, entry, cause))
             else:
                 yield entry
 
-    def _missing(self, subject: Subject) -> Iterator[Entry]:
-        before = len(self._grid) - subject.missing
-        for key, settings in self._grid.jobs(subject.digest):
+    def _missing(self, loaded: LoadedInstance) -> Iterator[Entry]:
+        before = len(self._grid) - loaded.missing
+        for key, settings in self._grid.jobs(loaded.digest):
             if not self._store.is_finished(key):
                 yield Entry(key, Run(settings))
             elif (before := before - 1) < 0:  # another batch has done it meanwhile
                 self._tally.stored_before += 1
 
-    def _slice(self, case: _Case, entries: list[Entry]) -> Call:
+    def _slice(self, case: _OpenInstance, entries: list[Entry]) -> Call:
         self._calls_out += 1
         seconds = max(SLICE_SECONDS, SLICE_SECONDS_PER_WORKER * self._pool.active)
         then = partial(self._take_slice, case, entries, seconds)
         return Call(run_slice, case.shared, (case.bounds, entries, seconds), then)
 
-    def _spread_out(self, case: _Case, entry: Entry) -> None:
+    def _spread_out(self, case: _OpenInstance, entry: Entry) -> None:
         run = entry.run
         self._spread.append(
-            (case, entry, Spread(run, case.brief.encoding.day, Clock(run.seconds), lambda: run.workers))
+            (case, entry, Spread(run, case.encoded.encoding.day, Clock(run.seconds), lambda: run.workers))
         )
 
-    def _take_bounds(self, case: _Case, outcome: Outcome) -> None:
+    def _take_bounds(self, case: _OpenInstance, outcome: Outcome) -> None:
         self._calls_out -= 1
         if isinstance(outcome, Failed):
-            self._fail_all(case.brief.subject, case.fresh, outcome.error)
+            self._fail_all(case.encoded.loaded, case.fresh, outcome.error)
         else:
             case.bounds = outcome.value
             self._cases.append(case)
 
-    def _take_slice(self, case: _Case, entries: list[Entry], seconds: float, outcome: Outcome) -> None:
+    def _take_slice(self, case: _OpenInstance, entries: list[Entry], seconds: float, outcome: Outcome) -> None:
         self._calls_out -= 1
         if isinstance(outcome, Failed) and len(entries) > 1:  # find out which run is to blame
             self._paused += ((case, entry) for entry in entries)
         elif isinstance(outcome, Failed):
-            self._fail_all(case.brief.subject, iter(entries), outcome.error)
+            self._fail_all(case.encoded.loaded, iter(entries), outcome.error)
         else:
             ended, unfinished = outcome.value
             for run in ended:
-                self._keep(case.brief.subject, run)
+                self._keep(case.encoded.loaded, run)
             case.runs_a_slice = min(max(int(len(ended) * seconds / max(outcome.seconds, 1e-6)), 1), _MOST_RUNS_A_SLICE)
             self._put_back(case, unfinished)
 
-    def _put_back(self, case: _Case, entries: list[Entry]) -> None:
+    def _put_back(self, case: _OpenInstance, entries: list[Entry]) -> None:
         self._paused += ((case, entry) for entry in entries if entry.run.islands)
         case.returned += (entry for entry in entries if not entry.run.islands)
         if case.returned and not any(case is other for other in self._cases):
             self._cases.appendleft(case)
 
-    def _fail_all(self, subject: Subject, entries: Iterator[Entry], error: str) -> None:
+    def _fail_all(self, loaded: LoadedInstance, entries: Iterator[Entry], error: str) -> None:
         for entry in entries:
-            self._keep(subject, fail(subject, entry, error))
+            self._keep(loaded, fail(loaded, entry, error))
 
-    def _keep(self, subject: Subject, ended: Ended) -> None:
-        self._store.add(ended.record, subject.instance)
+    def _keep(self, loaded: LoadedInstance, ended: Ended) -> None:
+        self._store.add(ended.record, loaded.instance)
         self._tally.count(ended.record.status, ended.error)
 
 

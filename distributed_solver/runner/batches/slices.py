@@ -18,7 +18,7 @@ from ..pool.calls import Failed
 from ..run import Run
 from ..settings import Settings
 from ..verdict import Verdict
-from .subjects import Subject
+from .loading import LoadedInstance
 
 
 class Entry(NamedTuple):
@@ -26,10 +26,10 @@ class Entry(NamedTuple):
     run: Run
 
 
-class Brief(NamedTuple):
+class EncodedInstance(NamedTuple):
     """What the runs on one instance share."""
 
-    subject: Subject
+    loaded: LoadedInstance
     encoding: Encoding
 
 
@@ -50,13 +50,13 @@ class Slice(NamedTuple):
     unfinished: list[Entry]
 
 
-def find_bounds(brief: Brief, settings: Settings, runs: int) -> Bounds:
+def find_bounds(encoded: EncodedInstance, settings: Settings, runs: int) -> Bounds:
     """How far the MILP gets depends on the machine and on the batch's size, so searches are not told its bound."""
-    counted = Verdict.by_counting(brief.encoding)
-    return Bounds(bounding_pass(brief.encoding, counted, settings, runs), counted.bound)
+    counted = Verdict.by_counting(encoded.encoding)
+    return Bounds(bounding_pass(encoded.encoding, counted, settings, runs), counted.bound)
 
 
-def run_slice(brief: Brief, bounds: Bounds, entries: Sequence[Entry], seconds: float) -> Slice:
+def run_slice(encoded: EncodedInstance, bounds: Bounds, entries: Sequence[Entry], seconds: float) -> Slice:
     end = time.monotonic() + seconds
     ended: list[Ended] = []
     for entry in entries:
@@ -67,13 +67,13 @@ def run_slice(brief: Brief, bounds: Bounds, entries: Sequence[Entry], seconds: f
             try:
                 if run.islands is None:
                     run.started_at = datetime.now(UTC)
-                    run.begin(brief.encoding.day, bounds.for_search, instance=brief.encoding.instance)
-                _advance(run, brief.encoding.day, bounds.verdict.bound, end)
+                    run.begin(encoded.encoding.day, bounds.for_search, instance=encoded.encoding.instance)
+                _advance(run, encoded.encoding.day, bounds.verdict.bound, end)
             except Exception as error:
                 run.failure = Failed.by(error)
             if not run.finished:
                 break
-        ended.append(conclude(brief, bounds.verdict, entry))
+        ended.append(conclude(encoded, bounds.verdict, entry))
     return Slice(ended, list(entries[len(ended) :]))
 
 
@@ -89,18 +89,18 @@ def _advance(run: Run, day: Day, proven: int, end: float) -> None:
     run.advance(day, pause)
 
 
-def conclude(brief: Brief, verdict: Verdict, entry: Entry, *, interrupted: bool = False) -> Ended:
+def conclude(encoded: EncodedInstance, verdict: Verdict, entry: Entry, *, interrupted: bool = False) -> Ended:
     try:
-        return _ended(brief.subject, entry, entry.run.result(brief.encoding, verdict, interrupted=interrupted))
+        return _ended(encoded.loaded, entry, entry.run.result(encoded.encoding, verdict, interrupted=interrupted))
     except Exception as error:
-        return fail(brief.subject, entry, Failed.by(error).error)
+        return fail(encoded.loaded, entry, Failed.by(error).error)
 
 
-def fail(subject: Subject, entry: Entry, error: str) -> Ended:
-    result = Result(instance=subject.instance, status="failed", error=error, settings=entry.run.settings.stored)
-    return _ended(subject, entry, result)
+def fail(loaded: LoadedInstance, entry: Entry, error: str) -> Ended:
+    result = Result(instance=loaded.instance, status="failed", error=error, settings=entry.run.settings.stored)
+    return _ended(loaded, entry, result)
 
 
-def _ended(subject: Subject, entry: Entry, result: Result) -> Ended:
-    digest = subject.digest if subject.instance else None
-    return Ended(record_of(result, key=entry.key, source=subject.source, instance_hash=digest), result.error)
+def _ended(loaded: LoadedInstance, entry: Entry, result: Result) -> Ended:
+    digest = loaded.digest if loaded.instance else None
+    return Ended(record_of(result, key=entry.key, source=loaded.source, instance_hash=digest), result.error)

@@ -31,7 +31,7 @@ from .tally import Tally
 Origin = Instance | Path
 
 
-class Subject(NamedTuple):
+class LoadedInstance(NamedTuple):
     """An instance, or why its file cannot be read."""
 
     instance: Instance | None
@@ -40,7 +40,7 @@ class Subject(NamedTuple):
     error: str | None = None
     missing: int = 0  # runs, when the batch began
 
-    def named(self, name: str | None) -> "Subject":
+    def named(self, name: str | None) -> "LoadedInstance":
         if self.instance is None or name in (None, self.instance.name):
             return self
         instance = replace(self.instance, name=str(name))
@@ -52,20 +52,20 @@ class Reader:
     site: Path | None = None
     objective: Mapping[str, float] | None = None  # replaces each day's own, and so is a part of its hash
 
-    def read(self, origin: Origin) -> Subject:
+    def read(self, origin: Origin) -> LoadedInstance:
         source = None if isinstance(origin, Instance) else str(origin)
         try:
             instance = origin if isinstance(origin, Instance) else read_instance(origin, site=self.site)
             if self.objective != instance.weights:
                 instance = with_objective(instance, self.objective)
-            return Subject(instance, hash_of(instance), source)
+            return LoadedInstance(instance, hash_of(instance), source)
         except Exception as error:
             if source is None:
                 raise
             cause = str(error) if isinstance(error, InputError) else Failed.by(error).error
-            return Subject(None, ascii(source), source, cause)
+            return LoadedInstance(None, ascii(source), source, cause)
 
-    def read_again(self, origin: Origin) -> Subject:
+    def read_again(self, origin: Origin) -> LoadedInstance:
         with _without_notes():
             return self.read(origin)
 
@@ -91,7 +91,7 @@ def reader_of(site: str | os.PathLike[str] | None, objective: Mapping[str, float
 
 def unfinished(
     session: Session, origins: Sequence[Origin], reader: Reader, grid: Grid, store: Store, tally: Tally
-) -> Iterator[Subject]:
+) -> Iterator[LoadedInstance]:
     """Count what is missing now. Each file is read again when its turn comes, rather than kept in memory."""
     digests: set[str] = set()
     names: dict[str, str] = {}  # by the hash without the name
@@ -100,18 +100,18 @@ def unfinished(
     for origin in origins:
         if session.interrupted():
             break
-        subject = reader.read(origin)
-        if subject.instance is not None and subject.source is not None:
-            store.note_readable(subject.source)
-        if subject.digest not in digests:
-            subject = _under_its_first_name(subject, reader, names, store, session.notify)
-        if subject.digest not in digests:
-            digests.add(subject.digest)
-            found = Counter(filter(None, (store.provenance(key) for key, _, _ in grid.keys(subject.digest))))
+        loaded = reader.read(origin)
+        if loaded.instance is not None and loaded.source is not None:
+            store.note_readable(loaded.source)
+        if loaded.digest not in digests:
+            loaded = _under_its_first_name(loaded, reader, names, store, session.notify)
+        if loaded.digest not in digests:
+            digests.add(loaded.digest)
+            found = Counter(filter(None, (store.provenance(key) for key, _, _ in grid.keys(loaded.digest))))
             stored += found
             tally.total += len(grid)
             if missing := len(grid) - found.total():
-                due.append((origin, subject.instance.name if subject.instance else None, missing))
+                due.append((origin, loaded.instance.name if loaded.instance else None, missing))
     tally.stored_before = stored.total()
     for note in _notes_on(stored):
         session.notify(note)
@@ -119,20 +119,20 @@ def unfinished(
 
 
 def _under_its_first_name(
-    subject: Subject, reader: Reader, names: dict[str, str], store: Store, notify: Callable[[str], None]
-) -> Subject:
+    loaded: LoadedInstance, reader: Reader, names: dict[str, str], store: Store, notify: Callable[[str], None]
+) -> LoadedInstance:
     """An instance's hash covers its name, so a renamed or copied file takes the name that its day already has."""
-    instance = subject.instance
+    instance = loaded.instance
     if instance is None:
-        return subject
+        return loaded
     content = hash_without_name(instance_to_json(instance))
-    if subject.source is not None and not store.has_instance(subject.digest):
+    if loaded.source is not None and not store.has_instance(loaded.digest):
         name = store.name_of_instance(content) or names.get(content)
-        if name and reader.is_named_after(Path(subject.source), instance):
-            notify(f"Note: {printable(subject.source)}: this is the same day as {quoted(name)}, and counts as that.")
-            return subject.named(name)
+        if name and reader.is_named_after(Path(loaded.source), instance):
+            notify(f"Note: {printable(loaded.source)}: this is the same day as {quoted(name)}, and counts as that.")
+            return loaded.named(name)
     names.setdefault(content, instance.name)
-    return subject
+    return loaded
 
 
 def _notes_on(stored: Counter[Provenance]) -> Iterator[str]:
