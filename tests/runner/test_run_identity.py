@@ -99,6 +99,12 @@ def test_a_files_notes_are_given_once(caplog):
     assert caplog.text.count("site is not used") == 1
 
 
+def test_a_batch_names_the_trucks_that_go_short(caplog):
+    day = replace(easy_day(), outbound=[Truck("greedy", {"A": 5})], allow_shortage=True)
+    batch(day, algorithms="paper-tabu", **QUICK)
+    assert caplog.text.count("greedy") == 1
+
+
 def test_a_resumed_batch_says_that_stored_runs_had_more_workers(monkeypatch, caplog):
     row_of = record._run
     with monkeypatch.context() as patch:

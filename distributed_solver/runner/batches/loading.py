@@ -3,21 +3,19 @@
 import os
 import shutil
 import tempfile
-import threading
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from logging import LogRecord
 from pathlib import Path
 from typing import NamedTuple
 
 from ... import __version__
 from ...formats.instance_json import instance_to_json
 from ...formats.instances import read_instance, read_site
-from ...formats.source import log
+from ...formats.source import unremarked
 from ...problem.errors import Faults, InputError
 from ...problem.instance import Instance, with_objective
+from ...problem.notes import shortage_notes
 from ...problem.objective import as_objective
 from ...problem.text import counted, printable, quoted
 from ...results.known import Provenance
@@ -39,6 +37,10 @@ class LoadedInstance(NamedTuple):
     source: str | None
     error: str | None = None
     missing: int = 0  # runs, when the batch began
+
+    @property
+    def name(self) -> str | None:
+        return self.instance.name if self.instance else None
 
     def named(self, name: str | None) -> "LoadedInstance":
         if self.instance is None or name in (None, self.instance.name):
@@ -66,7 +68,7 @@ class Reader:
             return LoadedInstance(None, ascii(source), source, cause)
 
     def read_again(self, origin: Origin) -> LoadedInstance:
-        with _without_notes():
+        with unremarked():
             return self.read(origin)
 
     def is_named_after(self, file: Path, instance: Instance) -> bool:
@@ -111,7 +113,9 @@ def unfinished(
             stored += found
             tally.total += len(grid)
             if missing := len(grid) - found.total():
-                due.append((origin, loaded.instance.name if loaded.instance else None, missing))
+                for note in shortage_notes(loaded.instance) if loaded.instance else ():
+                    session.notify(printable(f"Note: {loaded.source or loaded.name}: {note}"))
+                due.append((origin, loaded.name, missing))
     tally.stored_before = stored.total()
     for note in _notes_on(stored):
         session.notify(note)
@@ -147,18 +151,3 @@ def _notes_on(stored: Counter[Provenance]) -> Iterator[str]:
             f"Note: the batch already holds {counted(favoured, 'timed run')} with several workers, and each new one "
             "gets one. To compare runs with equal means, name a new store."
         )
-
-
-@contextmanager
-def _without_notes() -> Iterator[None]:
-    """They were given when the file was first read."""
-    thread = threading.get_ident()
-
-    def is_from_elsewhere(record: LogRecord) -> bool:
-        return record.thread != thread
-
-    log.addFilter(is_from_elsewhere)
-    try:
-        yield
-    finally:
-        log.removeFilter(is_from_elsewhere)
