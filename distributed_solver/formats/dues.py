@@ -9,10 +9,10 @@ from ..problem.errors import InputError
 from ..problem.text import quoted
 from ..problem.times import MINUTES_A_DAY, Time
 from .day_clock import DayClock, Reading
-from .names import folded
+from .names import folded, keyword
 from .plain_times import with_colons
-from .sheets.cells import Cell, cell_text, decimal_mark, is_blank
-from .sheets.moments import cell_moment, date_order, is_bare_date, looks_like_moment
+from .sheets.cells import Cell, Unreadable, cell_text, decimal_mark, is_blank
+from .sheets.moments import DateOrder, cell_moment, date_order, is_bare_date, looks_like_moment
 from .sheets.table import Table
 from .sheets.units import cell_duration, is_counted
 from .source import note
@@ -53,6 +53,10 @@ def read_dues(table: Table, day: DayClock, releases: Sequence[Any]) -> list[Read
             note(place, "holds plain numbers beside clock times, so it is not used. Write due times as 09:30.")
             return nothing
 
+    if _is_from_elsewhere(table, filled, day, releases, order):
+        note(place, "lies before every release, so it is taken for a departure from elsewhere, and is not used.")
+        return nothing
+
     def due(cell: Cell) -> Reading | None:
         if cell not in filled:
             return None
@@ -69,6 +73,19 @@ def read_dues(table: Table, day: DayClock, releases: Sequence[Any]) -> list[Read
     return dues
 
 
+def _is_from_elsewhere(
+    table: Table, filled: set[Cell], day: DayClock, releases: Sequence[Any], order: DateOrder | None
+) -> bool:
+    """Beside an arrival, `ETD` may be when the truck set out."""
+    if not re.search("depart|etd", keyword(str(table.header.at(table.positions["due"])))):
+        return False
+    rows = {(cell, release) for cell, release in zip(table.cells("due"), releases, strict=True) if cell in filled}
+    try:
+        return all(isinstance(at, int | float) and day.near(day.read(cell, order), at) < at for cell, at in rows)
+    except InputError:
+        return False
+
+
 def _is_word(cell: Cell, filled: set[Cell]) -> bool:
     return cell not in filled and not is_blank(cell)
 
@@ -77,7 +94,7 @@ def _is_moment(cell: Cell) -> bool:
     try:
         return isinstance(cell_moment(cell, "day first", "."), datetime | timedelta)
     except InputError:
-        return not (isinstance(cell, str) and (is_counted(cell) or re.fullmatch(r"[\d.,\s]+", cell)))
+        return looks_like_moment(cell) or isinstance(cell, Unreadable) or str(cell).startswith("#")
 
 
 def _as_clock_times(table: Table, filled: set[Cell], day: DayClock, releases: Sequence[Time | None]) -> dict[Cell, str]:

@@ -15,6 +15,7 @@ from ..problem.shortage import total
 from ..problem.times import MINUTES_A_DAY
 from ..problem.values import as_tuple
 from .json_text import dump_object, parse_object
+from .references import by_accents, with_references_spelt
 
 T = TypeVar("T")
 
@@ -117,7 +118,8 @@ def instance_from_document(document: dict[str, Any], site: Site | None, name: st
         site = Site(site.docks, site.settings | _settings(document, faults))
     inbound, outbound = (_records(document, side, Truck, ["name", "load"], TRUCK_FIELDS, faults) for side in SIDES)
     faults.raise_any()
-    fields = {"name": name, **site.settings, "docks": site.docks, "inbound": inbound, "outbound": outbound}
+    settings = with_references_spelt(site.settings, site.docks, {"inbound": inbound, "outbound": outbound}, by_accents)
+    fields = {"name": name, **settings, "docks": site.docks, "inbound": inbound, "outbound": outbound}
     return Instance(**_with_accents_alike(fields))
 
 
@@ -159,7 +161,8 @@ def require_sound(site: Site) -> Site:
 
 
 def _site(document: dict[str, Any], faults: Faults) -> Site:
-    return Site(_records(document, "docks", Dock, ["name"], DOCK_FIELDS, faults), _settings(document, faults))
+    docks = _records(document, "docks", Dock, ["name"], DOCK_FIELDS, faults)
+    return Site(docks, with_references_spelt(_settings(document, faults), docks, {}, by_accents))
 
 
 def _settings(document: dict[str, Any], faults: Faults) -> dict[str, Any]:

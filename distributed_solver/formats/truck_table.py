@@ -17,6 +17,7 @@ from .day_clock import DayClock
 from .dues import due_cells, read_dues
 from .instance_json import with_products_spelt
 from .names import Spellings, folded, keyword, tidy
+from .references import with_references_spelt
 from .releases import read_releases
 from .sheets.cells import Cell, Sheet, cell_number, cell_text, decimal_mark
 from .sheets.table import Table, cell_place
@@ -96,7 +97,8 @@ def instance_from_table(sheet: Sheet, site: TypedSite, name: str, faults: Faults
         _note_trucks(table, early, "release", f"is empty, so {{}} can start at {'00:00' if day.clock else 0}.")
     assert settled
     docks = with_products_spelt(settled.docks, Spellings(spelling.values()))
-    return Instance(docks, inbound, outbound, **{"name": name, **settled.settings, **day.settings()})
+    settings = with_references_spelt(settled.settings, docks, {"inbound": inbound, "outbound": outbound}, Spellings)
+    return Instance(docks, inbound, outbound, **{"name": name, **settings, **day.settings()})
 
 
 def _own_settings(table: Table) -> dict[str, list[Any]]:
@@ -108,8 +110,12 @@ def _own_settings(table: Table) -> dict[str, list[Any]]:
         else:
             unit, place = table.time_unit(key, per_unit=per_unit), table.heading_place(table.positions[key])
             parse = partial(cell_duration, mark=mark, unit=unit, place=place, per_unit=per_unit)
-        columns[key] = table.read(key, parse, required=False)
+        columns[key] = table.read(key, partial(_unless_dash, parse), required=False)
     return columns
+
+
+def _unless_dash(parse: Callable[[Cell], Any], cell: Cell) -> Any:
+    return None if isinstance(cell, str) and cell.strip() in ("-", "\N{EN DASH}", "\N{EM DASH}") else parse(cell)
 
 
 def _weight(cell: Cell, mark: str | None) -> float:

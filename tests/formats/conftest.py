@@ -18,6 +18,17 @@ def read(tmp_path):
 
 
 @pytest.fixture
+def noted(read, caplog):
+    """The day in a file, and the notes that reading it gave."""
+
+    def noted(*arguments, **options):
+        caplog.clear()
+        return read(*arguments, **options), caplog.text
+
+    return noted
+
+
+@pytest.fixture
 def refusal(read):
     """The message with which a file is refused."""
 

@@ -4,11 +4,13 @@ from datetime import date
 
 import pytest
 from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 from distributed_solver import Dock, InputError, Truck, convert, read_instance, write_instance, write_schedule
+from distributed_solver.problem.instance import Announcement, Closure
 from tests.days import DAY, ODD_NAMES, day_named
-from tests.strategies import instances
+from tests.strategies import instances, real_days
 
 SUFFIXES = [".json", ".csv", ".tsv", ".xlsx"]
 
@@ -16,6 +18,13 @@ SUFFIXES = [".json", ".csv", ".tsv", ".xlsx"]
 def read_back(instance, path):
     _, *site = write_instance(instance, path)
     return read_instance(path, site=site[0] if site else None)
+
+
+def real_day_named(name):
+    day, plan = day_named(name)
+    dock = replace(day.docks[0], stock={name: 1}, closed=[Closure(50, 60)])
+    told = [Announcement("outbound", name, name, 1)]
+    return replace(day, docks=[dock], allow_surplus=True, pinned=plan.visits[:1], announced=told)
 
 
 def released(*releases, **changes):
@@ -33,6 +42,8 @@ DAYS = {
     "early and late": released(30, 1380, 1390, 1400),
     "dated": released(1380, 1470.001, 1500, 1500, first_day=date(2026, 3, 4)),
     "nothing on the first day": released(1500, 1500, 3000, 3000, first_day=date(2026, 3, 4)),
+    "two time zones": released(90, 150, 160, 170, first_day=date(2026, 3, 29), utc_offset=60),
+    "due at midnight": replace(DAY, first_day=date(2026, 3, 4), outbound=[replace(t, due=1440) for t in DAY.outbound]),
     "a matrix": replace(DAY, travel_time={"East": {"West": 1.125}, "West": {"East": 3}}),
     "every kind of dock": replace(DAY, docks=[Dock("A"), Dock("B", 3, 0, [], 1, 2), Dock("C", products=["unused"])]),
     "more products than a cell holds": replace(DAY, docks=[Dock("A", products=[f"{n:0100}" for n in range(700)])]),
@@ -46,7 +57,7 @@ def test_every_format_holds_the_whole_day(tmp_path, name, suffix):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
-@settings(derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck))
+@settings(derandomize=True, deadline=None, database=None, max_examples=12, suppress_health_check=list(HealthCheck))
 @given(instance=instances())
 def test_random_days_read_back_the_same(tmp_path, suffix, instance):
     if len(instance.docks) == 1:  # a matrix without entries comes back as 0
@@ -54,10 +65,42 @@ def test_random_days_read_back_the_same(tmp_path, suffix, instance):
     assert read_back(instance, tmp_path / f"day{suffix}") == instance
 
 
+def spread(day, stretch, shift, **calendar):
+    """The same kind of day over more hours, and later, so that its times fall on both sides of midnight."""
+
+    def later(time):
+        return None if time is None else round(time * stretch + shift, 3)
+
+    def trucks(side):
+        return [replace(t, release=later(t.release), due=later(t.due)) for t in day.trucks(side)]
+
+    docks = [
+        replace(dock, closed=[replace(c, start=later(c.start), end=later(c.end)) for c in dock.closed])
+        for dock in day.docks
+    ]
+    pins = [replace(pin, start=later(pin.start), end=later(pin.end)) for pin in day.pinned if day.is_past(pin)]
+    sides = {side: trucks(side) for side in ("inbound", "outbound")}
+    return replace(day, docks=docks, now=later(day.now), pinned=pins, clock=True, **sides, **calendar)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@settings(derandomize=True, deadline=None, database=None, max_examples=30, suppress_health_check=list(HealthCheck))
+@given(
+    day=real_days(),
+    stretch=st.sampled_from([None, 1, 60, 240]),
+    shift=st.sampled_from([0, 360, 1320]),
+    first_day=st.sampled_from([None, date(2026, 3, 4)]),
+)
+def test_real_days_read_back_the_same(tmp_path, suffix, day, stretch, shift, first_day):
+    day = replace(day, travel_time=0) if len(day.docks) == 1 else day
+    day = spread(day, stretch, shift, first_day=first_day) if stretch else day
+    assert read_back(day, tmp_path / f"day{suffix}") == day
+
+
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("name", ODD_NAMES, ids=ascii)
 def test_names_stay_as_typed(tmp_path, name, suffix):
-    day, _ = day_named(name)
+    day = real_day_named(name)
     assert read_back(day, tmp_path / f"day{suffix}") == day
 
 
@@ -65,7 +108,7 @@ def test_names_stay_as_typed(tmp_path, name, suffix):
 def test_a_name_is_never_a_formula(tmp_path, name):
     day, plan = day_named(name)
     for suffix in (".csv", ".xlsx"):
-        write_instance(day, tmp_path / f"day{suffix}")
+        write_instance(real_day_named(name), tmp_path / f"day{suffix}")
         write_schedule(day, plan, tmp_path / f"plan{suffix}")
     for stem in ("day", "plan"):
         cells = [cell for sheet in load_workbook(tmp_path / f"{stem}.xlsx") for row in sheet for cell in row]

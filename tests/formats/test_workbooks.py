@@ -1,11 +1,8 @@
-import io
 import re
-import zipfile
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 import pytest
-from openpyxl import Workbook
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import MAC_EPOCH
@@ -13,43 +10,9 @@ from openpyxl.utils.datetime import MAC_EPOCH
 from distributed_solver import read_instance
 from distributed_solver.formats.sheets import workbook_reader
 from tests.days import DAY, TABLE
+from tests.formats.books import put, rename, repacked, workbook
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-
-
-def workbook(*changes):
-    """The day as a planner would type it, and then changed."""
-    book = Workbook()
-    header, *rows = (line.split(",") for line in TABLE.splitlines())
-    sheets = {
-        "trucks": [header, *([t, s, time.fromisoformat(r), p, int(q)] for t, s, r, p, q in rows)],
-        "docks": [["name", "doors", "capacity", "products"], ["East", 2, 20, "Thé, 007"], ["West", 1, None, "007"]],
-        "settings": [
-            ["name", "Yard"],
-            ["Handling time", 1.5],
-            ["travel", 10],
-            ["changeover_time", 5],
-            ["transfer_time", 2.5],
-        ],
-    }
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    for change in changes:
-        change(book)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
-
-
-def put(sheet, reference, value, number_format=None):
-    def change(book):
-        book[sheet][reference] = value
-        if number_format:
-            book[sheet][reference].number_format = number_format
-
-    return change
 
 
 def shift(book):
@@ -64,18 +27,6 @@ def settings_across(book):
     book["settings"].delete_rows(1, 5)
     for row in rows:
         book["settings"].append(row)
-
-
-def rename(old, new):
-    return lambda book: setattr(book[old], "title", new)
-
-
-def repacked(content, change):
-    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(result := io.BytesIO(), "w") as target:
-        for name in source.namelist():
-            text = source.read(name).decode()
-            target.writestr(name, change(text) if "worksheets/" in name else text, zipfile.ZIP_DEFLATED)
-    return result.getvalue()
 
 
 FORMS = {

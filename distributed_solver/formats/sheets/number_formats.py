@@ -14,6 +14,7 @@ from .units import TIME_UNITS
 KNOWN_FORMATS = BUILTIN_FORMATS | dict.fromkeys((*range(27, 37), *range(50, 59), *range(71, 82)), "yyyy-mm-dd hh:mm")
 
 _FIRST_REAL_DATE = 367  # a smaller number in a date cell is a time that has run past 24 hours
+_FIRST_HOUR_TYPED, _LAST_HOUR_TYPED = 4, 2400  # 6, 7.30 or 1315, typed into a cell that shows only a time of day
 _DIGITS_AS_CLOCK = re.compile(r'[0#]{1,2}(?:(?::|\\[:.h]|" ?[:.h] ?")[0#]{2}){1,2}(?:[\\ ]|\\.|"[^"]*")*')
 _WITH_WORD = re.compile(r'(?:general|[0#,.]+)((?: |\\.|"[^"]*")+)')
 
@@ -22,7 +23,8 @@ def number_reader(code: str, epoch: datetime) -> Callable[[str], Cell]:
     if shown := shown_as_text(code):
         return lambda text: shown(number(text))
     if is_date_format(code) or re.match(r"\[(h+|m+|s+)\]", code, re.IGNORECASE):
-        return cache(partial(moment, epoch))
+        shows_days = re.search(r"[dy]|\[[hms]", re.sub(r'\[\$.*?\]|".*?"', "", code), re.IGNORECASE)
+        return cache(partial(moment, epoch, bool(shows_days)))
     return number
 
 
@@ -51,8 +53,10 @@ def number(text: str) -> int | float:
     return int(value) if value.is_integer() else value
 
 
-def moment(epoch: datetime, text: str) -> Cell:
+def moment(epoch: datetime, shows_days: bool, text: str) -> Cell:
     days = float(text)
+    if (_FIRST_REAL_DATE if shows_days else _FIRST_HOUR_TYPED) <= days <= _LAST_HOUR_TYPED:
+        return Unreadable(f"is formatted as a time, but holds {days:g} days; type a time as 6:30, with a colon")
     try:
         length = timedelta(milliseconds=round(days * 86_400_000))
         return epoch + length if days >= _FIRST_REAL_DATE else length

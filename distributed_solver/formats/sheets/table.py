@@ -13,7 +13,7 @@ from ..names import folded, keyword
 from ..source import note
 from .cells import Cell, Row, Sheet, is_blank, rows_within
 from .columns import Column, Columns, cell_place, column_letters, find_header, heading_test
-from .units import bracketed, time_unit
+from .units import GOODS_UNITS, TIME_UNITS, bracketed, time_unit
 
 __all__ = ["Column", "Table", "cell_place", "find_header", "heading_test", "note_marks", "without_total"]
 
@@ -83,6 +83,9 @@ class Table:
                 self.faults.add(place, f"there are more cells than headings, so the row is ambiguous; {cause}")
             elif "" in map(row.at, indices) and _says_total(cells, [*map(row.at, indices)].count("")):
                 totals.append(row.number)
+            elif row is rows[0] and "" in map(row.at, indices) and _holds_units(cells):
+                cause = "seems to hold units; put them in the headings, as in 'visit_time (min)', and delete the row"
+                self.faults.add(cell_place(self.sheet, row.number), cause)
             elif cells[:width] != self.header.cells:
                 yield row
         self.note_rows(totals, "passed over as a total.")
@@ -191,8 +194,8 @@ class Table:
         self.faults.add(self.place(index, name), cause)
 
     def place(self, index: int, name: str) -> str:
-        column = self.positions.get(name)
-        renamed = column is not None and not self._columns[name].required and self._words[column] != keyword(name)
+        column, is_optional = self.positions.get(name), name in self._columns and not self._columns[name].required
+        renamed = column is not None and is_optional and self._words[column] != keyword(name)
         label = f"{name}, as {quoted(self.header.at(column or 0))}" if renamed else name
         return f"{cell_place(self.sheet, self.rows[index].number, column)} ({label})"
 
@@ -210,6 +213,13 @@ def _says_total(cells: list[Cell], blanks: int) -> bool:
     """`Ash total` could be a name, so it counts only in a row that is mostly empty."""
     rests = {without_total(cell) for cell in cells if isinstance(cell, str)} - {None}
     return "" in rests or (bool(rests) and blanks > 1)
+
+
+def _holds_units(cells: list[Cell]) -> bool:
+    words = [re.sub(r"[()\[\]]", "", folded(str(cell))) for cell in cells]
+    return any(w in (*TIME_UNITS, *GOODS_UNITS, "$", "hh:mm") for w in words) and not any(
+        word[:1].isdecimal() for word in words
+    )
 
 
 def note_marks(sheet: Sheet, rows: Sequence[Row]) -> None:

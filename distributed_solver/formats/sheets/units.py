@@ -101,11 +101,11 @@ class OneUnit:
     """Puts a day's times into one unit: the only one that is stated, or minutes if it has clock times or several."""
 
     def __init__(self, times: Iterable[Any], clock: bool) -> None:
-        stated = {time.place: time.unit for time in times if isinstance(time, Duration)}
-        units = set(stated.values())
+        stated = dict.fromkeys((time.place, time.unit) for time in times if isinstance(time, Duration))
+        units = {unit for _, unit in stated}
         self._converts = clock or len(units) > 1
         self._rounded: set[str] = set()
-        others = [place for place, unit in stated.items() if unit != "minutes"]
+        others = [place for place, unit in stated if unit != "minutes"]
         if others and not self._converts:
             note(others[0], f"is in {units.pop()}, so all times of this day are taken to be.")
         elif others and not clock:
