@@ -30,5 +30,6 @@ def command(
     from ..runner.replan import day_left
 
     whole_day = with_objective(read_instance(instance, site=site), objective)
+    inputs = [path for path in (instance, site, schedule, options["initial"]) if path]
     day, options["initial"] = day_left(whole_day, schedule, now, options["initial"])
-    solve_and_exit(day, [instance, site] if site else [instance], clock, **options)
+    solve_and_exit(day, inputs, clock, **options)
