@@ -16,7 +16,7 @@ def test_two_visits_that_need_each_other_move_together(algorithm):
 
 
 def test_tight_days_reach_the_brute_force_optimum():
-    far_from_the_start = [1335, 2382]  # no few moves lead there
+    far_from_the_start = [1335, 2382, 4512, 5212]  # no few moves lead there
     outcomes = {seed: found_and_best(tight_day(seed)) for seed in [*range(100), *far_from_the_start]}
     assert {seed: outcome for seed, outcome in outcomes.items() if outcome[0] != outcome[1]} == {}
     assert sum(best is not None for _, best in outcomes.values()) > 70

@@ -15,6 +15,7 @@ _INITIAL_SHARE = 0.15  # of the run, for improving a schedule that the user gave
 _REHEAT_CHANCE = 0.3  # for an exact cycle
 _REHEAT_AFTER = 0.3  # share of the run from which staged cycles build on the best schedule
 _POOLING_SHARE, _POLISHING_SHARE = 0.45, 0.1  # of a cycle; packing has the rest
+_MELTING_TRUCKS = 4  # with more, the share of an exact cycle that melts its start soon falls
 _POLISHING_TRUCKS = 200  # on larger days, timing the whole day at each move is too slow
 
 
@@ -57,7 +58,9 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
     if trucks < now.exact_below:
         reheat = now.has_schedule and (now.first or random.random() < _REHEAT_CHANCE)
         phase = Phase(stages.EXPLORING, 1, reheat * random.uniform(0, 0.5))
-        return Cycle(now.progress, cycle_end(now, trucks, _EXACT_MOVES), (phase,), reheat)
+        melting = Phase(stages.MELTING, min(0.5, (_MELTING_TRUCKS / trucks) ** 3))
+        phases: tuple[Phase, ...] = (phase,) if reheat else (melting, phase._replace(share=1 - melting.share))
+        return Cycle(now.progress, cycle_end(now, trucks, _EXACT_MOVES), phases, reheat)
     if now.first and now.has_schedule:
         return Cycle(now.progress, min(1, now.progress + _INITIAL_SHARE), (Phase(stages.PACKING, 1, 0.5),), True)
     reheat = now.has_schedule and now.progress > _REHEAT_AFTER

@@ -137,6 +137,8 @@ EXPLORING = ExactStage(
     flow=0.56,
     overflow=2.5,
 )
+# On a day of a few trucks, one move changes so much that the usual heat never leaves the start's choice of docks.
+MELTING = replace(EXPLORING, temperature=Fade(2.0, 0.22), candidates=Fade(1, 8))
 # With one dock there is nothing to pool, so packing has to start hot.
 ONE_DOCK_PACKING = replace(PACKING, temperature=Fade(0.09, 0.006), candidates=Fade(8, 300), floor=4.0)
 POLISHING = replace(
