@@ -1,6 +1,7 @@
 """Our own algorithms. Numba is imported only once one of them runs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import ClassVar
@@ -16,6 +17,7 @@ from ..chain import Chain, Epoch, Parameter
 from ..islands import migration, teams
 from ..kernel_cache import cache_folder
 from ..paper import state as paper_state
+from ..shop.reduction import as_shop
 from .protocol import Algorithm
 
 
@@ -56,6 +58,21 @@ class LocalSearch(Compiled):
 
     def regroup(self, day: Day, team: Sequence[Chain]) -> list[Chain]:
         return teams.regroup(day, team)
+
+
+class ShopSearch(Compiled):
+    module = "shop.epoch"
+
+    def suits(self, day: Day) -> bool:
+        return as_shop(day) is not None
+
+    def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
+        return migration.adopt(chain, sender if isinstance(sender, Plan) else replace(sender, state=None))
+
+    def run_every_kernel(self) -> None:
+        docks, load = [Dock(name, doors=2, products=[name]) for name in "AB"], {"A": 1, "B": 1}
+        day = encode(Instance(docks, [Truck("one", load)], [Truck("two", load, release=2)])).day
+        self.run_epoch(day, self.start({}, 0, 0, None), Epoch(4096, 0, 1))
 
 
 class RealSearch(Compiled):
@@ -99,7 +116,7 @@ _TABU = {
 REAL_SEARCH = RealSearch("real", _COMMON)  # its kernels are the decoder's too
 
 BUILT_IN = (
-    LocalSearch("auto", _COMMON, ALL_FEATURES, (REAL_SEARCH,)),
+    LocalSearch("auto", _COMMON, ALL_FEATURES, (REAL_SEARCH, ShopSearch("shop", _COMMON))),
     LocalSearch("sa", _COMMON, ALL_FEATURES, (REAL_SEARCH,)),
     LocalSearch("tabu", _COMMON | _TABU, ALL_FEATURES, (REAL_SEARCH,)),
     *(Paper(name, parameters) for name, parameters in paper.PARAMETERS.items()),
