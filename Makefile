@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test paper
 
 run: .venv/installed
-	$(BIN)/distributed-solver solve instances/medium/zoned-20.json --output results/plan.json --output results/plan.html
+	$(BIN)/distributed-solver solve examples/shift.xlsx --output results/plan.json --output results/plan.xlsx --output results/plan.html
 
 test: .venv/installed
 	$(BIN)/ruff check .

@@ -12,6 +12,7 @@ from .pool.workers import Workers
 from .run import Run, Spread
 from .session import RAY_PAYS_OFF, Session, load_kernels
 from .settings import MOST_ISLANDS
+from .start import PlanInForce, repaired
 from .verdict import Verdict
 
 PATIENCE = 6.0  # seconds of search on a cluster without an actor before the user is told
@@ -60,6 +61,8 @@ class Driver:
         run, day, limit = self.run, self.encoding.day, self.run.settings.time_limit
         if not (run.initial and run.initial.cost <= self.verdict.bound):
             self._hire((limit or 0) - reserve)
+            if isinstance(run.earlier, PlanInForce) and not self.session.interrupted():
+                run.initial = repaired(self.session, self.encoding, run.earlier, run.initial)
         run.seconds = self.began = self.now
         if limit is not None:
             self.deadline = max(limit - reserve, self.began + min(_LEAST_SEARCH, limit / 2))

@@ -53,14 +53,9 @@ class Outputs:
         steps += [_STORING] if self._store else []
         return max(sum(fixed + each * len(day.line_units) for fixed, each in steps) - _FREE_SECONDS, 0)
 
-    def save(self, result: Result, plan_in_force: StrPath | None = None) -> None:
-        """A place that fails is noted in `errors` and does not keep the result from the others.
-
-        Only another plan may take the place of the `plan_in_force`.
-        """
+    def save(self, result: Result) -> None:
+        """A place that fails is noted in `errors` and does not keep the result from the others."""
         for path in self._files:
-            if plan_in_force and not result.schedule.visits and path.exists() and path.samefile(plan_in_force):
-                continue
             with self._noting_errors():
                 self._write(result, path)
         with self._noting_errors():

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from ..formats.atomic import require_inputs_kept
 from ..formats.plan_times import now_of
 from ..formats.schedules import read_schedule
 from ..formats.source import faults_of, remark
@@ -45,6 +46,8 @@ def replan(
         raise InputError(f"replan takes a Schedule or its file, not {type(schedule).__name__}")
     with faults_of("objective"):
         weights = as_objective(objective)
+    output = options.get("output", ())
+    require_inputs_kept([output] if isinstance(output, str | os.PathLike) else output, [schedule])
     day, start = day_left(with_objective(instance, weights), schedule, now, initial)
     return solve(day, initial=start, **options)
 
@@ -62,5 +65,4 @@ def day_left(
     for note in notes:
         remark(source, note)
     visits = sorted([*day.pinned, *movable], key=lambda visit: visit.start)
-    path = None if isinstance(schedule, Schedule) else schedule
-    return day, PlanInForce(visits, rival, path, now=settled.now, previous=settled.previous, marks=settled.marks)
+    return day, PlanInForce(visits, rival, now=settled.now, previous=settled.previous, marks=settled.marks)

@@ -23,7 +23,7 @@ from .pool.workers import Workers
 from .run import Run
 from .session import Session
 from .settings import AnyAlgorithm, Settings, checked_settings, checked_workers
-from .start import PlanInForce, starting_point
+from .start import starting_point
 from .verdict import Verdict
 
 Watcher = Callable[[Driver], None]
@@ -123,7 +123,7 @@ def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
         result = driver.result()
     if run.failure and run.failure.traceback:
         session.notify(run.failure.traceback)
-    outputs.save(result, plan_in_force=earlier.path if isinstance(earlier, PlanInForce) else None)
+    outputs.save(result)
     return result
 
 

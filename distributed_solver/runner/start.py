@@ -1,17 +1,22 @@
 """The schedule from which a run starts, and what its result takes over from that."""
 
 import os
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 from ..formats.schedules import read_schedule
 from ..problem.cost import exact_cost
+from ..problem.day import Plan
+from ..problem.encoding import Encoding
 from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.past import as_of
 from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import printable
+from ..search.algorithms.built_in import REAL_SEARCH
 from .outputs import StrPath
+from .session import Session
 
 _MOST_RULES_SHOWN = 5
 
@@ -21,7 +26,6 @@ class PlanInForce(Schedule):
     """A start that may have to be repaired, since its day has changed. `rival` is a valid one, to use if cheaper."""
 
     rival: Schedule | StrPath | None = None
-    path: StrPath | None = None  # from which it was read
 
 
 def starting_point(instance: Instance, initial: Schedule | StrPath | None) -> tuple[Instance, Schedule, Schedule]:
@@ -32,14 +36,20 @@ def starting_point(instance: Instance, initial: Schedule | StrPath | None) -> tu
     if not isinstance(initial, PlanInForce):
         schedule = _checked(instance, initial)
         return as_of(instance, schedule), schedule, schedule
-    starts = [] if initial.rival is None else [_checked(instance, initial.rival, as_is=True)]
-    if repaired := _repaired(instance, Schedule(initial.visits)):
-        starts.insert(0, repaired)
+    starts = [] if check(instance, kept := Schedule(initial.visits)) else [kept]
+    starts += [] if initial.rival is None else [_checked(instance, initial.rival, as_is=True)]
     return instance, min(starts, key=lambda start: exact_cost(instance, start.visits), default=nothing), initial
 
 
-def _repaired(instance: Instance, schedule: Schedule) -> Schedule | None:
-    return None if check(instance, schedule) else schedule
+def repaired(session: Session, encoding: Encoding, plan: PlanInForce, valid: Plan | None) -> Plan | None:
+    """The plan in force, timed again to suit its day, unless the `valid` start is as cheap."""
+    with nullcontext() if REAL_SEARCH.is_compiled() else session.clock.stopped():
+        REAL_SEARCH.compile()  # the run's own algorithm may have no need of it
+        from ..search.decoder import Decoder
+
+    schedule = Decoder(encoding.instance).repair(plan.visits)
+    starts = [valid, schedule and encoding.plan(schedule)]
+    return min(filter(None, starts), key=lambda start: start.cost, default=None)
 
 
 def _checked(instance: Instance, initial: Schedule | StrPath, *, as_is: bool = False) -> Schedule:
