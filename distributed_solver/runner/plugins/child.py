@@ -26,7 +26,7 @@ from ..pool.calls import Failed
 from . import sandbox
 from .code import Code
 from .context import RunContext
-from .messages import GRACE, Finished, Loaded, Task, WarmUp
+from .messages import DECODER_SEARCH, GRACE, Finished, Loaded, Task, WarmUp
 from .sources import SourceImporter
 
 _OUR_FOLDER = str(Path(__file__).parents[2])
@@ -42,9 +42,9 @@ class Child:
             self._send(self._load())
             for request in requests:
                 if isinstance(request, WarmUp):
-                    from ...search.algorithms.built_in import REAL_SEARCH
+                    from ...search.algorithms import compile_kernels
 
-                    REAL_SEARCH.compile()
+                    compile_kernels(DECODER_SEARCH)
                     self._send(Finished())
                 else:
                     self._send(self._run(request))

@@ -15,12 +15,12 @@ from ...problem.errors import InputError
 from ...problem.features import ALL_FEATURES
 from ...problem.instance import Instance
 from ...problem.text import quoted, shortened, suggestion
-from ...search.algorithms.built_in import REAL_SEARCH
+from ...search.algorithms import is_compiled
 from ...search.algorithms.protocol import Algorithm
 from ...search.chain import Chain, Epoch, Improvement
 from ..pool.calls import Failure
 from .code import Code, code_of
-from .messages import GRACE, Finished, Loaded, Reported, Task, WarmUp
+from .messages import DECODER_SEARCH, GRACE, Finished, Loaded, Reported, Task, WarmUp
 from .sandbox import Sandbox, is_released, release
 
 _LOOK_SECONDS = 0.1  # an epoch of a function: the longest that the runner goes without a turn
@@ -62,7 +62,7 @@ class Plugin(Algorithm):
         self.checked_parameters(parameters)
 
     def is_compiled(self) -> bool:
-        return not self.code.uses_decoder or REAL_SEARCH.is_compiled()
+        return not self.code.uses_decoder or is_compiled(DECODER_SEARCH)
 
     def compile(self) -> None:
         """Have a process ready. If that fails it will again in the run, which is whose fault it is."""

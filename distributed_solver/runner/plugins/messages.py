@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ...problem.day import Plan
 
+DECODER_SEARCH = "sa"  # whose kernels `Decoder` uses
 GRACE = 1.5  # seconds that users' code may run past its time before it is stopped
 
 

@@ -113,7 +113,7 @@ _TABU = {
     "wear": Parameter(0.1, 0, 100, "how strongly the search avoids moves that it has often made"),
 }
 
-REAL_SEARCH = RealSearch("real", _COMMON)  # its kernels are the decoder's too
+REAL_SEARCH = RealSearch("real", _COMMON)
 
 BUILT_IN = (
     LocalSearch("auto", _COMMON, ALL_FEATURES, (REAL_SEARCH, ShopSearch("shop", _COMMON))),
