@@ -10,11 +10,12 @@ from .significance import Comparison
 
 _FEWEST_SEEDS = 5
 _MOST_LISTED = 6
+_TOLERATED_SHARE, _TOLERATED_SECONDS = 0.1, 0.5  # beyond a time limit
 
 
 def caveats(experiment: Experiment, comparisons: Sequence[Comparison]) -> list[tuple[str, str]]:
     """Each is a heading and a sentence or two."""
-    checks = (_contradictions, _missing, _without_gaps, _budgets, _coverage, _origins)
+    checks = (_contradictions, _missing, _without_gaps, _budgets, _overruns, _coverage, _origins)
     return [*(caveat for check in checks for caveat in check(experiment)), *_too_few(experiment, comparisons)]
 
 
@@ -68,6 +69,21 @@ def _budgets(experiment: Experiment) -> Iterator[tuple[str, str]]:
         yield "The budgets differ.", f"A lead may come from the budget and not the algorithm: {_listed(given)}."
     elif len({one.runs[0].algorithm for one in experiment.contenders}) > 1 and experiment.runs.rows[0].iterations:
         yield "The budget is in moves, not time.", "Algorithms differ in what a move costs, so compare the seconds too."
+
+
+def _overruns(experiment: Experiment) -> Iterator[tuple[str, str]]:
+    late = Counter(
+        one.name
+        for one in experiment.contenders
+        for cell in one.cells.values()
+        for run in cell.solved
+        if run.time_limit and run.seconds - run.time_limit > max(_TOLERATED_SHARE * run.time_limit, _TOLERATED_SECONDS)
+    )
+    if late and len(experiment.contenders) > 1:
+        yield (
+            f"{counted(late.total(), 'run')} went well over the time limit.",
+            f"What they found meanwhile counts: {_listed([f'{name} ({count:,})' for name, count in late.items()])}.",
+        )
 
 
 def _coverage(experiment: Experiment) -> Iterator[tuple[str, str]]:

@@ -41,7 +41,7 @@ class ChainSummary(_ChainItems):
     def best_cost(self) -> Cost | None:
         return self.best_makespan if self._cost is None else self._cost
 
-    def _replace(self, **changes: Any) -> Self:  # type: ignore[override]
+    def _replace(self, **changes: Any) -> Self:
         return type(self)(**{"best_cost": self._cost, **self._asdict(), **changes})
 
 
@@ -59,5 +59,5 @@ class TracePoint(_TraceItems):
     def cost(self) -> Cost:
         return self.makespan if self._cost is None else self._cost
 
-    def _replace(self, **changes: Any) -> Self:  # type: ignore[override]
+    def _replace(self, **changes: Any) -> Self:
         return type(self)(**{"cost": self._cost, **self._asdict(), **changes})

@@ -27,7 +27,7 @@ def differences(configurations: Iterable[Configuration]) -> dict[Configuration, 
         was_edited = len({digest for _, _, digest in variants}) > 1
         for configuration, values in variants.items():
             label = spelt({name: value for name, value in values.items() if name in varied})
-            source = was_edited and (digest := configuration[2]) and f"source #{digest[:_SHORT_HASH]}"
+            source = f"source #{digest[:_SHORT_HASH]}" if was_edited and (digest := configuration[2]) else ""
             labels[configuration] = ", ".join(filter(None, [label or ("defaults" if varied else ""), source]))
     return labels
 
@@ -38,7 +38,7 @@ def spelt(parameters: Mapping[str, Any]) -> str:
 
 def instance_labels(instances: Mapping[str, tuple[str, str | None]]) -> dict[str, str]:
     """From names and objectives by hash. A name that is not unique gets the objective, or the start of the hash."""
-    objectives = defaultdict(set)
+    objectives: dict[str, set[str]] = defaultdict(set)
     for name, objective in instances.values():
         objectives[name] |= {objective} if objective else set()
     labels = {

@@ -8,7 +8,8 @@ from ..problem.errors import InputError
 from .database import LAST_ATTEMPTS, Database, read_store
 from .labels import differences, instance_labels
 
-# Format 1 counted `gap` from time 0, so it is worked out again. A mean of only the runs that have one would flatter.
+# Gaps are worked out again: all runs on an instance get its highest bound, and format 1 counted from time 0.
+# A mean of only the runs that have a gap would flatter.
 _SUMMARY = f"""
     SELECT
         instance_id,
@@ -33,7 +34,7 @@ _SUMMARY = f"""
         SELECT *, CASE WHEN cost = lower_bound THEN 0
                        WHEN lower_bound > coalesce(cost_origin, 0)
                        THEN (cost - lower_bound) / (lower_bound - coalesce(cost_origin, 0)) END AS run_gap
-        FROM ({LAST_ATTEMPTS})
+        FROM (SELECT * REPLACE (max(lower_bound) OVER (PARTITION BY instance_id) AS lower_bound) FROM ({LAST_ATTEMPTS}))
     )
     GROUP BY instance_id, algorithm, settings, algorithm_digest
     ORDER BY instance, objective, instance_id, algorithm, settings, min(started_at)

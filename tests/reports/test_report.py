@@ -185,6 +185,7 @@ FAIR = [*seeds("sa", [10] * 6), *seeds("tabu", [12] * 6)]
         ([run(algorithm=name, time_limit=None, iterations=9) for name in ("sa", "tabu")], "in moves"),
         ([*FAIR, run(day("other"))], "same instances"),
         ([*FAIR, run(makespan=None, status="failed")], "1 run failed"),
+        ([*FAIR, run(seconds=3.5)], "1 run went well over the time limit"),
         ([*FAIR, run(bound=11)], "contradict"),
         ([*FAIR, replace(run(), trace=[TracePoint(None, 0.5, 0, 12)])], "did not find the best schedule itself"),
     ],

@@ -61,6 +61,11 @@ def test_the_summary_gives_costs_and_no_mean_gap_that_leaves_out_the_worse_runs(
     assert values(query(tmp_path), "best", "mean", "lower_bound", "mean_gap") == [(0, 0, 0, 0), (0, 3, 0, None)]
 
 
+def test_equal_costs_have_equal_gaps_whichever_run_had_the_better_bound(tmp_path):
+    stored(tmp_path, [run(bound=6), run(bound=8, algorithm="tabu")])
+    assert values(query(tmp_path), "lower_bound", "mean_gap") == [(8, 0.5)] * 2
+
+
 def test_the_gap_counts_from_the_first_release_even_where_format_1_did_not(tmp_path):
     stored(tmp_path, [run(day(release=360), 372, bound=368)])
     assert values(query(tmp_path, "SELECT gap FROM runs")) == [(0.5,)]
