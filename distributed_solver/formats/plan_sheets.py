@@ -27,7 +27,12 @@ _ADVICE = (
     f"Edit its row in either '{BY_DOOR}' or '{BY_TRUCK}'; an empty end is worked out. Then run "
     "distributed-solver check. The other sheets do not follow the change."
 )
+_ADVICE_TO_REPLAN = (
+    "Type a visit's actual start and end in its row, or x under 'pinned' to keep a coming visit as it is. Bring the "
+    "day's file up to date, then run distributed-solver replan."
+)
 _MOST_TRUCKS_OF_A_CAUSE = 12
+_SENTENCE = 44  # characters; two wider columns would print too small
 
 
 def schedule_to_workbook(instance: Instance, schedule: Schedule) -> bytes:
@@ -51,6 +56,7 @@ def schedule_to_workbook(instance: Instance, schedule: Schedule) -> bytes:
         *figures,
         *_quality(instance, schedule),
         ["to move a truck", _ADVICE],
+        ["when the day changes", _ADVICE_TO_REPLAN],
         *replanning_rows(instance, schedule),
         ["checksum of visits", visits_checksum(schedule.visits)],
         ["checksum of goods", checksum(goods)],
@@ -125,7 +131,7 @@ def _changes(review: Review) -> Page:
         [change.truck, change.side, change_in_brief(review.times, change), *before_and_after(review.times, change)]
         for change in review.changes
     ]
-    return Page("changes", ["truck", "side", "change", "before", "after"], rows, _TEXT_COLUMNS)
+    return Page("changes", ["truck", "side", "change", "before", "after"], rows, _TEXT_COLUMNS, (), _SENTENCE)
 
 
 def _late_trucks(review: Review) -> Page:
@@ -137,7 +143,7 @@ def _late_trucks(review: Review) -> Page:
         proven = [from_thousandths(truck.unavoidable) or None, why_unavoidable(review.times, truck) or None]
         rows.append([route.truck.name, route.side, *times, *figures, *proven])
     header = ["truck", "side", "due", "leaves", "late by", "cost", "why", "unavoidable", "proof"]
-    return Page("late trucks", header, rows, _TEXT_COLUMNS)
+    return Page("late trucks", header, rows, _TEXT_COLUMNS, (), _SENTENCE)
 
 
 def _causes(review: Review) -> Page:

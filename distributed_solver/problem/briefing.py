@@ -61,7 +61,7 @@ def _changes(review: Review) -> Iterator[str]:
     if not review.has_earlier_plan:
         return
     moved = review.changed_trucks()
-    yield f"{moved.value} moved to another door, {moved.note}" if review.changes else "none"
+    yield f"{moved.value} moved to another door or dock; {moved.note}" if review.changes else "none"
     shown = sum(change.kind != "new time" for change in review.changes) + _MOST_NEW_TIMES
     for change in review.changes[:shown]:
         yield f"{_name(review, change.side, change.truck)}, {change_in_words(review.times, change)}"

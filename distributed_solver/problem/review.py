@@ -50,7 +50,7 @@ class Review:
         late, count = len(self.lateness.trucks), self.lateness.with_due_time
         notes = [f"{late:,} late" if late else "none late"]
         if count < len(self.routes):
-            notes.append(f"{len(self.routes) - count:,} without a due time")
+            notes.append(f"{len(self.routes) - count:,} with no due time")
         return Figure("Trucks on time", f"{count - late:,} of {count:,}", ", ".join(notes))
 
     def _lateness(self) -> Figure:
@@ -72,5 +72,5 @@ class Review:
     def changed_trucks(self) -> Figure:
         kinds = Counter(change.kind for change in self.changes)
         moved = kinds.pop("moved", 0)
-        others = ", ".join(f"{count:,} {'with a ' * kind.startswith('new')}{kind}" for kind, count in kinds.items())
-        return Figure("Moved to another door", counted(moved, "truck"), others or "no other change")
+        others = ", ".join(counted(n, kind) if kind.startswith("new") else f"{n:,} {kind}" for kind, n in kinds.items())
+        return Figure("Trucks moved", f"{moved:,}", f"also {others}" if others else "no other change")

@@ -25,7 +25,7 @@ def test_the_workbook_leads_with_punctuality_then_changes_and_late_trucks(writte
     book = written(*replanned_shift())
     assert book.sheetnames[:7] == ["summary", "changes", "late trucks", "causes", "by door", "by truck", "goods"]
     assert list(book["summary"].values)[2:5] == [
-        ("trucks on time", "1 of 2 (1 late, 2 without a due time)"),
+        ("trucks on time", "1 of 2 (1 late, 2 with no due time)"),
         ("total lateness", "25 min (all is unavoidable)"),
         ("mean turnaround", "31.2 min (longest 80 min)"),
     ]

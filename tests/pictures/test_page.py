@@ -9,6 +9,7 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.select import Select
+from selenium.webdriver.support.wait import WebDriverWait
 
 from distributed_solver import plot
 from distributed_solver.pictures.plot import notebook_html
@@ -141,7 +142,8 @@ def test_hovering_tells_why_a_truck_is_late_and_when_a_door_is_closed(page):
         "Due at 06:55, leaves at 07:20: 25 min late",
         "Why late: waited out the closure of Hall from 06:50 to 07:00 (20 min); "
         "waited at Hall for Milk from Farm (5 min)",
-        "Changed: moved: Hall door 1 at 07:00; was Hall door 2 at 06:30",
+        "Unavoidable: no plan has it leave before 07:20, given too little Milk before 06:40",
+        "Change: moved: Hall door 1 at 07:00; was Hall door 2 at 06:30",
     ]
     page.pointer_on("path.closed").move_by_offset(-40, 0).perform()
     assert page.texts("#tip div") == ["Closed 06:50 – 07:00"]
@@ -162,7 +164,7 @@ def test_late_or_changed_trucks_can_be_shown_alone(page):
 def test_causes_and_changes_keep_names_as_typed(page):
     name = "</script><b>{{ 7*7 }}&amp;"
     page.open(*awkward_shift(name))
-    assert page.texts("#causes li")[1] == f"goods from {name}: 5 min, for {name}"
+    assert page.texts("#causes li")[1] == f"goods from {name}: 5 min (cost 100) for {name}"
     assert page.texts("#changes li")[2] == f"{name}, 10 min later: {name} door 2 at 06:30"
     assert page.texts("#trucks .remark")[0].endswith(f"waited at {name} for {name} from {name} (5 min)")
 
@@ -190,5 +192,6 @@ def test_a_notebook_shows_the_page_in_a_frame(page):
     page.file.write_text('<meta charset="utf-8">' + notebook_html(*named('"></iframe>&amp;')))
     page.browser.get(page.file.as_uri())
     page.browser.switch_to.frame(0)
+    WebDriverWait(page.browser, 10).until(lambda _: page.bars())  # a sandboxed frame gets its width after it has loaded
     assert page.texts("text.on-inbound") == ['"></iframe>&amp;'] * 2
     page.browser.switch_to.default_content()

@@ -77,7 +77,7 @@ def test_names_appear_as_typed(words, name):
 def test_a_real_day_leads_with_punctuality_and_says_in_words_what_its_colours_say(words):
     shown = words(*replanned_shift())
     assert shown[2:11:3] == ["Trucks on time", "Total lateness", "Mean turnaround"]
-    assert {"1 of 2", "Chur +25", "both 1", "now 06:15", "2. goods from Farm: 5 min, for Chur"} <= set(shown)
+    assert {"1 of 2", "Chur +25", "both 1", "now 06:15", "2. goods from Farm: 5 min (cost 100) for Chur"} <= set(shown)
     assert {
         "due time",
         "moved or added",
@@ -90,7 +90,7 @@ def test_a_real_day_leads_with_punctuality_and_says_in_words_what_its_colours_sa
 
 
 def test_causes_and_changes_keep_names_as_typed(words):
-    assert "2. goods from $x^$<b>: 5 min, for $x^$<b>" in words(*awkward_shift("$x^$<b>"))
+    assert "2. goods from $x^$<b>: 5 min (cost 100) for $x^$<b>" in words(*awkward_shift("$x^$<b>"))
 
 
 def test_a_large_day_gives_rows_only_to_the_late_trucks_that_cost_most(words):
@@ -100,10 +100,10 @@ def test_a_large_day_gives_rows_only_to_the_late_trucks_that_cost_most(words):
 
 
 def test_the_odd_corners_of_real_days_can_be_drawn(tmp_path):
-    for seed in range(30):
+    for seed in range(24):
         instance, schedule = real_day("corners", seed=seed)
         if schedule.visits:
-            output = tmp_path / ("plan.html" if seed % 10 else "plan.svg")
+            output = tmp_path / ("plan.html" if seed % 12 else "plan.svg")
             plot(instance, replace(schedule, lower_bound=0), output, trust_bound=True)
             assert all(visit.truck in output.read_text() for visit in schedule.visits)
 

@@ -14,7 +14,7 @@ def kinds(instance, schedule):
 
 def test_the_terminal_lists_what_changed_truck_by_truck():
     assert briefing(*replanned_shift())[-4:] == [
-        "changes      1 truck moved to another door, 1 cancelled, 1 with a new time",
+        "changes      1 moved to another door or dock; also 1 cancelled, 1 new time",
         "             Gone, cancelled: was Hall door 2 at 07:00",
         "             Chur, moved: Hall door 1 at 07:00; was Hall door 2 at 06:30",
         "             Farm, 10 min later: Hall door 2 at 06:30",

@@ -65,7 +65,7 @@ ONE_CAUSE = {
         [unloads("R", 12), loads("T", 22, units=20)],
         "",
     ),
-    "had to stop at 2 docks": (
+    "stopped at 2 docks": (
         day([S], stock=5, docks=[Dock("E", stock={"A": 5})], travel_time=9, visit_time=1.5),
         [loads("S", 0, units=5, end=6.5), loads("S", 15.5, "E", units=5, end=22)],
         "",
@@ -121,13 +121,13 @@ def test_causes_are_gathered_over_trucks_and_ranked_by_cost():
     ]
     found = review(instance, *visits)
     assert [(cause_line(found.times, cause), cause.cost) for cause in found.lateness.causes] == [
-        ("U arrives too late: 1 min", 1000),
-        ("goods from R: 30 min, for S and T", 600),
+        ("U arrives too late: 1 min (cost 1,000)", 1000),
+        ("goods from R: 30 min (cost 600) for S and T", 600),
     ]
     assert briefing(instance, Schedule(visits))[1:6] == [
         "unavoidable  31 min of the 31 min of lateness, whatever the plan",
-        "top causes   U arrives too late: 1 min",
-        "             goods from R: 30 min, for S and T",
+        "top causes   U arrives too late: 1 min (cost 1,000)",
+        "             goods from R: 30 min (cost 600) for S and T",
         "late trucks  U, 1 min late for 00:30: arrived at 00:30, too late for its load",
         "               no plan has it leave before 00:31, given its arrival and its load",
     ]

@@ -16,7 +16,6 @@ from ...problem.errors import InputError
 Value = str | int | float | datetime | timedelta | None
 
 _MOST_ROWS = 2**20
-_WIDEST_COLUMN = 70  # characters
 _LINE_HEIGHT, _TALLEST_ROW = 15, 400  # points
 # XML cannot hold these, so the format spells them _xHHHH_, and then must spell that spelling too.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -30,6 +29,7 @@ class Page(NamedTuple):
     rows: Sequence[Sequence[Value]]
     text_columns: Sequence[str] = ()  # formatted as text, so that a 007 typed later stays 007
     bold_rows: Collection[int] = ()  # indices into `rows`
+    widest_column: int = 70  # characters
 
 
 def write_workbook(pages: Sequence[Page]) -> bytes:
@@ -44,7 +44,7 @@ def write_workbook(pages: Sequence[Page]) -> bytes:
         fillers = {bold: [_filler(sheet, code, bold=bold) for code in formats] for bold in (False, True)}
         sheet.append([_heading(sheet, text) for text in page.header])
         for number, row in enumerate(page.rows, 2):
-            if (lines := _height(row)) > 1:
+            if (lines := _height(row, page.widest_column)) > 1:
                 sheet.row_dimensions[number].height = min(lines * _LINE_HEIGHT, _TALLEST_ROW)
             cells = zip(row, fillers[number - 2 in page.bold_rows], strict=True)
             sheet.append([fill(value) for value, fill in cells])
@@ -60,7 +60,7 @@ def _lay_out(sheet: Any, page: Page) -> list[str | None]:
         formats.append(code := "@" if heading in page.text_columns else _time_format(values))
         lengths = [len(str(value)) for value in values if not isinstance(value, datetime | timedelta)]
         column = sheet.column_dimensions[get_column_letter(index + 1)]
-        column.width = min(max(len(heading) + 2, len(code or ""), *lengths), _WIDEST_COLUMN) + 3
+        column.width = min(max(len(heading) + 2, len(code or ""), *lengths), page.widest_column) + 3
         column.number_format, column.alignment = code or "General", _ALIGNMENT
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.header))}{len(page.rows) + 1}"
@@ -90,10 +90,10 @@ def _heading(sheet: Any, text: str) -> Any:
     return cell
 
 
-def _height(row: Sequence[Value]) -> int:
+def _height(row: Sequence[Value], width: int) -> int:
     """In lines. Not every program fits a row to its wrapped text."""
     texts = (value for value in row if isinstance(value, str))
-    return max((len(text) // _WIDEST_COLUMN + text.count("\n") + 1 for text in texts), default=1)
+    return max((len(text) // width + text.count("\n") + 1 for text in texts), default=1)
 
 
 def _filler(sheet: Any, code: str | None, *, bold: bool) -> Callable[[Value], Any]:

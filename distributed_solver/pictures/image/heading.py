@@ -59,10 +59,10 @@ def _key(sheet: Sheet, chart: Chart, verdict: Verdict) -> None:
             x, sheet.y = MARGIN, sheet.y + _LINE
         if sign in AREAS:
             sheet.shapes([box(x, x + 0.2, sheet.y - 0.05, 0.1)], **AREAS[sign])
-        elif sign in MARKS:
-            sheet.marks([(x + 0.14, sheet.y)], **MARKS[sign])
-        else:
+        if sign in MARKS:
+            sheet.marks([(x + 0.2, sheet.y - 0.04) if sign in AREAS else (x + 0.14, sheet.y)], **MARKS[sign])
+        if sign in LINES:
             sheet.lines([[(x, sheet.y), (x + 0.2, sheet.y)]], **LINES[sign])
         sheet.text(x + 0.27, sheet.y, words)
-        x += width + 0.22
+        x += width + 0.16
     sheet.y += 0.15

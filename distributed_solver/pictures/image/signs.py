@@ -20,6 +20,7 @@ LINES: dict[str, dict[str, Any]] = {
     "claimed": {"color": MUTED, "linestyles": [(0, (1, 2))]},
 }
 MARKS: dict[str, dict[str, Any]] = {
+    "late": {"marker": "^", "ms": 7, "mfc": LATE, "mec": "white", "mew": 0.7},
     "due": {"marker": "d", "ms": 5.5, "mfc": INK, "mec": "white", "mew": 0.5},
     "moved": {"marker": ">", "ms": 6.5, "mfc": "white", "mec": INK},
     "pinned": {"marker": "s", "ms": 4.5, "mfc": INK, "mec": "white", "mew": 0.6},

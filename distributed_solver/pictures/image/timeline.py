@@ -39,6 +39,7 @@ class Timeline:
             areas[_looks(stop)].append(bar := box(left, max(right, left + 0.005), top, 0.8 * height))
             if (stop.side, stop.truck) in self.chart.review.late:
                 areas["late"].append(bar)
+                marks["late"].append((right, top + 0.05 * height))  # thin frames differ from a bar by colour alone
             if self.chart.is_moved(stop):
                 marks["moved"].append((left, top + 0.15 * height))
             if stop.pinned and not stop.past:

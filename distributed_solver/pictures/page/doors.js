@@ -16,6 +16,7 @@ function doorShapes(door) {
     const left = xInView(visit.start), top = rowTop(door);
     add(looksOf(visit), bar(visit));
     if (visit.truck.late) add("sign late", bar(visit));
+    if (visit.truck.late) add("sign late-mark", `M${xInView(visit.end) - 1} ${top - 2}l6 10h-12z`);
     if (visit.signs.includes("moved")) add("sign moved", `M${left - 4} ${top}l9 5l-9 5z`);
     if (visit.signs.includes("pinned")) add("sign pinned", box(left - 3, left + 4, top + ROW - 8, 7));
   }

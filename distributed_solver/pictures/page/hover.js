@@ -28,7 +28,7 @@ function aboutDueTime(truck) {
 }
 
 function remarksOn(truck) {
-  const remarks = { "Why late": truck.why, Unavoidable: truck.proof, Changed: truck.change };
+  const remarks = { "Why late": truck.why, Unavoidable: truck.proof, Change: truck.change };
   return Object.entries(remarks).filter(([, words]) => words).map(([title, words]) => (
     html("div", { class: "remark" }, html("em", {}, `${title}: `), words)
   ));

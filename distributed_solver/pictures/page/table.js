@@ -11,27 +11,29 @@ function dueCells(truck) {
   return [...cells, showDuration(truck.turnaround)].map(number);
 }
 
-function truckRow(truck) {
+function truckRows(truck) {
   const visits = truck.visits.map((visit) => {
     const load = visit.load.map(([product, units]) => `${showCount(units)} × ${product}`).join(", ");
     return line(`${showSpan(visit)} · ${showPlace(visit)}  `, html("span", {}, load));
   });
-  return html(
-    "tr",
-    {},
+  const cells = [
     html("td", {}, button({}, truck.name, () => goTo(truck))),
     html("td", { class: "side" }, html("i", { class: truck.side }), truck.side),
     number(showTime(truck.release)),
-    html("td", {}, ...visits, ...remarksOn(truck)),
+    html("td", { class: "visits" }, ...visits),
     number(showTime(truck.leaves)),
     ...(withDueTime.length ? dueCells(truck) : []),
     number(showDuration(truck.waiting)),
-  );
+  ];
+  const remarks = remarksOn(truck);
+  if (!remarks.length) return [html("tr", {}, ...cells)];
+  const below = html("tr", {}, html("td", {}), html("td", { colspan: cells.length - 1 }, ...remarks));
+  return [html("tr", { class: "continued" }, ...cells), below];
 }
 
 function showTable() {
   const wanted = table.order.filter(view.wanted);
-  replaceContent(find("#trucks tbody"), wanted.slice(0, table.shown).map(truckRow));
+  replaceContent(find("#trucks tbody"), wanted.slice(0, table.shown).flatMap(truckRows));
   find("#more").hidden = table.shown >= wanted.length;
   find("#more span").textContent = `The first ${showCount(table.shown)} of ${showCount(wanted.length)} trucks.`;
 }

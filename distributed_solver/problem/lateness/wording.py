@@ -34,7 +34,7 @@ def _reason(times: Times, truck: LateTruck, parts: list[Delay]) -> str:
         "door": lambda: f"waited for door {part.stop.door} of {dock}, behind {listed(others)}",
         "closure": lambda: f"waited out {_closure(times, part)}",
         "floor": lambda: f"waited for floor space at {dock}, until {others[0]} took its load",
-        "route": lambda: f"had to stop at {counted(len(truck.route.stops), 'dock')}",
+        "route": lambda: f"stopped at {counted(len(truck.route.stops), 'dock')}",
         "overrun": lambda: f"took longer at {dock} than its load should",
         "past": lambda: f"did not start at {dock} when it could have, which is past",
         "pin": lambda: f"is pinned to {times.at(part.stop.start)} at {dock}",
@@ -75,8 +75,9 @@ def cause_name(times: Times, cause: Cause) -> str:
 
 
 def cause_line(times: Times, cause: Cause) -> str:
-    trucks = "" if cause.parts[0].kind == "arrival" else f", for {listed(cause.trucks)}"
-    return f"{cause_name(times, cause)}: {times.length(cause.length)}{trucks}"
+    trucks = "" if cause.parts[0].kind == "arrival" else f" for {listed(cause.trucks)}"
+    cost = f" (cost {round(cause.cost):,})" if cause.cost >= 1 else ""
+    return f"{cause_name(times, cause)}: {times.length(cause.length)}{cost}{trucks}"
 
 
 def _closure(times: Times, part: Delay) -> str:
