@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _EXIT_CODES = {"optimal": 0, "feasible": 0, "failed": 1, "infeasible": 3, "unknown": 4, "interrupted": 130}
 
-_OPTIONS = [
+_OPTIONS: list[Callable[..., Any]] = [
     click.option("--output", "-o", multiple=True, metavar="FILE", help=".json .csv .xlsx .html .png .svg; repeatable."),
     click.option("--initial", metavar="SCHEDULE", help="Start from this schedule, and never return a worse one."),
     click.option("--algorithm", default="auto", metavar="A", help=ALGORITHM_HELP),

@@ -35,7 +35,7 @@ class Encoding:
 
     def time(self, ticks: int) -> Time:
         """The instant that `ticks` stands for."""
-        return from_thousandths(self.origin + int(ticks) * self.tick)
+        return from_thousandths(self.origin + int(_exact(ticks) * self.tick))
 
     def duration(self, ticks: int) -> Time:
         return from_thousandths(int(ticks) * self.tick)
@@ -46,7 +46,7 @@ class Encoding:
 
     def cost(self, units: int) -> Cost:
         """What a `Plan.cost`, or a bound on it, is to the user."""
-        return as_cost(self.fixed_cost + int(units) * self.cost_unit)
+        return as_cost(self.fixed_cost + _exact(units) * self.cost_unit)
 
     def schedule(self, plan: Plan) -> Schedule:
         """With the pinned visits."""
@@ -118,6 +118,11 @@ def encode(instance: Instance) -> Encoding:
         return encoding
     real, cost_unit, fixed_cost = remainder.arrays(tick, number)
     return replace(encoding, day=day._replace(real=real), cost_unit=cost_unit, fixed_cost=fixed_cost)
+
+
+def _exact(number: int | Fraction) -> int | Fraction:
+    """NumPy's integers would overflow. Only a user's schedule can lie between ticks."""
+    return number if isinstance(number, Fraction) else int(number)
 
 
 def _integers(values: list[int]) -> Integers:

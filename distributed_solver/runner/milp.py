@@ -41,7 +41,7 @@ class Sidecar:
 
     def exchange(self) -> None:
         driver, islands, now, deadline = self._driver, self._driver.islands, self._driver.now, self._driver.deadline
-        best = islands.best.cost if islands.best else None
+        best = int(islands.best.cost) if islands.best else None
         wait = LATEST_START if deadline is None else min(START_SHARE * (deadline - driver.began), LATEST_START)
         if self._due and not islands.solved and now >= driver.began + wait:
             seconds = COUNTED_SECONDS if deadline is None else deadline - now

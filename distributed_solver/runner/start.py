@@ -48,7 +48,7 @@ def repaired(session: Session, encoding: Encoding, plan: PlanInForce, valid: Pla
         from ..search.decoder import Decoder
 
     schedule = Decoder(encoding.instance).repair(plan.visits)
-    starts = [valid, schedule and encoding.plan(schedule)]
+    starts = [valid, encoding.plan(schedule) if schedule else None]
     return min(filter(None, starts), key=lambda start: start.cost, default=None)
 
 

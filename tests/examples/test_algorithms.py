@@ -25,6 +25,15 @@ def test_the_genetic_algorithm_beats_first_come_and_its_islands_exchange():
     assert any(chain.migrants_adopted for chain in bred.chains)
 
 
+def test_the_function_in_the_docs_runs(tmp_path):
+    page = (EXAMPLES.parent / "docs" / "algorithms.md").read_text()
+    (tmp_path / "mine.py").write_text(page.split("```python")[1].split("```")[0])
+    result = solve(
+        DAY, algorithm=f"{tmp_path}/mine.py:my_search", parameters={"tries": 9}, time_limit=PATIENCE, milp=False
+    )
+    assert (result.status, check(DAY, result.schedule)) == ("feasible", [])
+
+
 @needs_ortools
 def test_cpsat_ends_at_the_optimum_of_little_days_with_every_field(tmp_path):
     days = []

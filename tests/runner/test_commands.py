@@ -42,6 +42,15 @@ def test_solve_prints_the_result_and_writes_every_output(invoke, tmp_path):
     assert [json.loads(row["parameters"])["heat"] for row in rows(tmp_path / "results")] == [2]
 
 
+@pytest.mark.parametrize(
+    ("objective", "progress"), [("turnaround=2", "cost 24  bound"), ("changes=1", "cost 0  bound 0")]
+)
+def test_progress_and_summary_show_the_cost_under_the_objective_given(invoke, objective, progress):
+    done = invoke(f"solve easy.json --iterations 100 --no-milp --objective {objective}")
+    assert (done.exit_code, progress in done.stderr) == (0, True)
+    assert f"cost         {progress.split()[1]} (" in done.stdout
+
+
 def test_an_infeasible_day_exits_3_with_its_cause(invoke, tmp_path):
     saved(replace(easy_day(), docks=[Dock("D", products=["B"])]), tmp_path / "day.json")
     done = invoke("solve day.json --output plan.json --output plan.html")

@@ -30,13 +30,13 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 def test_the_command_runs_a_function_from_a_file_and_stores_its_trace(tmp_path):
     saved(easy_day(), tmp_path / "day.json")
-    options = ["--set", "delay=2", "--set", "note=fast", "--seed", "3", "--no-milp", "--time-limit", "300"]
+    options = ["--set", "delay=2.5", "--set", "note=fast", "--seed", "3", "--no-milp", "--time-limit", "300"]
     done = CliRunner().invoke(main, ["solve", "day.json", "--algorithm", f"{FILE}:delayed", *options])
-    assert (done.exit_code, "makespan     13" in done.stdout, "chatter" in done.stdout) == (0, True, False)
+    assert (done.exit_code, "makespan     13.5" in done.stdout, "chatter" in done.stdout) == (0, True, False)
     (row,) = rows(tmp_path / "results")
     assert (row["algorithm"], row["status"], row["evaluations"]) == ("algorithms.py:delayed", "feasible", 4)
-    assert json.loads(row["parameters"]).items() >= {"delay": 2, "note": "fast"}.items()
-    assert [point["cost"] for point in rows(tmp_path / "results", "trace")] == [98, 78, 13]
+    assert json.loads(row["parameters"]).items() >= {"delay": 2.5, "note": "fast"}.items()
+    assert [point["cost"] for point in rows(tmp_path / "results", "trace")] == [98, 78, 13.5], "kept between ticks"
 
 
 def test_a_closure_gets_the_settings_and_the_initial_schedule():

@@ -73,6 +73,26 @@ def test_the_callback_sees_ever_shorter_valid_schedules():
     assert not any(check(hard_day(), step.schedule) for step in seen)
 
 
+def test_on_a_real_day_the_callback_the_start_and_ctrl_c_all_go_by_cost():
+    def stop_at_third(best):
+        seen.append(best.cost)
+        if len(seen) == 3:
+            signal.raise_signal(signal.SIGINT)
+
+    day, seen = generate("shift", trucks=80), []
+    result = solve(day, iterations=10**7, islands=2, workers=1, milp=False, on_improvement=stop_at_third)
+    assert (result.status, check(day, result.schedule)) == ("interrupted", [])
+    assert seen == sorted(set(seen), reverse=True)
+    assert result.lower_bound <= result.cost == seen[-1] != result.makespan
+    assert solve(day, iterations=10, initial=result.schedule, milp=False).cost <= result.cost
+
+
+def test_an_objective_replaces_the_days_own_and_a_cost_of_0_is_optimal():
+    result = solve(easy_day(), objective={"late_trucks": 1}, iterations=100)
+    assert (result.status, result.cost, result.lower_bound, result.gap) == ("optimal", 0, 0, 0)
+    assert solve(easy_day(), objective={"turnaround": 0.5}, iterations=100, milp=False).cost == (4 + 8) / 2
+
+
 def test_ctrl_c_returns_the_best_so_far_and_puts_the_handlers_back(tmp_path):
     before = signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGTERM), dict(os.environ)
     result = solve(
@@ -176,6 +196,7 @@ def test_a_bound_that_a_schedule_refutes_is_not_shown():
         ({"workers": 1.5}, "workers must be"),
         ({"seed": 2**64}, "seed must be"),
         ({"algorithm": "genetic"}, "choose from auto"),
+        ({"objective": {"latenes": 1}}, "did you mean 'lateness'"),
         ({"topology": "star"}, "choose from ring"),
         ({"parameters": {"colour": 1}}, "no parameter 'colour'"),
         ({"parameters": {"heat": "warm"}}, "must be a number"),

@@ -81,6 +81,7 @@ class Child:
             self._search: Any = None
         run = RunContext(task, self._encoding, self._send, self._fail)
         finished = self._epoch(task, run) if self._in_epochs else self._call(run)
+        run.is_over = True
         faulthandler.cancel_dump_traceback_later()
         return finished
 

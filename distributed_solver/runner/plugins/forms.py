@@ -140,7 +140,7 @@ class Function(Plugin):
 
 
 class _Between(NamedTuple):
-    state: bytes | None
+    state: bytes
     epochs: int
     migrants: tuple[bytes, ...] = ()  # the user's code sees them when the next epoch begins
 

@@ -45,6 +45,6 @@ class Reported(NamedTuple):
 
 
 class Finished(NamedTuple):
-    state: bytes | None = None
+    state: bytes = b""
     reports: int = 0
     declined: int = 0  # migrants
