@@ -27,7 +27,7 @@ COMMITMENT_COLUMNS = {
 def with_commitments(instance: Instance, site: TypedSite) -> Instance:
     faults, fields = Faults(), dict[str, Any]()
     for role, (file, sheet) in site.commitments.items():
-        found = faults.attempt(place_in(file, ""), _pinned if role == "pinned" else _announced, sheet, instance)
+        found: Any = faults.attempt(place_in(file, ""), _pinned if role == "pinned" else _announced, sheet, instance)
         fields[role] = [*getattr(instance, role), *(found or ())]
     faults.raise_any()
     return replace(instance, **fields) if fields else instance

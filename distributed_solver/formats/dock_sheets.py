@@ -1,5 +1,6 @@
 """A workbook's sheets `stock` and `closed`."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -56,6 +57,10 @@ def with_closures(site: TypedSite, sheet: Sheet, faults: Faults) -> TypedSite:
         table.read(key, partial(typed_time, place="", mark=mark, unit=table.moment_unit(key))) for key in ("from", "to")
     )
     sides, doors = table.read("side", _side, required=False), table.read("door", _doors, required=False)
+    for column, heading in table.other_columns().items():
+        if re.search("date|day|datum", heading) and table.distinct(column):
+            cause = "seems to say on which day; put the date in 'from' and 'to', as 2026-03-31 12:00"
+            faults.add(table.heading_place(column), cause)
     names, closures = _docks(table, site.docks, every=True), []
     table.account_for_rest()
     for index, row in enumerate(table.rows if len(faults.found) == known else ()):
@@ -87,7 +92,7 @@ def _side(cell: Cell) -> Side | None:
     return None if folded(cell_text(cell)) in _EVERY else cell_side(cell)
 
 
-def _doors(cell: Cell) -> list[int]:
+def _doors(cell: Cell) -> list[int | None]:
     """One number, or several parted by commas or semicolons."""
     if folded(text := cell_text(cell)) in _EVERY:
         return []

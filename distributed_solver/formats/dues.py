@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from decimal import Decimal
 from typing import Any
 
 from ..problem.errors import InputError
@@ -10,8 +11,9 @@ from ..problem.text import quoted
 from ..problem.times import MINUTES_A_DAY, Time
 from .day_clock import DayClock, Reading
 from .names import folded, keyword
-from .plain_times import with_colons
-from .sheets.cells import Cell, Unreadable, cell_text, decimal_mark, is_blank
+from .plain_times import doubt_about, with_colons
+from .releases import heed_doubt
+from .sheets.cells import Cell, Unreadable, cell_number, cell_text, decimal_mark, is_blank
 from .sheets.moments import DateOrder, cell_moment, date_order, is_bare_date, looks_like_moment
 from .sheets.table import Table
 from .sheets.units import cell_duration, is_counted
@@ -37,8 +39,8 @@ def due_cells(table: Table) -> set[Cell]:
     return {cell for cell in cells if not (is_blank(cell) or (isinstance(cell, str) and _NONE.fullmatch(folded(cell))))}
 
 
-def read_dues(table: Table, day: DayClock, releases: Sequence[Any]) -> list[Reading | None]:
-    """By row, as `releases` are."""
+def read_dues(table: Table, day: DayClock, releases: Sequence[Any], *, doubts: bool) -> list[Reading | None]:
+    """By row, as `releases` are. With `doubts`, plain numbers could be clock times."""
     nothing: list[Reading | None] = [None] * len(table.rows)
     if not (filled := due_cells(table)):
         return nothing
@@ -49,6 +51,9 @@ def read_dues(table: Table, day: DayClock, releases: Sequence[Any]) -> list[Read
         if respelt := _as_clock_times(table, filled, day, releases):
             example = min(respelt, key=respelt.__getitem__)
             note(place, f"is read as clock times, such as {respelt[example]} for {quoted(example)}.")
+        elif not day.takes_minutes and _lost_their_format(filled):
+            table.faults.add(place, "seems to hold times that lost their format; format the column as times or dates")
+            return nothing
         elif not day.takes_minutes:
             note(place, "holds plain numbers beside clock times, so it is not used. Write due times as 09:30.")
             return nothing
@@ -68,6 +73,8 @@ def read_dues(table: Table, day: DayClock, releases: Sequence[Any]) -> list[Read
         return reading
 
     dues = table.read("due", due, required=False)
+    if doubts and not day.clock:
+        heed_doubt(table, "due", [due.time if due and isinstance(due.time, int | float) else None for due in dues])
     unset = [row.number for row, cell in zip(table.rows, table.cells("due"), strict=True) if _is_word(cell, filled)]
     table.note_rows(unset, "the due time is a dash or a word, so there is none.")
     return dues
@@ -84,6 +91,14 @@ def _is_from_elsewhere(
         return all(isinstance(at, int | float) and day.near(day.read(cell, order), at) < at for cell, at in rows)
     except InputError:
         return False
+
+
+def _lost_their_format(cells: set[Cell]) -> bool:
+    try:
+        doubt = doubt_about({cell: Decimal(str(cell_number(cell, "."))) for cell in cells})
+    except InputError:
+        return False
+    return doubt is not None and "lost its format" in doubt.cause and any("." in str(cell) for cell in cells)
 
 
 def _is_word(cell: Cell, filled: set[Cell]) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from ..problem.errors import Faults, InputError
@@ -14,6 +15,7 @@ from .dock_sheets import CLOSED_COLUMNS, STOCK_COLUMNS, with_closures, with_stoc
 from .names import folded, keyword
 from .settings_sheet import names_a_setting, read_settings
 from .sheets.cells import Sheet
+from .sheets.moments import looks_like_moment
 from .sheets.table import cell_place, find_header
 from .sheets.workbooks import Book
 from .site_sheets import TRAVEL_COLUMNS, read_docks, read_travel
@@ -130,17 +132,17 @@ def _account_for_other_sheets(
     """A sheet is refused if a default would stand in for what it seems to say."""
     for sheet in _other_sheets(book, [trucks, *(sheet.name for sheet in used.values())]):
         place = cell_place(sheet)
-        named = {keyword(str(cell)) for row in sheet.rows[:20] for cell in row.cells if names_a_setting(cell)}
-        given = {keyword(word) for key in site.settings for word in (key, key.removesuffix("_time"))}
         if trucks and _lists_trucks(sheet):
             note(place, f"is not read, though it seems to list trucks too. Only those in {quoted(trucks)} count.")
         elif role := next((r for r in ("stock", "closed") if r not in used and _has_headings_of(r, sheet)), None):
             faults.add(place, f"has the columns of the sheet {quoted(role)}; give it that name, or remove it")
+        elif role := _role_by_name(sheet, site, used):
+            faults.add(place, f"needs a header with the columns {', '.join(list(_HEADINGS[role])[:4])}")
         elif "travel_time" not in site.settings and _seems_travel(sheet, site):
             cause = "seems to hold travel times; name it 'travel', with the columns from, to and time"
             faults.add(place, f"{cause}, or give travel_time in the settings")
-        elif named - given - {"now", "objective"} and "settings" not in used:
-            faults.add(place, "seems to hold settings; name it 'settings'")
+        elif _seems_settings(sheet, site, is_second="settings" in used):
+            faults.add(place, "seems to hold settings; they are read only from a sheet named 'settings'")
         else:
             note(place, "is not read.")
 
@@ -150,6 +152,24 @@ def _has_headings_of(role: str, sheet: Sheet) -> bool:
     columns = dict(list(_HEADINGS[role].items())[:3])
     index, count = find_header(sheet, columns)
     return count == len(columns) and not any("truck" in keyword(str(cell)) for cell in sheet.rows[index].cells)
+
+
+def _role_by_name(sheet: Sheet, site: TypedSite, used: Collection[str]) -> str | None:
+    """Of a sheet that lacks the header, but names a dock or a time."""
+    role, docks = keyword(sheet.name or ""), {folded(dock.name) for dock in site.docks}
+    cells = (cell for row in sheet.rows[:20] for cell in row.cells)
+    is_meant = any(folded(str(cell)) in docks or (role == "closed" and looks_like_moment(cell)) for cell in cells)
+    return role if role in _HEADINGS and role not in used and is_meant else None
+
+
+def _seems_settings(sheet: Sheet, site: TypedSite, *, is_second: bool) -> bool:
+    """Beside a sheet of settings, a mere word is not enough: it must have a number."""
+    given = {"now", "objective"} | {keyword(word) for key in site.settings for word in (key, key.removesuffix("_time"))}
+    pairs = (pair for row in sheet.rows[:20] for pair in pairwise([*row.cells, ""]))
+    return any(
+        names_a_setting(cell) and keyword(str(cell)) not in given and (not is_second or isinstance(value, int | float))
+        for cell, value in pairs
+    )
 
 
 def _seems_travel(sheet: Sheet, site: TypedSite) -> bool:

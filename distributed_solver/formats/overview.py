@@ -42,7 +42,7 @@ def _span(instance: Instance, times: Sequence[Time]) -> str:
 def _doors(docks: Sequence[Dock]) -> str:
     shared = sum(dock.shared_doors or 0 for dock in docks)
     counts = {side: sum(dock.door_count(side) for dock in docks) - shared for side in SIDES}
-    kinds = [f"{count:,} {kind}" for kind, count in {"shared": shared, **counts}.items() if count]
+    kinds = [f"{count:,} {kind}" for kind, count in [("shared", shared), *counts.items()] if count]
     return f"{listed(kinds)} door{'s' * (shared + sum(counts.values()) > 1)}"
 
 

@@ -46,9 +46,9 @@ def doubt_about(numbers: dict[Cell, Decimal]) -> Doubt | None:
     if not values:
         return None
     first, least, most = next(iter(values)), min(values.values()), max(values.values())
-    broken = [cell for cell, value in values.items() if value % 1] if 0 < least <= most < 10**15 else None
-    if broken is None:
+    if least < 0 or most >= 10**15:
         return None
+    broken = [cell for cell, value in values.items() if value % 1]
     if _SERIAL_DATES[0] <= least and most < min(least + 31, _SERIAL_DATES[1]):
         return Doubt(first, "looks like a date that lost its format; format the column as dates", bool(broken))
     if all(_STAMP.fullmatch(str(value)) for value in values.values()):

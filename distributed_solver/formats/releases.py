@@ -1,7 +1,7 @@
 """The release column of a table of trucks, which also decides whether the day has clock times."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta, timezone
@@ -17,7 +17,16 @@ from .clock import minutes_of
 from .day_clock import DayClock
 from .plain_times import doubt_about, with_colons
 from .sheets.cells import Cell, decimal_mark
-from .sheets.moments import Moment, cell_moment, date_order, looks_like_moment, names_its_day, zone_of
+from .sheets.moments import (
+    Moment,
+    cell_moment,
+    date_order,
+    is_bare_date,
+    looks_like_moment,
+    looks_like_window,
+    names_its_day,
+    zone_of,
+)
 from .sheets.table import Table
 from .sheets.units import cell_duration, is_counted
 from .source import note
@@ -48,14 +57,18 @@ def read_releases(table: Table, given: Mapping[str, Any], other_times: Collectio
     moments = table.read("release", lambda cell: cell_moment(respelt.get(cell, cell), order, mark), required=False)
     zones = {cell: zone_of(cell) for cell, time in dict(zip(cells, moments, strict=True)).items() if time is not None}
     kind = _keep_one_kind(table, moments, zones)
-    if kind == _NUMBER and not plain and _heed_doubt(table, moments):
+    if kind == _NUMBER and not plain and heed_doubt(table, "release", moments):
         return Releases([None] * len(moments), day)
     if kind != _NUMBER:
         day = _with_calendar(replace(day, clock=True), moments, set(zones.values()) - {None})
-    if day.zone_changes:
+    if day.zone_changes and "utc_offset" not in given and all(map(looks_like_window, filled)):
+        table.faults.add(place, "seems to hold spans of time; give each truck the one time from which it can start")
+    elif day.zone_changes:
         note(place, f"all times are shown by one clock, {timezone(day.zone or timedelta(0))}, and say so.")
     elif day.zone == timedelta(0):
         note(place, "is in UTC, and so are all times that are shown.")
+    if all(map(is_bare_date, filled)):
+        note(place, "holds dates without times, so trucks can start at 00:00.")
     times = _times(table, moments, day)
     if kind in (_CLOCK, _UTC) and not any(map(names_its_day, filled)):
         _refuse_night_shift(table, times)
@@ -121,13 +134,13 @@ def _times(table: Table, moments: list[Moment | None], day: DayClock) -> list[Ti
     return [times.get(moment) for moment in moments]
 
 
-def _heed_doubt(table: Table, moments: list[Moment | None]) -> bool:
+def heed_doubt(table: Table, name: str, moments: Sequence[Moment | None]) -> bool:
     """Whether the plain numbers are refused."""
-    cells = table.cells("release")
+    cells = table.cells(name)
     numbers = {cell: Decimal(str(moment)) for cell, moment in zip(cells, moments, strict=True) if moment is not None}
     if (doubt := doubt_about(numbers)) is None:
         return False
-    place = table.place(cells.index(doubt.cell), "release")
+    place = table.place(cells.index(doubt.cell), name)
     if doubt.refused:
         table.faults.add(place, f"{quoted(doubt.cell)} {doubt.cause}")
     else:

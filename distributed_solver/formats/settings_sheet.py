@@ -191,7 +191,9 @@ def _pass_over(entry: _Entry, faults: Faults) -> None:
     label, value = str(entry.label), entry.value
     hint = suggestion(label, [*MEANINGS, *TERMS]) if len(label) < 20 and not is_blank(value) else ""
     is_amount = _AMOUNT.match(str(value)) or isinstance(value, Unreadable)
-    if is_amount or (hint and (looks_like_moment(value) or keyword(str(value)) in _FLAGS)):
+    if looks_like_moment(value) and re.search("clos|break|lunch", keyword(label)):
+        faults.add(entry.place, f"{quoted(label)} is no setting; closures go in a sheet 'closed', with from and to")
+    elif is_amount or (hint and (looks_like_moment(value) or keyword(str(value)) in _FLAGS)):
         known = f"; the settings are {', '.join(MEANINGS)}"
         faults.add(entry.place, f"unknown setting {quoted(label)}{hint or known}")
     elif cells := [quoted(cell) for cell in (entry.label, value, *entry.rest) if not is_blank(cell)]:

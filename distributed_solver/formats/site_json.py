@@ -59,6 +59,7 @@ def _closure(dock: Dock, entry: object, place: str) -> TypedClosure:
         for key, normaliser in CLOSURE_KEYS.items()
     ]
     faults.raise_any()
-    closure = TypedClosure(dock.name, *values, current_file(), place)
+    start, end, side, door = values
+    closure = TypedClosure(dock.name, start, end, side, door, current_file(), place)
     closure.require_door(dock)
     return closure

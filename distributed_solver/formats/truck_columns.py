@@ -6,7 +6,7 @@ from ..problem.text import quoted
 from .dues import due_cells, holds_a_time
 from .names import folded, keyword
 from .sheets.cells import Cell
-from .sheets.moments import has_date, looks_like_moment
+from .sheets.moments import has_date, is_bare_date, looks_like_moment
 from .sheets.table import Column, Table, cell_place, heading_test
 from .sheets.units import GOODS_UNITS
 from .source import note
@@ -18,12 +18,13 @@ TRUCK_COLUMNS = {
         False,
         "releases releasetime arrival arrivaltime eta | appointment appointmenttime arrives plannedarrival "
         "expectedarrival estimatedarrival scheduledarrival earliest earlieststart ready readytime availablefrom",
-        "releas|arriv|appoint|appt|slot|earliest|ankunft|^time$|^start(time)?$|^hour$",
+        "releas|arriv|appoint|appt|slot|window|earliest|ankunft|^time$|^start(time)?$|^hour$",
     ),
     "due": Column(
         False,
-        "duetime dueby dueat dueout | deadline | latestdeparture leaveby departby | cutoff cutofftime | etd | "
-        "planneddeparture scheduleddeparture | departure departuretime departs depart | duedate",
+        "duetime | dueby dueat dueout | deadline deadlinetime | latestdeparture leaveby departby | "
+        "cutoff cutofftime | etd | planneddeparture scheduleddeparture | "
+        "departuretime | departure departs depart | duedate",
         likeness=0.85,
         holds=holds_a_time,
     ),
@@ -43,13 +44,16 @@ _CANCELLED = {"cancelled", "canceled", "cancel", "noshow", "void", "deleted", "s
 
 def refuse_overlooked_columns(table: Table, dated: bool) -> None:
     """Unknown columns are passed over, but not one that changes what the others mean."""
+    only_dates = bool(releases := table.filled("release")) and all(map(is_bare_date, releases))
     for column, heading in table.other_columns().items():
         cells, place = table.distinct(column), table.heading_place(column)
         words = {keyword(cell) if isinstance(cell, str) else "" for cell in cells}
         if "release" not in table.positions and cells and 2 * sum(map(looks_like_moment, cells)) >= len(cells):
             cause = "holds times, but no column is named 'release'; rename this one, or add an empty 'release' column"
             table.faults.add(place, cause)
-        elif heading in _DAYS and len(cells) > 1 and not dated and all(map(looks_like_moment, table.filled("release"))):
+        elif only_dates and _lack_dates(cells):
+            table.faults.add(place, "holds times, and the releases only dates; put them together, as 2026-03-31 06:30")
+        elif heading in _DAYS and len(cells) > 1 and not dated and all(map(looks_like_moment, releases)):
             cause = "holds several days, but the releases have none; put the date in the release, as 2026-03-31 06:30"
             table.faults.add(place, cause)
         elif heading in _DUE_DAYS and len(cells) > 1 and _lack_dates(due_cells(table)):
@@ -103,3 +107,5 @@ def refuse_other_measure(table: Table, floor_unit: str | None) -> None:
             table.faults.add(table.heading_place(table.positions["quantity"]), cause)
         elif floor_unit:
             table.understand("quantity")
+    elif floor_unit not in (None, "pallets"):
+        note(table.heading_place(table.positions["quantity"]), f"is taken to count {floor_unit}, as the capacity does.")

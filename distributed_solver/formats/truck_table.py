@@ -64,7 +64,8 @@ def instance_from_table(sheet: Sheet, site: TypedSite, name: str, faults: Faults
         raise faults.error()
     names, sides = table.read("truck", cell_name), table.read("side", cell_side)
     releases, day = read_releases(table, site.settings, due_cells(table) or site.typed_times())
-    columns = {"release": releases, "due": read_dues(table, day, releases), **_own_settings(table)}
+    dues = read_dues(table, day, releases, doubts="clock" not in site.settings)
+    columns = {"release": releases, "due": dues, **_own_settings(table)}
     products, units = table.read("product", cell_name), table.read("quantity", lambda c: as_units(cell_number(c)))
     refuse_overlooked_columns(table, day.first_day is not None)
     _refuse_doubtful_rows(table, site)
@@ -102,7 +103,7 @@ def instance_from_table(sheet: Sheet, site: TypedSite, name: str, faults: Faults
 
 
 def _own_settings(table: Table) -> dict[str, list[Any]]:
-    columns = {}
+    columns: dict[str, list[Any]] = {}
     for key in (key for key in ("cost_weight", "visit_time", "handling_time") if key in table.positions):
         mark, per_unit = decimal_mark(table.sheet, table.cells(key)), key == "handling_time"
         if key == "cost_weight":

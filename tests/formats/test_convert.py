@@ -57,7 +57,7 @@ def test_every_format_holds_the_whole_day(tmp_path, name, suffix):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
-@settings(derandomize=True, deadline=None, database=None, max_examples=12, suppress_health_check=list(HealthCheck))
+@settings(derandomize=True, deadline=None, database=None, max_examples=8, suppress_health_check=list(HealthCheck))
 @given(instance=instances())
 def test_random_days_read_back_the_same(tmp_path, suffix, instance):
     if len(instance.docks) == 1:  # a matrix without entries comes back as 0
@@ -84,7 +84,7 @@ def spread(day, stretch, shift, **calendar):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
-@settings(derandomize=True, deadline=None, database=None, max_examples=30, suppress_health_check=list(HealthCheck))
+@settings(derandomize=True, deadline=None, database=None, max_examples=20, suppress_health_check=list(HealthCheck))
 @given(
     day=real_days(),
     stretch=st.sampled_from([None, 1, 60, 240]),

@@ -33,10 +33,18 @@ def test_the_due_time_has_several_headings(noted, heading):
     assert (fields(day, "due"), day.weights, notes) == ([None, 570], {"lateness": 20, "turnaround": 1}, "")
 
 
+def test_an_empty_due_column_gives_way_to_a_full_one(read):
+    text = table("", "09:30", heading="ETD").replace("quantity", "quantity,due")
+    assert fields(read(text, site=site()), "due") == [None, 570]
+
+
 @pytest.mark.parametrize(
     ("releases", "dues", "minutes", "note"),
     [
         (MORNING, ("9:30 AM", "1.15 pm"), [570, 795], ""),
+        (MORNING, ("noon", "1:15p"), [720, 795], ""),
+        (MORNING, ("'09:30", "13\u664215\u5206"), [570, 795], ""),
+        (DATED, ("23:00 31/03/2026", "2:00 AM 01/04/2026"), [1380, 1560], ""),
         (MORNING, ("0930", "1315"), [570, 795], "read as clock times"),
         (MORNING, ("930", "1315"), [570, 795], "read as clock times"),
         (MORNING, ("9.30", "13.15"), [570, 795], "read as clock times"),
@@ -134,6 +142,12 @@ REFUSALS = [
     (table("09:00", "9:75"), site(), "row 3, column D (due): '9:75' is not a time"),
     (table("09:00", "ASAP", heading="ETD"), site(), "row 3, column D (due, as 'ETD'): 'ASAP' is not a time"),
     (table("09:00", "600"), site(), "row 3, column D (due): '600' is a plain number"),
+    (table("0.375", "0.5"), site(), "seems to hold times that lost their format"),
+    (table("9.30", "10.30", releases=(6, 7)), site(), "row 2, column D (due): '9.30' is ambiguous"),
+    (table("09:00-09:30", ""), site(), "'09:00-09:30' is a span"),
+    (table(releases=("2026-03-31 06:00-06:30", "2026-03-31 07:00-07:30")), site(), "seems to hold spans of time"),
+    (table(releases=("90 hrs", "120 hrs")), site(), "'120 hrs' is ambiguous"),
+    (table("06:00", "07:00", heading="at", releases=("2026-03-31",) * 2), site(), "and the releases only dates"),
     (table("#N/A", ""), site(), "row 2, column D (due): holds the spreadsheet error"),
     (table("09:00", "", releases=(5, 6)), site(), "'09:00' is a clock time, but the releases are plain numbers"),
     (table("2026-03-31 09:00", ""), site(), "has a date, but the releases have none"),

@@ -29,6 +29,18 @@ _DATE = re.compile(
     re.ASCII,
 )
 _LIKE_A_CLOCK = re.compile(r"\d:\d\d|^\s*(\d\d?h\d\d|[\d.]{1,5} ?([ap]\.?m\.?|hrs|uhr))\s*$", re.IGNORECASE)
+_OTHER_SPELLINGS = [
+    (re.compile(pattern), usual)
+    for pattern, usual in (
+        (r"^(12 ?)?noon$", "12:00"),
+        (r"(\d ?[ap])$", r"\1m"),
+        (r"^(\d\d)(\d\d) ?(z|utc|gmt)$", r"\1:\2z"),
+        (r"^(\d\d?)\u6642(\d\d)\u5206$", r"\1:\2"),
+        (r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\d+[-/.]\d+[-/.]\d+)$", r"\2 \1"),
+    )
+]
+_WINDOW = re.compile(r"(?<![\d:t])(\d\d?):(\d\d) ?[-\u2013] ?(\d\d?):(\d\d)\s*$", re.IGNORECASE)
+_LONGEST_WINDOW = 4 * 60
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EXAMPLES = "write it as 06:30, as 2026-03-31 06:30, or as a plain number"
 
@@ -36,11 +48,15 @@ _EXAMPLES = "write it as 06:30, as 2026-03-31 06:30, or as a plain number"
 def cell_moment(cell: Cell, order: DateOrder | None, mark: str | None) -> Moment:
     if isinstance(cell, int | float | datetime | timedelta):
         return cell
-    text = plain_text(cell).lower()
+    text = _usual_spelling(plain_text(cell))
     if dated := _DATE.fullmatch(text):
         time, zone = _clock(dated["clock"] or "0:00", text)
         with suppress(OverflowError):
             return datetime.combine(_date(dated, order), datetime.min.time(), zone) + time
+    if _WINDOW.match(text):
+        raise InputError(f"{quoted(text)} is a span, or ambiguous; give one time, such as {text[:5].rstrip('- ')}")
+    if re.match(r"[1-9]\d\d ?h(?!\d)", text):
+        raise InputError(f"{quoted(text)} is ambiguous: write {text[0]}:{text[1:3]}, or {text[:3]}:00 for hours")
     if re.search(r":|\d ?([ap]\.? ?m|h|uhr)", text):
         time, zone = _clock(text, text)
         if zone not in (None, UTC):
@@ -51,6 +67,13 @@ def cell_moment(cell: Cell, order: DateOrder | None, mark: str | None) -> Moment
     raise InputError(f"{quoted(plain_text(cell))} is not a time; {_EXAMPLES}")
 
 
+def _usual_spelling(text: str) -> str:
+    text = text.strip().lower().removeprefix("'")
+    for pattern, usual in _OTHER_SPELLINGS:
+        text = pattern.sub(usual, text)
+    return text
+
+
 def looks_like_moment(cell: Cell) -> bool:
     return isinstance(cell, datetime | timedelta) or (isinstance(cell, str) and bool(_LIKE_A_CLOCK.search(cell)))
 
@@ -59,15 +82,22 @@ def zone_of(cell: Cell) -> timedelta | None:
     """How far ahead of UTC a time says that it is."""
     if isinstance(cell, datetime):
         return cell.utcoffset()
-    text = plain_text(cell).lower() if isinstance(cell, str) else ""
+    text = _usual_spelling(plain_text(cell)) if isinstance(cell, str) else ""
     dated = _DATE.fullmatch(text)
     parts = _CLOCK.fullmatch(dated["clock"] or "" if dated else text)
     zone = _zone(parts["zone"]) if parts else None
     return zone.utcoffset(None) if zone else None
 
 
+def looks_like_window(cell: Cell) -> bool:
+    """`2026-03-31 06:00-06:30` also spells a time in a zone."""
+    if not (parts := isinstance(cell, str) and _WINDOW.search(cell)):
+        return False
+    return 0 < 60 * (int(parts[3]) - int(parts[1])) + int(parts[4]) - int(parts[2]) <= _LONGEST_WINDOW
+
+
 def has_date(cell: Cell) -> bool:
-    return isinstance(cell, datetime) or (isinstance(cell, str) and bool(_DATE.fullmatch(cell.strip().lower())))
+    return isinstance(cell, datetime) or (isinstance(cell, str) and bool(_DATE.fullmatch(_usual_spelling(cell))))
 
 
 def is_bare_date(cell: Cell) -> bool:
@@ -141,7 +171,7 @@ def date_order(cells: Iterable[Cell], known_day: date | None = None) -> DateOrde
     """The order that a column's dates prove, such as by a 31 in first place, or by one of them being `known_day`."""
     proven = set()
     for cell in set(cells):
-        if isinstance(cell, str) and (parts := _DATE.fullmatch(cell.strip().lower())):
+        if isinstance(cell, str) and (parts := _DATE.fullmatch(_usual_spelling(cell))):
             readings = _readings(parts)
             fitting = [order for order, day in readings.items() if day == known_day] or list(readings)
             if len(fitting) == 1 and fitting[0]:

@@ -46,8 +46,11 @@ class Table:
         faults, place = Faults(), cell_place(self.sheet, self.header.number)
         for name, column in columns.items():
             ranks = [keyword(name), *column.synonyms.split("|")]
-            matches = ([index for index, word in enumerate(self._words) if word in rank.split()] for rank in ranks)
-            found = next(filter(None, ([i for i in rank if self._may_hold(column, i)] for rank in matches)), [])
+            matches = [[index for index, word in enumerate(self._words) if word in rank.split()] for rank in ranks]
+            if column.holds:  # an empty column gives way to a full one
+                fitting = ([i for i in rank if self._may_hold(column, i)] for rank in matches)
+                matches = sorted(fitting, key=lambda rank: not any(map(self._below_header, rank)))
+            found = next(filter(None, matches), [])
             if len(found) > 1:
                 faults.add(
                     place, f"columns {' and '.join(map(column_letters, found))} could each be the {name}; rename one"
@@ -65,11 +68,11 @@ class Table:
         faults.raise_any()
 
     def _may_hold(self, column: Column, index: int) -> bool:
-        if column.holds is None:
-            return True
+        return not column.holds or not (cells := self._below_header(index)) or any(map(column.holds, cells))
+
+    def _below_header(self, index: int) -> list[Cell]:
         cells = {row.at(index) for row in self.sheet.rows if row.number > self.header.number}
-        filled = [cell for cell in cells if not is_blank(cell)]
-        return not filled or any(map(column.holds, filled))
+        return [cell for cell in cells if not is_blank(cell)]
 
     def _data(self, rows: Sequence[Row], required: list[str]) -> Iterator[Row]:
         width, indices = len(self.header.cells), [self.positions[name] for name in required]

@@ -61,7 +61,7 @@ class Workbook:
             if link and relations[link][0] == "worksheet":  # macros and charts have no cells
                 self._paths[sheet.get("name")] = relations[link][1]
         mac = any(flags.get("date1904") in _TRUE for flags in book.iterfind("{*}workbookPr"))
-        calculation = next((flags.attrib for flags in book.iterfind("{*}calcPr")), {})
+        calculation: dict[str, str] = next((flags.attrib for flags in book.iterfind("{*}calcPr")), {})
         self._manual = calculation.get("calcMode") == "manual"
         self._reading = _Reading(uncalculated=calculation.get("fullCalcOnLoad") in _TRUE)
         if "styles" in parts:
