@@ -189,9 +189,10 @@ def test_the_page_writes_times_as_the_tables_do(page, first_day):
 
 
 def test_a_notebook_shows_the_page_in_a_frame(page):
-    page.file.write_text('<meta charset="utf-8">' + notebook_html(*named('"></iframe>&amp;')))
+    page.file.write_text('<meta charset="utf-8"><body hidden>' + notebook_html(*named('"></iframe>&amp;')))
     page.browser.get(page.file.as_uri())
+    page.browser.execute_script("document.body.hidden = false")  # the frame had no width as it loaded
     page.browser.switch_to.frame(0)
-    WebDriverWait(page.browser, 10).until(lambda _: page.bars())  # a sandboxed frame gets its width after it has loaded
+    WebDriverWait(page.browser, 10).until(lambda _: page.bars())
     assert page.texts("text.on-inbound") == ['"></iframe>&amp;'] * 2
     page.browser.switch_to.default_content()

@@ -7,5 +7,6 @@ for (const dock of day.docks) enableDrag(dock.svg, (event) => follow(visitUnder(
 if (duePicture) enableDrag(duePicture, (event) => follow(dueTruckUnder(event)));
 enableDrag(find("#queues svg"), () => follow(null));
 find("#print").addEventListener("click", () => print());
-addEventListener("resize", drawSoon);
+// A notebook's frame may get its width only after this has run, and with no resize event.
+new ResizeObserver(() => find("#chart").clientWidth !== width && drawSoon()).observe(find("#chart"));
 follow(null);
