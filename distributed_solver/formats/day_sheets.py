@@ -101,7 +101,7 @@ def _setting(instance: Instance, key: str, value: Any) -> Any:
     if key == "now" and instance.clock:
         is_early = instance.first_release - value >= HALF_A_DAY
         return _on_its_day(instance, value, show_time) if is_early else show_time(instance, value)
-    return value
+    return "yes" if value is True else value
 
 
 def _closures(instance: Instance) -> Iterator[list[Any]]:

@@ -113,7 +113,7 @@ def _heads_values(cell: Cell) -> bool:
 def _entries(sheet: Sheet) -> Iterator[_Entry]:
     """Each value stands to the right of its name or, if one row names several settings, below it."""
     across = next((i for i, row in enumerate(sheet.rows) if sum(map(names_a_setting, row.cells)) > 1), None)
-    if across is not None:
+    if across is not None and not any(map(_heads_values, sheet.rows[0].cells)):
         names = sheet.rows[across]
         for row in sheet.rows[:across]:
             note(cell_place(sheet, row.number), "passed over, as it lies above the names of the settings.")

@@ -44,6 +44,7 @@ DAYS = {
     "nothing on the first day": released(1500, 1500, 3000, 3000, first_day=date(2026, 3, 4)),
     "two time zones": released(90, 150, 160, 170, first_day=date(2026, 3, 29), utc_offset=60),
     "due at midnight": replace(DAY, first_day=date(2026, 3, 4), outbound=[replace(t, due=1440) for t in DAY.outbound]),
+    "named as a setting": replace(DAY, name="now"),
     "a matrix": replace(DAY, travel_time={"East": {"West": 1.125}, "West": {"East": 3}}),
     "every kind of dock": replace(DAY, docks=[Dock("A"), Dock("B", 3, 0, [], 1, 2), Dock("C", products=["unused"])]),
     "more products than a cell holds": replace(DAY, docks=[Dock("A", products=[f"{n:0100}" for n in range(700)])]),
