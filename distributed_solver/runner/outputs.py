@@ -21,6 +21,8 @@ _CHECKING = (0.0, 3.5e-5)
 _STORING = (0.3, 1.5e-5)
 _WRITING_TEXT = (0.0, 1e-5)
 _WRITING = {".xlsx": (0.3, 5e-4), ".html": (0.1, 3e-5), ".png": (1.0, 1.2e-4), ".svg": (0.8, 1.4e-4)}
+_EXPLAINING = {".json": (0.0, 0.0), ".xlsx": (0.0, 3e-4)}  # why trucks are late, on a real day
+_EXPLAINING_BRIEFLY = (0.0, 8e-5)  # in any other output, and on the terminal
 _FREE_SECONDS = 1.8  # of the 3 s that a run may last beyond its limit
 
 
@@ -51,6 +53,11 @@ class Outputs:
         """How long before its time limit the search has to end."""
         steps = [_CHECKING, *(_WRITING.get(path.suffix.lower(), _WRITING_TEXT) for path in self._files)]
         steps += [_STORING] if self._store else []
+        if day.real:
+            steps += [
+                _EXPLAINING_BRIEFLY,
+                *(_EXPLAINING.get(p.suffix.lower(), _EXPLAINING_BRIEFLY) for p in self._files),
+            ]
         return max(sum(fixed + each * len(day.line_units) for fixed, each in steps) - _FREE_SECONDS, 0)
 
     def save(self, result: Result) -> None:

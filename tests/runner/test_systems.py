@@ -20,7 +20,7 @@ from distributed_solver.problem.encoding import encode
 from distributed_solver.runner.pool import cpus, link
 from distributed_solver.runner.pool import workers as workers_module
 from distributed_solver.runner.pool.workers import Workers
-from tests.runner.support import easy_day, hard_day, wait_until
+from tests.runner.support import alive, easy_day, hard_day, wait_until
 
 V1 = {"cpu.cfs_period_us": "100000\n"}
 
@@ -114,6 +114,15 @@ def test_on_windows_a_child_is_spared_ctrl_c_by_a_group_of_its_own(monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", lambda _, **options: options)
     options = processes.spawn("child")
     assert (options["creationflags"], "start_new_session" in options) == (0x200, False)
+
+
+def test_on_windows_a_process_is_ended_with_its_children_though_there_are_no_groups(monkeypatch):
+    with psutil.Popen(["sh", "-c", "sleep 300 & wait"]) as parent:
+        family = [parent, *wait_until(parent.children)]
+        monkeypatch.setattr(sys, "platform", "win32")
+        monkeypatch.delattr(os, "killpg")
+        processes.kill_family(parent.pid)
+    wait_until(lambda: not alive(family))
 
 
 # Windows holds up any use of a pipe while a thread reads from it, and loading a library looks at standard input.
