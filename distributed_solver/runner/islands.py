@@ -121,6 +121,12 @@ class Islands:
             for team in self._teams:
                 team.gift = plan
 
+    def replace_best(self, plan: Plan, now: float) -> None:
+        """Once the search is over, with one that costs no more."""
+        if self.best and plan.cost < self.best.cost:
+            self.trace.append(Step(None, now, 0, plan.cost, plan.makespan))
+        self.best = plan
+
     def _add_team(self, day: Day, size: int) -> None:
         settings, members = self._settings, range(len(self.chains), len(self.chains) + size)
         algorithm = settings.plugin or settings.algorithm

@@ -24,6 +24,10 @@ from .pool.calls import Call, Done, Failed, Outcome, Shared, attempt
 from .settings import Settings
 from .verdict import Verdict
 
+POLISHING_SHARE = 0.03  # of a run whose cost is the makespan
+_POLISHING_MOVES_A_TRUCK = 3000  # more gain next to nothing
+_POLISHING_SECONDS_A_TRUCK = 2e-5  # to time the day a few times; with less there is no polish
+
 
 @dataclass
 class Run:
@@ -38,6 +42,7 @@ class Run:
     failure: Failed | None = None
     has_ended: bool = False  # a user's algorithm has returned, or was stopped
     overran: bool = False
+    polishing_seconds: float = 0.0  # kept back from the search
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
     @property
@@ -54,7 +59,10 @@ class Run:
             settings = replace(
                 settings, plugin=settings.plugin.for_run(instance, settings.time_limit, seconds, self.workers)
             )
-        pace = self._pace(day, deadline or 0)
+        if deadline and settings.method_for(day).polishes(day):
+            seconds = POLISHING_SHARE * (deadline - self.seconds)
+            self.polishing_seconds = seconds if seconds > _POLISHING_SECONDS_A_TRUCK * len(day.release) else 0.0
+        pace = self._pace(day, (deadline or 0) - self.polishing_seconds)
         self.islands = Islands(day, settings, settings.islands or self.workers, pace, bound, self.initial)
         return self.islands
 
@@ -72,6 +80,8 @@ class Run:
             self.take(day, clock, attempt(run_epoch, day, *turn))
             if pause() and not isinstance(self.settings.plugin, Function):
                 break
+        if self.finished:
+            self.polish(day)
 
     def take(self, day: Day, clock: Clock, outcome: Outcome) -> None:
         assert self.islands
@@ -82,6 +92,19 @@ class Run:
                 self.has_ended, self.overran = True, plugin.overran(outcome.value)
         elif not (plugin and plugin.is_released):  # then its process was ended by us, after Ctrl-C
             self.failure = outcome
+
+    def polish(self, day: Day) -> None:
+        """Cut needless waiting and driving from the best schedule. A user's own that nothing beat stays as it is."""
+        settings, islands, clock = self.settings, self.islands, Clock(self.seconds)
+        if self.failure or not (islands and islands.best) or (self.initial and self.initial.cost <= islands.best.cost):
+            return
+        method, moves = settings.method_for(day), _POLISHING_MOVES_A_TRUCK * len(day.release)
+        if settings.iterations is not None:
+            moves = min(moves, int(POLISHING_SHARE * settings.iterations))
+        if moves and method.polishes(day) and (self.polishing_seconds or settings.iterations):
+            polished = method.polish(day, islands.best, settings.seed, moves, self.polishing_seconds or None)
+            self.seconds = clock.now()
+            islands.replace_best(polished, self.seconds)
 
     def result(self, encoding: Encoding, verdict: Verdict, *, interrupted: bool = False) -> Result:
         islands = self.islands

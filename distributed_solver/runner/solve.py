@@ -120,6 +120,8 @@ def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
                     watch(driver)
                 driver.sum_up()
                 milp.settle()
+        if not driver.is_cut_short:
+            run.polish(encoding.day)
         result = driver.result()
     if run.failure and run.failure.traceback:
         session.notify(run.failure.traceback)

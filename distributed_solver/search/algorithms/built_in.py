@@ -36,7 +36,7 @@ class Compiled(Algorithm):
         return (self._folder() / "done").exists()
 
     def compile(self) -> None:
-        if self.is_compiled():
+        if (self._folder() / "done").exists():
             self.run_every_kernel()
             return
         with FileLock(self._folder() / "lock"):  # Numba's own writes to the cache are not locked
@@ -47,7 +47,31 @@ class Compiled(Algorithm):
         return cache_folder(Path(__file__).parents[1].joinpath(*self.module.split(".")).with_suffix(".py"))
 
 
-class LocalSearch(Compiled):
+class Polishing(Compiled):
+    """A makespan counts only the last truck, so the others' waiting is cut afterwards, by the real days' kernels."""
+
+    def polishes(self, day: Day) -> bool:
+        if day.real is None:
+            return True
+        rates = day.real.rates
+        others = rates.turnaround.any() or rates.lateness.any() or rates.late_fee.any() or rates.change_fee
+        return bool(rates.makespan and not others)
+
+    def polish(self, day: Day, plan: Plan, seed: int, moves: int, seconds: float | None) -> Plan:
+        from ..real.local_search.polish import polish
+
+        return polish(day, plan, seed, moves, seconds)
+
+    def is_compiled(self) -> bool:
+        return super().is_compiled() and Compiled.is_compiled(REAL_SEARCH)
+
+    def compile(self) -> None:
+        super().compile()
+        if not isinstance(self, RealSearch):
+            REAL_SEARCH.compile()
+
+
+class LocalSearch(Polishing):
     module = "local_search.epoch"
 
     def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
@@ -60,7 +84,7 @@ class LocalSearch(Compiled):
         return teams.regroup(day, team)
 
 
-class ShopSearch(Compiled):
+class ShopSearch(Polishing):
     module = "shop.epoch"
 
     def suits(self, day: Day) -> bool:
@@ -75,7 +99,7 @@ class ShopSearch(Compiled):
         self.run_epoch(day, self.start({}, 0, 0, None), Epoch(4096, 0, 1))
 
 
-class RealSearch(Compiled):
+class RealSearch(Polishing):
     module = "real.local_search.epoch"
 
     def suits(self, day: Day) -> bool:

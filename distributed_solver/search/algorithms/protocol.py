@@ -58,6 +58,14 @@ class Algorithm:
     def regroup(self, day: Day, team: Sequence[Chain]) -> list[Chain]:
         return list(team)
 
+    def polishes(self, day: Day) -> bool:
+        """Whether a last share of the run is kept for `polish`."""
+        return False
+
+    def polish(self, day: Day, plan: Plan, seed: int, moves: int, seconds: float | None) -> Plan:
+        """A plan that costs no more, and is better in what the cost does not count."""
+        return plan
+
     def is_compiled(self) -> bool:
         """Whether `compile` will be quick."""
         return True

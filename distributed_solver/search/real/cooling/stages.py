@@ -99,3 +99,7 @@ EXPLORING = Stage(
 )
 ONE_DOCK_PACKING = PACKING._replace(temperature=Fade(0.4, 0.01))
 POLISHING = EXPLORING._replace(temperature=Fade(0.05, 0.005), candidates=Fade(60, 300), flow=Fade(0.01, 0.001))
+# For polish.py, which has no time to mend a broken rule
+TIDYING = PACKING._replace(
+    temperature=Fade(0.05, 0.005), shortage=Fade(1000, 1000), overlap=Fade(1000, 1000), floor=Fade(30, 30)
+)

@@ -17,14 +17,18 @@ MOST_PERIODS = 1024
 Interval = tuple[int, int]
 
 
-def make_workspace(day: Day, *, deadline: int = NEVER, visit_fee: int = 0) -> Workspace:
-    """A workspace without any visits. Most of the large arrays are touched only at their start, and take no memory."""
+def make_workspace(day: Day, *, deadline: int = NEVER, visit_fee: float = 0) -> Workspace:
+    """A workspace without any visits. `visit_fee` is what each costs, as a multiple of a mean visit's length.
+
+    Most of the large arrays are touched only at their start, and take no memory.
+    """
     real, (docks, products) = as_real(day), day.handles.shape
     trucks, lines, pinned = len(day.release), len(day.line_truck), len(real.pinned_goods)
     group, door = _groups_and_doors(day, real)
     profile, stock, steps = _profiles(day, real)
     slots, portions = trucks * docks, int(day.handles.sum(0)[day.line_product].sum())
     units = np.bincount(day.line_truck, day.line_units, trucks)
+    visit_length = float((real.visit_time + real.handling * units).mean() + day.changeover) if trucks else 1.0
     visit = np.zeros(slots + len(door), w.VISIT)
     visit[slots:] = table(w.VISIT, len(door), id=slots + np.arange(len(door)), door=np.arange(len(door)), end=-NEVER)
     periods = docks * w.RESOURCES * MOST_PERIODS
@@ -40,10 +44,10 @@ def make_workspace(day: Day, *, deadline: int = NEVER, visit_fee: int = 0) -> Wo
         makespan_rate=real.rates.makespan,
         last_pinned=real.rates.last_pinned,
         change_fee=real.rates.change_fee,
-        visit_fee=visit_fee,
+        visit_fee=round(visit_fee * visit_length),
         deadline=deadline,
         truckload=float(units.mean()) if trucks else 1.0,
-        visit_length=float((real.visit_time + real.handling * units).mean() + day.changeover) if trucks else 1.0,
+        visit_length=visit_length,
         travel=np.append(day.travel, np.zeros(docks, np.int64)),  # the last row is from the gate
         dock=table(w.DOCK, docks, capacity=_capacities(day, real), opening=real.stock.sum(1), shared=real.shared),
         group=group,

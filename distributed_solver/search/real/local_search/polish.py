@@ -1,0 +1,52 @@
+"""Cutting turnaround and visits from a schedule that was judged by its makespan alone."""
+
+import time
+
+import numpy as np
+
+from ....problem.day import Day, Plan, as_real, plan_of
+from ...jit.rng import seeded
+from ..cooling.parameters import enter_stage, horizon_after, set_horizon, set_parameters
+from ..cooling.stages import TIDYING
+from ..evaluation.review import decode, review
+from ..solution.convert import best_plan, load_solution, solution_of_plan
+from ..solution.tables import make_workspace
+from .loop import make_moves
+
+_VISIT_FEE = 0.5  # in mean visits of turnaround, beside the time that the visit takes anyway
+_BLOCK = 256  # moves between two looks at the clock
+_MOVES_A_VISIT = 2  # between two exact timings
+
+
+def polish(day: Day, plan: Plan, seed: int, moves: int, seconds: float | None) -> Plan:
+    """A plan that ends no later. It stops after `moves`, or after `seconds` if those pass first."""
+    began, by_turnaround = time.monotonic(), _by_turnaround(day)
+    s = make_workspace(by_turnaround, deadline=plan.makespan, visit_fee=_VISIT_FEE)
+    s.random[:], solution = seeded(seed, 0), solution_of_plan(s, day, plan)
+    s.now["best_cost"] = plan_of(by_turnaround, *plan[2:]).cost + s.visit_fee * len(solution.visit)
+    set_horizon(s, horizon_after(s, plan.makespan))
+    enter_stage(s, TIDYING)
+
+    def progress() -> float:
+        return max(s.now["evaluations"] / moves, (time.monotonic() - began) / seconds if seconds else 0)
+
+    load_solution(s, solution)
+    while True:
+        is_valid = decode(s, False, False)
+        if s.now["best_rows"]:
+            plan, s.now["best_rows"] = best_plan(s), 0
+        if progress() >= 1:
+            return plan_of(day, *plan[2:])
+        if not is_valid:  # the packed view sees a floor only by the period
+            load_solution(s, solution_of_plan(s, day, plan))
+        set_parameters(s, TIDYING, progress(), 1.0, False, {"heat": 1})
+        review(s, True)
+        end = s.now["evaluations"] + _MOVES_A_VISIT * s.now["visits"]
+        while s.now["evaluations"] < end and progress() < 1:
+            make_moves(s, _BLOCK)
+
+
+def _by_turnaround(day: Day) -> Day:
+    real = as_real(day)
+    rates = real.rates._replace(makespan=0, turnaround=np.ones(len(day.release), np.int64))
+    return day._replace(real=real._replace(rates=rates))
