@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime
+from statistics import mode
 from typing import Any, NamedTuple
 
 from ..problem.errors import Faults, InputError
@@ -125,7 +126,7 @@ def _entries(sheet: Sheet) -> Iterator[_Entry]:
             for column in (column for column, cell in enumerate(cells) if names_a_setting(cell)):
                 yield _Entry(cells[column], cells[column + 1], cell_place(sheet, names.number, column + 1), [])
         return
-    labels = next((c for row in sheet.rows for c, cell in enumerate(row.cells) if _is_label(cell)), 0)
+    labels = mode(sorted(c for row in sheet.rows for c, cell in enumerate(row.cells) if _is_label(cell)) or [0])
     headed = (c for row in sheet.rows for c, cell in enumerate(row.cells) if _heads_values(cell))
     values = next(headed, labels + 1)
     for row in sheet.rows:
