@@ -82,7 +82,8 @@ def _in_order_of_doors(instance: Instance, visits: Sequence[Visit]) -> list[Visi
 def _visit_page(
     name: str, header: list[str], instance: Instance, schedule: Schedule, visits: Sequence[Visit], remarks: Remarks
 ) -> Page:
-    rows, late = [], set()
+    rows: list[list[Any]] = []
+    late = set()
     for visit in visits:
         added = [*remarks.cells(visit, time_cell), *mark_cells(instance, schedule, visit, time_cell)]
         for row in _visit_rows(header, instance, visit):

@@ -18,6 +18,8 @@ PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK, YELLOW)
 INK, MUTED, GRID, PAPER = "#1B2733", "#5A6775", "#DFE4EA", "#F5F7F9"
 LATE, HATCH = "#A3101D", "#97A3B0"
 
+MOST_NAMED_VISITS = 2500  # in an image; beyond this the names are too small to read and slow to draw
+
 # Tried in this order for each letter. The first ships with matplotlib; the others add scripts where installed.
 _FONTS = (
     "DejaVu Sans",

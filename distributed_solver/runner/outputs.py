@@ -9,6 +9,7 @@ from ..formats.atomic import require_writable
 from ..formats.overwriting import require_sheets_kept
 from ..formats.schedules import PLAN_SHEETS, SCHEDULE_SUFFIXES, write_schedule
 from ..pictures.plot import PICTURE_SUFFIXES, plot
+from ..pictures.style import MOST_NAMED_VISITS
 from ..problem.day import Day
 from ..problem.errors import InputError
 from ..problem.text import printable
@@ -23,6 +24,7 @@ _WRITING_TEXT = (0.0, 1e-5)
 _WRITING = {".xlsx": (0.3, 5e-4), ".html": (0.1, 3e-5), ".png": (1.0, 1.2e-4), ".svg": (0.8, 1.4e-4)}
 _EXPLAINING = {".json": (0.0, 0.0), ".xlsx": (0.0, 3e-4)}  # why trucks are late, on a real day
 _EXPLAINING_BRIEFLY = (0.0, 8e-5)  # in any other output, and on the terminal
+_NAMING_A_TRUCK = 3e-3  # on its bars in an image
 _FREE_SECONDS = 1.8  # of the 3 s that a run may last beyond its limit
 
 
@@ -53,6 +55,9 @@ class Outputs:
         """How long before its time limit the search has to end."""
         steps = [_CHECKING, *(_WRITING.get(path.suffix.lower(), _WRITING_TEXT) for path in self._files)]
         steps += [_STORING] if self._store else []
+        if len(day.release) <= MOST_NAMED_VISITS:
+            images = sum(path.suffix.lower() in (".png", ".svg") for path in self._files)
+            steps.append((images * len(day.release) * _NAMING_A_TRUCK, 0.0))
         if day.real:
             steps += [
                 _EXPLAINING_BRIEFLY,

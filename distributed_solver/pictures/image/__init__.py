@@ -4,7 +4,7 @@ from math import sqrt
 from statistics import median
 
 from ..chart import Chart, Door
-from ..style import drawing, label, render
+from ..style import MOST_NAMED_VISITS, drawing, label, render
 from ..verdict import Verdict
 from .docks import Docks
 from .heading import draw_heading
@@ -12,14 +12,13 @@ from .sheet import Sheet
 from .timeline import LONGEST_NAME
 from .trucks import Trucks, trucks_with_a_row
 
-_MOST_NAMED_VISITS = 2500  # beyond this the names are too small to read and slow to draw
 _PLAIN_WIDTH = 14
 _DPI, _MOST_PIXELS = 150, 30e6
 
 
 def image(chart: Chart, verdict: Verdict, kind: str) -> bytes:
     doors = [door for panel in chart.panels for door in panel.doors]
-    named = sum(len(door.stops) for door in doors) <= _MOST_NAMED_VISITS
+    named = sum(len(door.stops) for door in doors) <= MOST_NAMED_VISITS
     with drawing():
         sheet = Sheet(chart.begin, chart.until, width=_width(doors) if named else _PLAIN_WIDTH)
         sheet.make_room_for(label(route.truck.name, LONGEST_NAME) for route in trucks_with_a_row(chart)[1])
