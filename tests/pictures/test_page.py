@@ -142,7 +142,7 @@ def test_hovering_tells_why_a_truck_is_late_and_when_a_door_is_closed(page):
         "Due at 06:55, leaves at 07:20: 25 min late",
         "Why late: waited out the closure of Hall from 06:50 to 07:00 (20 min); "
         "waited at Hall for Milk from Farm (5 min)",
-        "Unavoidable: no plan has it leave before 07:20, given too little Milk before 06:40",
+        "Unavoidable: no plan has it leave before 07:20, given too little Milk before 06:40, and then closed doors",
         "Change: moved: Hall door 1 at 07:00; was Hall door 2 at 06:30",
     ]
     page.pointer_on("path.closed").move_by_offset(-40, 0).perform()

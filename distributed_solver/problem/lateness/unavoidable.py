@@ -18,7 +18,7 @@ class Earliest(NamedTuple):
     """The truck cannot leave before `time`. With `goods`, there is not enough of `product` before `available`."""
 
     time: int
-    reason: Literal["arrival", "past", "pin", "route", "closure", "goods"]
+    reason: Literal["arrival", "past", "pin", "route", "closure", "goods", "goods and closure"]
     product: str | None = None
     available: int = 0
 
@@ -68,7 +68,8 @@ class EarliestDepartures:
             yield Earliest(self._first_end(work, product, work.ready), "closure")
         for product, units in work.load.items() if side == "outbound" else ():
             if (available := self._available(product, units)) > work.ready:
-                yield Earliest(self._first_end(work, product, available), "goods", product, available)
+                start, end = min(self._visits(work, product, available), key=lambda visit: visit[1])
+                yield Earliest(end, "goods and closure" if start > available else "goods", product, available)
 
     def _work(self, side: Side, truck: Truck) -> _Work:
         instance, pins = self._instance, self._pins[side, truck.name]

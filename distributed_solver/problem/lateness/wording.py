@@ -47,13 +47,15 @@ def why_unavoidable(times: Times, truck: LateTruck) -> str:
     if not truck.unavoidable:
         return ""
     earliest = truck.earliest
+    goods = f"too little {earliest.product} before {times.at(earliest.available)}"
     because = {
         "arrival": "its arrival and its load",
         "past": "what has already happened",
         "pin": "its pinned visit",
         "route": "the docks that its load needs",
         "closure": "closed doors",
-        "goods": f"too little {earliest.product} before {times.at(earliest.available)}",
+        "goods": goods,
+        "goods and closure": f"{goods}, and then closed doors",
     }[earliest.reason]
     return f"no plan has it leave before {times.at(earliest.time)}, given {because}"
 
