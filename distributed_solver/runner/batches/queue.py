@@ -70,7 +70,7 @@ class Queue:
         end = time.monotonic() + seconds
         for case, entry in [*self._paused, *(member[:2] for member in self._spread)]:
             if time.monotonic() < end:
-                ended = conclude(case.encoded, case.bounds.verdict, entry, interrupted=not entry.run.finished)
+                ended = conclude(case.encoded, case.bounds.verdict, entry, interrupted=True)
                 self._keep(case.encoded.loaded, ended)
 
     def _resume(self) -> Call | None:
@@ -127,7 +127,7 @@ class Queue:
                 return call
             if entry.run.finished:
                 self._spread.remove(member)
-                self._keep(case.encoded.loaded, conclude(case.encoded, case.bounds.verdict, entry))
+                return self._slice(case, [entry])  # which polishes and checks it, as it does any other run
         return None
 
     def _accepted(self, loaded: LoadedInstance, refusals: Mapping[str, str]) -> Iterator[Entry]:
