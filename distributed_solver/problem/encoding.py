@@ -52,15 +52,13 @@ class Encoding:
         """With the pinned visits."""
         instance, day = self.instance, self.day
         keys = list(self.loads)
-        paces = {(side, truck.name): instance.pace(truck) for side in SIDES for truck in instance.trucks(side)}
         columns = (plan.start, day.line_truck[plan.line], plan.dock, plan.door, day.line_product[plan.line], plan.units)
         loads: dict[tuple[int, int, int, int], dict[str, int]] = {}
         for start, truck, dock, door, product, units in zip(*(column.tolist() for column in columns), strict=True):
             loads.setdefault((start, truck, dock, door), {})[self.products[product]] = units
         visits = []
         for (start, truck, dock, door), load in sorted(loads.items()):
-            fixed, each = map(thousandths, paces[keys[truck]])
-            end = self.time(start + (fixed + each * sum(load.values())) // self.tick)
+            end = instance.visit_end(instance.fleet[keys[truck]], self.time(start), sum(load.values()))
             visits.append(Visit(*keys[truck], instance.docks[dock].name, door + 1, self.time(start), end, load))
         return Schedule(sorted([*instance.pinned, *visits], key=lambda visit: visit.start))
 

@@ -14,8 +14,8 @@ from ..shortage import cut_shortage, total
 from ..times import Time
 from ..truck import Announcement, Truck
 from .naming import dock_name, product_names
+from .peak_stock import peak_stock
 from .shapes import Size
-from .witness import fullest
 
 _Call = tuple[Side, str, str]  # side, truck and dock
 
@@ -52,7 +52,7 @@ def corner(random: Random, name: str, size: Size) -> tuple[Instance, Schedule]:
         objective={term: random.choice((1, 1, 2, 10)) for term in random.sample(TERMS[:4], random.randint(0, 3))},
     )
     visits = _timed(random, day, lots, loads)
-    peaks = fullest(visits, {dock.name: dock.stock for dock in day.docks}, day.transfer_time)
+    peaks = peak_stock(visits, {dock.name: dock.stock for dock in day.docks}, day.transfer_time)
     docks = [
         replace(dock, capacity=random.choice((None, peaks[dock.name], peaks[dock.name] + 2))) for dock in day.docks
     ]

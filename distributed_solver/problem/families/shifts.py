@@ -13,8 +13,8 @@ from ..truck import Announcement, Truck
 from . import busy_doors
 from .busy_doors import OPENS, BusyDoors, Tour
 from .naming import dock_name, product_names
+from .peak_stock import peak_stock
 from .shapes import Size
-from .witness import fullest
 
 SHIFTS = ("shift", "ontime", "replan")
 
@@ -101,7 +101,7 @@ def _trucks(random: Random, tours: list[Tour], slack: tuple[int, int]) -> tuple[
 
 
 def _with_floors_for(day: Instance, visits: list[Visit]) -> Instance:
-    peaks = fullest(visits, {dock.name: dock.stock for dock in day.docks}, day.transfer_time)
+    peaks = peak_stock(visits, {dock.name: dock.stock for dock in day.docks}, day.transfer_time)
     needs = {name: math.ceil(_SPARE_FLOOR * peak) for name, peak in peaks.items()}
     return replace(day, docks=[replace(dock, capacity=max(dock.capacity or 0, needs[dock.name])) for dock in day.docks])
 

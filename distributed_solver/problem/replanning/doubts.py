@@ -13,7 +13,7 @@ _DOORS, _STOCK, _CLOSURES = 5, 6, 8  # the rules that can keep a truck from star
 
 
 @dataclass(frozen=True)
-class _Sceptic(Description):
+class _AssumptionsJudged(Description):
     """A day on which the checker judges just the visits that are assumed."""
 
     assumed: Collection[Visit] = ()
@@ -23,9 +23,11 @@ class _Sceptic(Description):
 
 
 def doubts(day: Description, assumed: Collection[Visit]) -> list[str]:
-    sceptic = _Sceptic(**{field.name: getattr(day, field.name) for field in fields(Description)}, assumed=assumed)
+    judged = _AssumptionsJudged(
+        **{field.name: getattr(day, field.name) for field in fields(Description)}, assumed=assumed
+    )
     past = sorted(filter(day.is_past, day.pinned), key=lambda visit: visit.start)
-    broken = [*at_the_doors(sceptic, past), *on_the_floors(sceptic, past)]
+    broken = [*at_the_doors(judged, past), *on_the_floors(judged, past)]
     found = [printable(f"taken as the past: {text}.") for rule, text in broken if rule in (_DOORS, _STOCK, _CLOSURES)]
     if not found:
         return []

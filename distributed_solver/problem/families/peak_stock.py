@@ -7,7 +7,7 @@ from ..schedule import Visit
 from ..times import Time
 
 
-def fullest(visits: Iterable[Visit], stock: Mapping[str, Mapping[str, int]], transfer: Time) -> dict[str, int]:
+def peak_stock(visits: Iterable[Visit], stock: Mapping[str, Mapping[str, int]], transfer: Time) -> dict[str, int]:
     """The most units that each dock holds at any time. `stock` has the opening stock of every dock."""
     changes: dict[str, Counter] = defaultdict(Counter)
     for visit in visits:
