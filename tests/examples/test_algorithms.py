@@ -1,6 +1,7 @@
 """The algorithms in examples/, as a user would run them."""
 
 import importlib.util
+import signal
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,6 +33,18 @@ def test_the_function_in_the_docs_runs(tmp_path):
         DAY, algorithm=f"{tmp_path}/mine.py:my_search", parameters={"tries": 9}, time_limit=PATIENCE, milp=False
     )
     assert (result.status, check(DAY, result.schedule)) == ("feasible", [])
+
+
+@needs_ortools
+def test_cpsat_works_through_a_day_that_is_too_large_to_solve_whole():
+    def stop_at_third(best):
+        if len(best.trace) >= 3:
+            signal.raise_signal(signal.SIGINT)
+
+    options = {"time_limit": 30, "milp": False, "workers": 1, "on_improvement": stop_at_third}
+    result = solve(DAY, algorithm=f"{EXAMPLES}/cpsat.py:cpsat", **options)
+    assert check(DAY, result.schedule) == []
+    assert result.cost < result.trace[0].cost
 
 
 @needs_ortools
