@@ -60,8 +60,9 @@ def enter_stage(s: Workspace, stage: Stage) -> None:
     s.now["stage"] = stage.view
     for name in ("aim", "reach", "growth", "kept", "door_step", "floor_step", "door_share", "repay_in_full", "noise"):
         s.params[name] = getattr(stage, name)
+    s.params["floor_reserve"] = stage.floor_reserve
     s.params["distance"], s.params["extra_visits"] = stage.distance, stage.extra_visits
     shares = np.array([stage.moves.get(kind, 0.0) for kind in Kind])
     if s.dock_count == 1:
         shares[NEED_TWO_DOCKS] = 0
-    s.kind["share"] = shares.cumsum() / shares.cumsum()[-1]
+    s.kind["share"][: len(Kind)] = shares.cumsum() / shares.cumsum()[-1]

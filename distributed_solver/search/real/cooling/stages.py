@@ -33,6 +33,7 @@ class Stage(NamedTuple):
     door_step: float = 0.05  # of a price toward its resource's overuse, at each review
     floor_step: float = 0.05
     door_share: float = 1.0  # of the doors' time that can be filled
+    floor_reserve: float = 0.1  # kept free on average, for the peaks within a period
     makespan_width: Fade = Fade(0.5, 0.02)  # how far beyond the target makespan trucks may end, for each door
     # Repaying goods that change docks
     repay_in_full: float = 0.3

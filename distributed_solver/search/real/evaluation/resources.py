@@ -6,9 +6,11 @@ rises while the period is overused and falls while it is not, so that it comes t
 
 from ....problem.day import UNLIMITED
 from ...jit import Row, kernel
+from ...jit.bitsets import has
 from ..solution.visits import direction, event_time
 from ..solution.workspace import ALL_DOORS, FLOOR, NEVER, POOLED, QUANTA, RESOURCES, Workspace
 
+_DEAREST = 256 * QUANTA
 _LARGEST = 2**28  # so that sums stay within 32 bits
 
 
@@ -92,9 +94,15 @@ def rebuild_resources(s: Workspace, learn: bool) -> float:
         is_floor, squares = resource % RESOURCES == FLOOR, 0
         if is_floor or s.now.stage == POOLED:
             step, share = (weights.floor_step, 1.0) if is_floor else (weights.door_step, weights.door_share)
-            for cell in range(resource * periods, (resource + 1) * periods):
-                over = s.excess[cell] - int(share * s.supply[cell])
-                s.price[cell] = min(max(0.0, s.price[cell] + learn * step * over), 64 * QUANTA)
+            reserve, learns = (
+                int(is_floor * weights.floor_reserve * QUANTA),
+                has(s.now.own_docks, resource // RESOURCES),
+            )
+            for period in range(periods):
+                cell = resource * periods + period
+                over = s.excess[cell] - int(share * s.supply[cell]) + min(reserve, max(0, s.supply[cell]) // 8)
+                if learn and learns and s.now.own_from <= period < s.now.own_until:
+                    s.price[cell] = min(max(0.0, s.price[cell] + step * over), _DEAREST)
                 s.excess[cell] = over + int(s.price[cell])
                 squares += max(0, s.excess[cell]) ** 2
             cost += squares * _worth(s, weights.floor_weight if is_floor else weights.door_weight)

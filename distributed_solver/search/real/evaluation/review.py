@@ -74,6 +74,8 @@ def _find_trouble(s: Workspace, learn: bool) -> None:
         truck.weight = min(max(1.0, truck.weight * (growth if truck.stamp == s.now.stamp else kept)), _HEAVIEST)
     for index in range(s.now.visits):
         visit = s.visit[s.order[index].visit]
+        if s.truck[visit.truck].frozen:
+            continue
         if _is_short(s, visit) or s.truck[visit.truck].stamp == s.now.stamp or _overfills(s, visit):
             s.troubled[s.now.troubled] = visit.id
             s.now.troubled += 1

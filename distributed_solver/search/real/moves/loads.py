@@ -159,7 +159,9 @@ def _repay(s: Workspace, line: int, short: int, rich: int, debt: int, time: int)
     for index in range(first, end):
         peer = s.peer[index]
         route, inbound = s.truck[peer.truck].docks, peer.truck < s.inbound_count
-        if peer.line == line or not (peer.docks & ~(1 << short) if inbound else has(peer.docks, short)):
+        if peer.line == line or s.truck[peer.truck].frozen:
+            continue
+        if not (peer.docks & ~(1 << short) if inbound else has(peer.docks, short)):
             continue
         others = (peer.docks if inbound else route & handled) & ~(1 << short)
         other = rich if has(others, rich) or not others else any_of(s, others)

@@ -20,7 +20,7 @@ def propose(s: Workspace) -> int:
         kind, draw = 0, uniform(s)
         while draw > s.kind[kind].share:  # the shares are cumulative
             kind += 1
-        if _make(s, kind, _choose_visit(s)):
+        if _make(s, kind, _choose_visit(s)) and not _moves_frozen(s):
             return kind
         undo_edits(s)
     return NOBODY
@@ -33,8 +33,16 @@ def _choose_visit(s: Workspace) -> int:
         v = s.troubled[below(s, s.now.troubled)]
         if s.visit[v].units:
             return v
-    truck = below(s, s.truck_count)
+    truck = s.movable[below(s, s.now.movable)]
     return truck * s.dock_count + any_of(s, s.truck[truck].docks)
+
+
+@kernel
+def _moves_frozen(s: Workspace) -> bool:
+    for slot in range(s.now.edits if s.now.movable < s.truck_count else 0):
+        if s.truck[s.visit[s.saved[slot].id].truck].frozen:
+            return True
+    return False
 
 
 @kernel

@@ -8,7 +8,6 @@ import numpy as np
 
 from ....problem.day import UNLIMITED, Day, Integers, Real, as_real
 from ...jit import by_reference, table
-from ..moves.kinds import Kind
 from . import workspace as w
 from .workspace import NEVER, NOBODY, Workspace
 
@@ -32,6 +31,7 @@ def make_workspace(day: Day, *, deadline: int = NEVER, visit_fee: float = 0) -> 
     visit = np.zeros(slots + len(door), w.VISIT)
     visit[slots:] = table(w.VISIT, len(door), id=slots + np.arange(len(door)), door=np.arange(len(door)), end=-NEVER)
     periods = docks * w.RESOURCES * MOST_PERIODS
+    whole_day = {"movable": trucks, "own_docks": -1, "own_until": NEVER}
     space = Workspace(
         dock_count=docks,
         product_count=products,
@@ -80,12 +80,13 @@ def make_workspace(day: Day, *, deadline: int = NEVER, visit_fee: float = 0) -> 
         span=np.empty(7 * slots, w.SPAN),
         dirty_truck=np.empty(trucks, np.int32),
         dirty_profile=np.empty(len(profile), np.int32),
+        movable=np.arange(trucks, dtype=np.int32),
         troubled=np.empty(2 * slots, np.int32),
         path=np.zeros(2 * docks, np.int64),
-        kind=np.zeros(len(Kind), w.KIND),
+        kind=np.zeros(w.MOST_KINDS, w.KIND),
         memory=np.zeros(w.MEMORY_SIZE, w.MEMORY),
         random=np.zeros(1, np.uint64),
-        now=table(w.NOW, 1, best_cost=2 * NEVER, least_overflow=NEVER, bound=-1)[0],
+        now=table(w.NOW, 1, best_cost=2 * NEVER, least_overflow=NEVER, bound=-1, **whole_day)[0],
         params=np.zeros(1, w.PARAMETERS)[0],
     )
     return by_reference(space)

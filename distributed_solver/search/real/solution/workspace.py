@@ -17,7 +17,7 @@ POOLED, PACKED, EXACT = range(3)  # the views of evaluation/__init__.py
 ALL_DOORS, FLOOR, RESOURCES = 2, 3, 4  # a dock's resources; the first two are each side's doors
 QUANTA = 64  # of a period, and of a mean truckload
 MOST_SHIFTS = 64  # in one move
-MEMORY_SIZE = 4096
+MEMORY_SIZE, MOST_KINDS = 4096, 16
 
 # A move writes `start` as a wish, and the view makes it true. `hold` is the least start that the visit accepts.
 # `slot` is one more than its place in the journal, and 0 while it is not in it.
@@ -57,6 +57,7 @@ MEMORY = record(i8="until uses")
 NOW = record(
     i8="stage horizon periods stamp evaluations step visits trial_visits edits shifts changes spans events "
     "dirty_trucks dirty_profiles troubled aimed any_door supplied "
+    "movable own_docks own_from own_until "  # the part of a team's member
     "exact_cost makespan overflow best_cost best_makespan best_rows least_overflow bound",
     f8="cost least_cost quanta_a_tick broken target",
 )
@@ -64,7 +65,7 @@ PARAMETERS = record(
     f8="temperature candidates tenure wear aim reach margin repay_in_full noise distance extra_visits "
     "flow_weight visit_weight target_weight deadline_weight overlap_weight "
     "short_weight unit_weight door_weight floor_weight broken_weight "
-    "growth kept door_step floor_step door_share"
+    "growth kept door_step floor_step door_share floor_reserve"
 )
 
 
@@ -128,6 +129,7 @@ class Workspace(NamedTuple):
     dirty_truck: Column
     dirty_profile: Column
     # The walk
+    movable: Column  # the trucks that are not frozen
     troubled: Column
     path: Column
     kind: Column
