@@ -8,7 +8,6 @@ from ..problem.features import ALL_FEATURES, Feature, features
 from ..problem.instance import SIDES
 from ..problem.text import counted, quoted
 from .floor import remedy, sufficient_capacities
-from .limits import reach
 from .trucks import Trucks
 from .words import dock_names, listed, time_of, truck_name
 
@@ -29,7 +28,7 @@ def infeasibility(encoding: Encoding) -> str | None:
         return cause
     if cause := crowded_floor(encoding):
         return f"{cause}; {remedy(encoding, sufficient_capacities(encoding.day))}"
-    return _surplus_without_room(encoding)
+    return surplus_without_room(encoding)
 
 
 def no_way_through(encoding: Encoding) -> str | None:
@@ -92,7 +91,7 @@ def _pin_without_goods(encoding: Encoding, trucks: Trucks) -> str | None:
     return None
 
 
-def _surplus_without_room(encoding: Encoding) -> str | None:
+def surplus_without_room(encoding: Encoding) -> str | None:
     """A dock ends with no more than its capacity or its opening stock, plus goods of the past still on their way."""
     day, real = encoding.day, encoding.day.real
     if real is None or (day.capacity >= UNLIMITED).any():
@@ -113,7 +112,7 @@ def crowded_floor(encoding: Encoding) -> str | None:
     units = np.add.reduceat(day.line_units, day.first_line[:-1])
     if units.max() <= day.capacity.min():
         return None
-    most = reach(day)
+    most = Trucks(day).most.T
     met = np.array([_met_at_once(day, dock, most[:, dock]) for dock in range(len(docks))]).T
     confined = day.handles & (day.handles.sum(axis=0) == 1)
     for dock in np.flatnonzero(confined.any(axis=1) & (day.capacity < units.max())).tolist():

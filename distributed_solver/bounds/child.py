@@ -15,9 +15,9 @@ def main() -> None:
     Thread(target=_listen, args=(messages, cutoffs), daemon=True).start()
     proof = Proof(task.lower_bound)
     try:
-        from .ladder import Ladder
+        from .destructive import DestructiveBound
 
-        for proof in Ladder(task, cutoffs).climb():
+        for proof in DestructiveBound(task, cutoffs).proofs():
             send(answers, proof)
     except Exception as error:
         proof = proof._replace(error=f"{type(error).__name__}: {error}")

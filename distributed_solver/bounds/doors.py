@@ -54,6 +54,13 @@ def next_opening(closures: Closures, start: Integers, length: Integers) -> Integ
     return start
 
 
+def open_stretches(closures: Closures, start: int, end: int) -> list[tuple[int, int]]:
+    """What the closures leave of the time from `start` to `end`."""
+    opens, closes = [start, *(to for _, to in closures)], [*(since for since, _ in closures), end]
+    stretches = [(max(since, start), min(to, end)) for since, to in zip(opens, closes, strict=True)]
+    return [(since, to) for since, to in stretches if since < to]
+
+
 class Openings:
     """The earliest start at any door of a dock. Where that would take too long to find, closures are left out."""
 

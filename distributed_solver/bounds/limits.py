@@ -2,56 +2,64 @@
 
 import numpy as np
 
-from ..problem.day import Day, Integers
+from ..problem.day import UNLIMITED, Day
 from .proof import Formulation
+from .trucks import Trucks
 
 # Solvers take a binary within a millionth of 1 for 1. Times a longer horizon, that is more than a tick.
 LONGEST_HORIZON = 10**6
+HIGHEST_COST = 10**12  # in the steps that divide all costs
 MOST_CONSTRAINTS = 10**6
 
 
-def reach(day: Day) -> Integers:
-    """[truck, dock]: the most units that one visit can move."""
-    starts = day.first_line[:-1]
-    return np.array([np.add.reduceat(day.line_units * handled[day.line_product], starts) for handled in day.handles]).T
-
-
 def serial_horizon(day: Day) -> int:
-    """A day that has a schedule has one this short: the time it takes if nothing ever happens at once."""
-    units = np.add.reduceat(day.line_units, day.first_line[:-1])
-    visits = int(np.minimum(np.count_nonzero(reach(day), axis=1), units).sum())
-    pause = max(day.changeover, day.transfer, int(day.travel.max()))
-    return int(day.release.max()) + day.handling * int(units.sum()) + pause * visits
+    """A day that has a schedule has a best one this short: the time it takes if nothing ever happens at once."""
+    trucks, pause = Trucks(day), max(day.changeover, day.transfer, int(day.travel.max()))
+    real, visits = trucks.real, trucks.most_visits
+    work = int((trucks.length(slice(None), trucks.units) + real.visit_time * (visits - 1) + pause * visits).sum())
+    fixed = np.concatenate([real.closed[:, 4], real.pinned_goods[:, 0], real.left_at[real.left_dock >= 0]])
+    return max(int(day.release.max()), int(fixed.max()) + pause if len(fixed) else 0) + work
+
+
+def serial_cost(day: Day) -> int:
+    """A day that has a schedule has one this cheap."""
+    trucks, horizon = Trucks(day), serial_horizon(day)
+    rates, by_truck = trucks.real.rates, trucks.cost(slice(None), np.full(len(day.release), horizon))
+    return rates.makespan * horizon + int(by_truck.sum()) + rates.change_fee * len(rates.announced)
 
 
 def compact_constraints(day: Day) -> int:
     """About how many constraints the compact model has. Most concern three visits, or two lines of one product."""
-    possible = (reach(day) > 0).astype(np.float64)
+    possible = (Trucks(day).most.T > 0).astype(np.float64)
     ins, outs = possible[: day.inbound_count].sum(axis=0), possible[day.inbound_count :].sum(axis=0)
     split, products = day.first_line[day.inbound_count], day.handles.shape[1]
     sources, targets = (np.bincount(part, minlength=products) for part in np.split(day.line_product, [split]))
     flows = day.handles.sum(axis=0) * sources.astype(np.float64) * targets
+    if day.real is not None:
+        return int((6 * (ins + outs + 2) ** 2).sum() + (possible.sum(axis=1) ** 2).sum() + flows.sum())
     return int(
         ((ins**3 + outs**3) / 3 + 4 * (ins + outs + 1) ** 2).sum() + (possible.sum(axis=1) ** 3).sum() + flows.sum()
     )
 
 
-def longest_horizon(day: Day, formulation: Formulation) -> int:
+def highest_trial(day: Day, formulation: Formulation) -> int:
     if formulation == "compact":
-        return LONGEST_HORIZON
+        return UNLIMITED if day.real else LONGEST_HORIZON
     return MOST_CONSTRAINTS // _paper_constraints_a_tick(day) - 1
 
 
 def refusal(day: Day, formulation: Formulation, lower_bound: int) -> str | None:
-    """Why the model cannot be built for a day that lasts at least `lower_bound` ticks."""
+    """Why the model cannot be built for a day that costs at least `lower_bound`."""
     if formulation == "paper" and (reason := _beyond_the_paper(day)):
         return f"the paper's model cannot express this day: {reason}"
     count = _paper_constraints_a_tick(day) * (lower_bound + 1) if formulation == "paper" else compact_constraints(day)
     if count > MOST_CONSTRAINTS:
         return f"the {formulation} model would have about {count:,} constraints, and the limit is {MOST_CONSTRAINTS:,}"
-    if lower_bound > LONGEST_HORIZON:
+    if day.real and serial_cost(day) > HIGHEST_COST:
+        return "its costs are too large, or too finely divided, for a solver's tolerances; round the weights"
+    if (ticks := serial_horizon(day) if day.real else lower_bound) > LONGEST_HORIZON:
         return (
-            f"the day lasts at least {lower_bound:,} of the steps that divide all its times, and a solver's tolerances "
+            f"the day {'may last' if day.real else 'lasts at least'} {ticks:,} of the steps that divide all its times, and a solver's tolerances "
             f"can be trusted up to {LONGEST_HORIZON:,}; round the times"
         )
     return None

@@ -1,4 +1,4 @@
-"""What the two models have in common: how one is solved, and how its answer becomes an exact plan."""
+"""What the models have in common: how one is solved, and how its answer becomes an exact plan."""
 
 import math
 import time
@@ -9,13 +9,17 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
-from ..problem.day import Day, Integers, Plan
+from ..problem.day import Day, Integers, Plan, plan_of
 from ..problem.encoding import Encoding
 from ..problem.rules import check
+from .doors import door_groups
 from .proof import Size
+from .trucks import Trucks
 
 NOISE = 0.25  # a bound is rounded up to a whole number only from this far above the last one
+DOUBT = 10**7  # and one part in this many is taken off it
 USUAL_GAP = 1e-4  # within which a solver left to its defaults says "optimal"
 FOREVER = 1e9
 HIGHS_HAS_SOLUTION = 2
@@ -33,7 +37,7 @@ HIGHS_FOR_PROOFS = {
 
 
 class Model(NamedTuple):
-    """The schedules within a horizon. `units` and `start` have an entry for each `line` at a `dock` that handles it.
+    """The schedules up to some cost. `units` and `start` have an entry for each `line` at a `dock` that handles it.
 
     The objective is a whole number, with no constant term. `units` need not be: `with_whole_units` asks for that.
     """
@@ -44,6 +48,7 @@ class Model(NamedTuple):
     dock: Integers
     units: cp.Expression
     start: cp.Expression
+    group: cp.Expression | None = None  # of doors, where a side of a dock can have several
 
     def problem(self) -> cp.Problem:
         return cp.Problem(cp.Minimize(self.objective), list(self.constraints))
@@ -60,6 +65,17 @@ class Model(NamedTuple):
         """The same model with every binary fixed as in the last solution."""
         kept = [v == np.rint(values(v)) for v in self.problem().variables() if v.attributes["boolean"]]
         return self._replace(constraints=[*self.constraints, *kept])
+
+
+def total_by(group: Integers, count: int, terms: cp.Expression) -> cp.Expression:
+    """The sum of `terms` in each of `count` groups."""
+    return csr_array((np.ones(len(group)), (group, np.arange(len(group)))), shape=(count, len(group))) @ terms
+
+
+def pairs_within(left: Integers, right: Integers) -> tuple[Integers, Integers]:
+    """The places of every two equal entries."""
+    first, second = np.nonzero(left[:, None] == right)
+    return first, second
 
 
 class Outcome(NamedTuple):
@@ -98,6 +114,10 @@ def _whole(bound: float) -> int:
     return math.ceil(bound - NOISE) if 0 < bound < math.inf else 0
 
 
+def trusted(bound: int) -> int:
+    return bound - bound // DOUBT
+
+
 def _options(solver: str, seconds: float) -> dict[str, Any]:
     """A time limit and no relative gap, as each solver spells them."""
     options: dict[str, dict[str, Any]] = {
@@ -120,10 +140,11 @@ def exact_plan(encoding: Encoding, model: Model) -> Plan | None:
     units = np.rint(values(model.units)).astype(np.int64)
     moved = units > 0
     line, dock, units = model.line[moved], model.dock[moved], units[moved]
+    group = None if model.group is None else np.rint(values(model.group)).astype(np.int64)[moved]
     for shift in (0.2, 0.45, 0.01, 0.7):
         start = np.floor(values(model.start)[moved] + shift).astype(np.int64)
-        plan = _with_doors(day, line, dock, start, units)
-        if not check(encoding.instance, encoding.schedule(plan)):
+        plan = _with_doors(day, line, dock, start, units, group)
+        if plan and not check(encoding.instance, encoding.schedule(plan)):
             return plan
     return None
 
@@ -132,16 +153,20 @@ def values(expression: cp.Expression) -> NDArray[np.float64]:
     return np.asarray(expression.value, np.float64)
 
 
-def _with_doors(day: Day, line: Integers, dock: Integers, start: Integers, units: Integers) -> Plan:
-    """Give each visit in turn the first free door, which never takes more doors than are needed at once."""
-    truck, door, makespan = day.line_truck[line], np.zeros_like(line), 0
-    free_from: dict[tuple[bool, int], list[int]] = {}
-    for begin, who, where in sorted(set(zip(start.tolist(), truck.tolist(), dock.tolist(), strict=True))):
-        rows = (truck == who) & (dock == where)
-        doors = free_from.setdefault((who < day.inbound_count, where), [])
-        if all(time > begin for time in doors):
-            doors.append(begin)
-        door[rows] = chosen = next(index for index, time in enumerate(doors) if time <= begin)
-        end = begin + day.handling * int(units[rows].sum())
-        doors[chosen], makespan = end + day.changeover, max(makespan, end)
-    return Plan(makespan, makespan, line, dock, door, start, units)
+def _with_doors(
+    day: Day, line: Integers, dock: Integers, start: Integers, units: Integers, group: Integers | None
+) -> Plan | None:
+    """Give each visit in turn the first free door of its group, which never takes more than are needed at once."""
+    trucks, groups = Trucks(day), door_groups(day, by_announcement=True)
+    truck, door = day.line_truck[line], np.zeros_like(line)
+    if group is None:  # a paper day has a group for each side of each dock
+        group = 2 * dock + ~trucks.inbound[truck]
+    free_from: dict[tuple[int, int], int] = {}
+    for begin, who, where in sorted(set(zip(start.tolist(), truck.tolist(), group.tolist(), strict=True))):
+        rows = (truck == who) & (group == where)
+        chosen = next((each for each in groups[where].doors if free_from.get((where, each), begin) <= begin), None)
+        if chosen is None:
+            return None
+        door[rows] = chosen
+        free_from[where, chosen] = begin + int(trucks.length(truck[rows][0], units[rows].sum())) + day.changeover
+    return plan_of(day, line, dock, door, start, units)

@@ -1,11 +1,14 @@
 """What a solver is asked, and what it answers. Costs are those of a `Plan`: on a paper day, ticks."""
 
+import time
 from typing import Literal, NamedTuple
 
 from ..problem.day import Plan
 from ..problem.encoding import Encoding
 
-Formulation = Literal["compact", "paper"]
+Formulation = Literal["compact", "paper", "relaxed"]
+
+REPORTING_SECONDS = 0.25  # a solver overruns a little, and its answer must be out before the process is killed
 
 
 class Bound(NamedTuple):
@@ -29,6 +32,9 @@ class Task(NamedTuple):
     formulation: Formulation = "compact"
     solver: str = "HIGHS"
 
+    def seconds_left(self) -> float:
+        return self.deadline - REPORTING_SECONDS - time.time()
+
 
 class Proof(NamedTuple):
     """What is known so far. `plan` has passed the checker; `infeasible` is the cause, once proven."""
@@ -39,3 +45,5 @@ class Proof(NamedTuple):
     finished: bool = False
     size: Size | None = None  # of the last model built
     error: str | None = None  # why the solver gave up; what was proven before still holds
+    source: str | None = None  # "the MILP" or "the relaxation", once one has lifted the bound
+    bottleneck: Bound | None = None  # the relaxation's bound, with what its prices name

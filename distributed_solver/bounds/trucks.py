@@ -156,6 +156,17 @@ class Trucks:
         waiting = rates.turnaround[truck] * (leaves - rates.arrival[truck])
         return waiting + rates.lateness[truck] * late + rates.late_fee[truck] * (late > 0)
 
+    def latest_departure(self, upper: int, horizon: int) -> Integers:
+        """[truck]: no later in a plan that costs at most `upper` and ends by `horizon`, or else at its earliest."""
+        rates, low = self.real.rates, self.earliest_departure
+        alone, high = self.cost(slice(None), low), np.maximum(low, horizon)
+        makespan = max(int(low.max()), rates.last_pinned)
+        while (low < high).any():
+            middle = (low + high + 1) // 2
+            total = alone.sum() - alone + self.cost(slice(None), middle) + rates.makespan * np.maximum(middle, makespan)
+            low, high = np.where(total <= upper, middle, low), np.where(total <= upper, high, np.maximum(middle - 1, low))
+        return low
+
     def earliest_arrival(self, dock: int) -> Integers:
         """[truck]: when goods that it unloads can first be in the dock's stock."""
         return self._at_an_open_door[dock] + self._shortest[dock] + self.day.transfer

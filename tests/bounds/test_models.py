@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from distributed_solver import Dock, check, generate
 from distributed_solver.bounds.compact import compact_model
-from distributed_solver.bounds.ladder import Ladder
+from distributed_solver.bounds.destructive import DestructiveBound
 from distributed_solver.bounds.limits import compact_constraints, serial_horizon
 from distributed_solver.bounds.model import solve_model
 from distributed_solver.bounds.paper import paper_model
@@ -19,17 +19,17 @@ from tests.bounds.days import day, examples, small_days, with_capacities
 from tests.brute_force import optimum
 
 
-def climb(instance, formulation="compact", cutoffs=(), solver="HIGHS"):
-    return list(Ladder(Task(encode(instance), math.inf, 1, None, formulation, solver), list(cutoffs)).climb())
+def proofs_of(instance, formulation="compact", cutoffs=(), solver="HIGHS"):
+    return list(DestructiveBound(Task(encode(instance), math.inf, 1, None, formulation, solver), list(cutoffs)).proofs())
 
 
 def proven_optimum(instance, **options):
-    encoding, proof = encode(instance), climb(instance, **options)[-1]
+    encoding, proof = encode(instance), proofs_of(instance, **options)[-1]
     if proof.infeasible:
         return None
     assert check(instance, encoding.schedule(proof.plan)) == []
-    assert proof.lower_bound == proof.plan.makespan
-    return encoding.time(proof.lower_bound)
+    assert proof.lower_bound == proof.plan.cost
+    return encoding.cost(proof.lower_bound)
 
 
 def in_paper_time(instance, travel):
@@ -82,7 +82,7 @@ def test_an_overflow_that_counting_misses_is_proven_with_the_least_capacity():
     inbound, outbound = [{"A": 2}, {"B": 2}, {"C": 2}], [{"A": 1, "B": 1, "C": 1}] * 2
     instance = day(inbound, outbound, [Dock("D1", capacity=3)])
     # Two whole loads lie on the floor before the third completes any outbound truck.
-    assert climb(instance)[-1].infeasible.endswith(
+    assert proofs_of(instance)[-1].infeasible.endswith(
         "however the trucks are ordered; a capacity of 4 at dock 'D1' (now 3) would do, and adding less would not"
     )
     assert optimum(instance) is None
@@ -91,10 +91,10 @@ def test_an_overflow_that_counting_misses_is_proven_with_the_least_capacity():
 
 def test_an_optimal_cutoff_is_proven_without_a_schedule_and_a_worse_one_is_beaten():
     instance = day([{"A": 4}], [{"A": 4}], [Dock("D1"), Dock("D2")])
-    proofs = climb(instance, cutoffs=[6])
+    proofs = proofs_of(instance, cutoffs=[6])
     assert (proofs[-1].lower_bound, proofs[-1].plan) == (6, None)
     assert [proof.lower_bound for proof in proofs] == sorted(proof.lower_bound for proof in proofs)
-    assert climb(instance, cutoffs=[8])[-1].plan.makespan == 6
+    assert proofs_of(instance, cutoffs=[8])[-1].plan.makespan == 6
 
 
 def test_fractions_of_units_never_make_a_schedule_or_the_last_word():

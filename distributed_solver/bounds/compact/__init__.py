@@ -4,16 +4,25 @@ import cvxpy as cp
 import numpy as np
 
 from ...problem.day import Day
+from ...problem.features import ALL_FEATURES
 from ..model import Model
 from .cuts import throughput_cuts
 from .dock import DockRules
+from .real import real_model
 from .routes import routes
 from .visits import Visits
 
+FEATURES = ALL_FEATURES
 
-def compact_model(day: Day, lower: int, horizon: int, extra_space: cp.Variable | None = None) -> Model:
-    """The least makespan from `lower` to `horizon`, or with `extra_space` by dock, the least of that to add."""
-    visits = Visits(day, lower, horizon)
+
+def compact_model(day: Day, lower: int, upper: int, extra_space: cp.Variable | None = None) -> Model:
+    """The least cost from `lower` to `upper`, or with `extra_space` by dock, the least of that to add.
+
+    A paper day gets a form of its own, which is quicker as it relies on a makespan and on goods that balance.
+    """
+    if day.real is not None:
+        return real_model(day, lower, upper, extra_space)
+    visits = Visits(day, lower, upper)
     constraints = [*visits.loads(), *routes(visits)]
     for dock in np.unique(visits.dock).tolist():
         constraints += DockRules(visits, dock).constraints(0 if extra_space is None else extra_space[dock])

@@ -6,8 +6,9 @@ import cvxpy as cp
 import numpy as np
 
 from ...problem.day import Integers
+from ..model import total_by
 from .order import Order
-from .visits import Visits, total_by
+from .visits import Visits
 
 
 class DockRules:

@@ -6,8 +6,10 @@ import cvxpy as cp
 import numpy as np
 
 from ...problem.day import Integers
+from ..model import total_by
+from ..trucks import shortest_paths
 from .order import Order
-from .visits import Visits, total_by
+from .visits import Visits
 
 
 def routes(visits: Visits) -> Iterator[cp.Constraint]:
@@ -16,18 +18,12 @@ def routes(visits: Visits) -> Iterator[cp.Constraint]:
         return
     order = Order(visits, [np.flatnonzero(visits.truck == truck) for truck in range(len(day.release))])
     legs = visits.dock[order.first], visits.dock[order.second]
-    direct, shortest = day.travel[legs], _shortest_paths(day.travel)[legs]
+    direct, shortest = day.travel[legs], shortest_paths(day.travel)[legs]
     yield from order.constraints()
     yield visits.apart(order.first, order.second, shortest, paid=order.both_made, unless=1 - order.holds)
     if (direct > shortest).any():
         yield from _direct_legs(visits, order, direct)
     yield _whole_route(visits, int(direct.min()))
-
-
-def _shortest_paths(travel: Integers) -> Integers:
-    for via in range(len(travel)):
-        travel = np.minimum(travel, travel[:, via, None] + travel[via])
-    return travel
 
 
 def _direct_legs(visits: Visits, order: Order, direct: Integers) -> Iterator[cp.Constraint]:

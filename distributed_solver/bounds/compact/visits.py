@@ -2,16 +2,10 @@
 
 import cvxpy as cp
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...problem.day import Day, Integers
-
-NEVER = 2**62
-
-
-def total_by(group: Integers, count: int, terms: cp.Expression) -> cp.Expression:
-    """The sum of `terms` in each of `count` groups."""
-    return csr_array((np.ones(len(group)), (group, np.arange(len(group)))), shape=(count, len(group))) @ terms
+from ..model import total_by
+from ..trucks import NEVER
 
 
 class Visits:
