@@ -1,1 +1,1 @@
-"""How short a day can be at best: counting bounds, MILP models and causes of infeasibility."""
+"""How little a day can cost: counting bounds, a relaxation, MILP models and causes of infeasibility."""

@@ -1,24 +1,28 @@
-"""How short a day can be at best, without the search."""
+"""How little a day can cost, without the search."""
 
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
+import numpy as np
+
+from ..problem.day import plan_of
 from ..problem.encoding import Encoding, encode
 from ..problem.errors import InputError
 from ..problem.features import require_known
-from ..problem.instance import Instance
-from ..problem.schedule import Schedule, Status
+from ..problem.instance import Instance, with_objective
+from ..problem.schedule import Cost, Schedule, Status
 from ..problem.text import quoted
 from ..problem.times import Time
 from .causes import infeasibility, no_way_through
 from .counting import counting_bound
-from .limits import refusal
+from .limits import PAPER_FEATURES, refusal
 from .proof import Bound, Proof, Size
 from .prover import Prover
 
-Method = Literal["compact", "paper", "counting"]
+Method = Literal["compact", "paper", "relaxed", "counting"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,19 +30,21 @@ class BoundResult:
     """What `bound` proved and found. `schedule` carries the status and bound, and has no visits if none was found."""
 
     schedule: Schedule
-    counting_bound: Time | None  # the bound that needs no solver
-    bottleneck: str | None  # what that bound stands for
+    counting_bound: Cost | None  # the bound that needs no solver
+    bottleneck: str | None  # what holds up the relaxed bound if there is one, or else the counting bound
     cause: str | None  # why the day is infeasible
     size: Size | None  # of the last model built
     seconds: float
     error: str | None  # why the solver gave up early, and the bound still holds; or why there is no bound
+    cost: Cost | None = None  # of the schedule
+    relaxed_bound: Cost | None = None  # where the relaxation lifts the counting bound
 
     @property
     def status(self) -> Status:
         return self.schedule.status
 
     @property
-    def lower_bound(self) -> Time | None:
+    def lower_bound(self) -> Cost | None:
         return self.schedule.lower_bound
 
     @property
@@ -55,29 +61,38 @@ class BoundInterrupted(KeyboardInterrupt):
 
 
 def bound(
-    instance: Instance, *, formulation: Method = "compact", solver: str = "HIGHS", time_limit: float = 60
+    instance: Instance,
+    *,
+    formulation: Method = "compact",
+    solver: str = "HIGHS",
+    time_limit: float = 60,
+    objective: Mapping[str, float] | None = None,
 ) -> BoundResult:
-    """Prove a lower bound on the makespan with a MILP, within `time_limit` seconds, building included.
+    """Prove a lower bound on the cost within `time_limit` seconds, building included.
 
-    `formulation` is `compact`, `paper`, or `counting` for no MILP at all. `solver` is any installed MILP solver that
-    CVXPY knows. Raises InputError if the model cannot express the day or would be too large.
+    `formulation` is `compact` or `paper` for a MILP, `relaxed` for larger days, or `counting` for no solver at all.
+    `solver` is any installed MILP solver that CVXPY knows. `objective` replaces the day's.
+    Raises InputError if the model cannot express the day or would be too large.
     """
     began = time.monotonic()
     _check_options(formulation, solver, time_limit)
-    if formulation != "counting":
-        require_known(instance, (), f"the {formulation} model")
+    instance = with_objective(instance, objective)
+    if formulation == "paper":
+        require_known(instance, PAPER_FEATURES, "the paper's model")
     encoding = encode(instance)
     counted, cause = counting_bound(encoding), infeasibility(encoding)
 
     def result(proof: Proof) -> BoundResult:
         return _result(encoding, counted, proof._replace(infeasible=proof.infeasible or cause), began)
 
-    if formulation == "counting" or no_way_through(encoding):
+    if formulation == "counting" or no_way_through(encoding) or (cause and formulation == "relaxed"):
         return result(Proof(counted.cost))
+    if not len(encoding.day.release):
+        return result(Proof(counted.cost, plan_of(encoding.day, *np.zeros((5, 0), np.int64))))
     if reason := refusal(encoding.day, formulation, counted.cost):
         if cause:
             return result(Proof(counted.cost))
-        others = "compact or counting" if formulation == "paper" else "counting"
+        others = {"paper": "compact or counting", "compact": "relaxed or counting", "relaxed": "counting"}[formulation]
         raise InputError(f"{quoted(instance.name)}: {reason}. Try the formulation {others}.")
     seconds = time_limit - (time.monotonic() - began)
     with Prover(
@@ -108,9 +123,9 @@ def _check_options(formulation: str, solver: str, time_limit: float) -> None:
 
 
 def _result(encoding: Encoding, counted: Bound, proof: Proof, began: float) -> BoundResult:
-    if proof.plan and (proof.infeasible or proof.plan.makespan < proof.lower_bound):
-        claim = proof.infeasible or f"no schedule ends before {encoding.time(proof.lower_bound)}"
-        found = f"a valid schedule that ends at {encoding.time(proof.plan.makespan)}"
+    if proof.plan and (proof.infeasible or proof.plan.cost < proof.lower_bound):
+        claim = proof.infeasible or f"no schedule costs less than {encoding.time(proof.lower_bound)}"
+        found = f"a valid schedule that costs {encoding.cost(proof.plan.cost)}"
         refuted = replace(encoding.schedule(proof.plan), status="feasible")
         error = f"{found} refutes what was thought proven: {claim}"
         seconds = time.monotonic() - began
@@ -122,21 +137,24 @@ def _result(encoding: Encoding, counted: Bound, proof: Proof, began: float) -> B
             size=proof.size,
             seconds=seconds,
             error=error,
+            cost=encoding.cost(proof.plan.cost),
         )
     lower_bound = encoding.cost(proof.lower_bound)
     if proof.infeasible:
         schedule = Schedule((), status="infeasible")
     elif proof.plan:
-        status: Status = "optimal" if proof.plan.makespan == proof.lower_bound else "feasible"
+        status: Status = "optimal" if proof.plan.cost == proof.lower_bound else "feasible"
         schedule = replace(encoding.schedule(proof.plan), status=status, lower_bound=lower_bound)
     else:
         schedule = Schedule((), status="unknown", lower_bound=lower_bound)
     return BoundResult(
         schedule=schedule,
         counting_bound=None if proof.infeasible else encoding.cost(counted.cost),
-        bottleneck=None if proof.infeasible else counted.reason,
+        bottleneck=None if proof.infeasible else (proof.bottleneck or counted).reason,
         cause=proof.infeasible,
         size=proof.size,
         seconds=time.monotonic() - began,
         error=proof.error,
+        cost=encoding.cost(proof.plan.cost) if proof.plan else None,
+        relaxed_bound=encoding.cost(proof.bottleneck.cost) if proof.bottleneck and not proof.infeasible else None,
     )

@@ -6,9 +6,11 @@ from ..problem.day import UNLIMITED, Day, Integers
 from ..problem.encoding import Encoding
 from ..problem.features import ALL_FEATURES, Feature, features
 from ..problem.instance import SIDES
+from ..problem.rules import check
+from ..problem.schedule import Schedule
 from ..problem.text import counted, quoted
 from .floor import remedy, sufficient_capacities
-from .trucks import Trucks
+from .trucks import NEVER, Trucks
 from .words import dock_names, listed, time_of, truck_name
 
 # The argument and its remedy need every unit to come on one truck and leave on another, each at a door of its own.
@@ -39,6 +41,9 @@ def no_way_through(encoding: Encoding) -> str | None:
         return f"no dock handles {listed('product', (encoding.products[product] for product in homeless))}"
     if day.real is None:
         return None
+    if not len(day.release):
+        broken = check(encoding.instance, Schedule(encoding.instance.pinned))
+        return f"every visit is pinned, and they break {broken[0]}" if broken else None
     trucks = Trucks(day)
     return _no_door(encoding, trucks) or _out_of_reach(encoding, trucks) or _pin_without_goods(encoding, trucks)
 
@@ -73,6 +78,8 @@ def _out_of_reach(encoding: Encoding, trucks: Trucks) -> str | None:
     for line in np.flatnonzero(~trucks.allowed.any(axis=0))[:1]:
         product = quoted(encoding.products[day.line_product[line]])
         return f"product {product} cannot get to a dock where {truck_name(encoding, day.line_truck[line])} can load it"
+    for truck in np.flatnonzero(trucks.earliest_departure >= NEVER)[:1]:
+        return f"too few of the goods for {truck_name(encoding, truck)} can get to the docks where it can load them"
     return None
 
 

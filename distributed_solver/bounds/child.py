@@ -15,9 +15,9 @@ def main() -> None:
     Thread(target=_listen, args=(messages, cutoffs), daemon=True).start()
     proof = Proof(task.lower_bound)
     try:
-        from .destructive import DestructiveBound
+        from .methods import proofs
 
-        for proof in DestructiveBound(task, cutoffs).proofs():
+        for proof in proofs(task, cutoffs):
             send(answers, proof)
     except Exception as error:
         proof = proof._replace(error=f"{type(error).__name__}: {error}")

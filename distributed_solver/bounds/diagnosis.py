@@ -30,7 +30,9 @@ def diagnosis(encoding: Encoding, crowded_floor: str | None, solver: str, deadli
     if outcome.bound < math.inf:
         return cause or "no order of the trucks keeps to the docks' goods, their capacities and any pinned visits"
     if any(not encoding.instance.is_past(visit) for visit in encoding.instance.pinned):
-        return "the pinned visits cannot all be served: the trucks or the goods cannot be in place, whatever the capacity"
+        return (
+            "the pinned visits cannot all be served: the trucks or the goods cannot be in place, whatever the capacity"
+        )
     return "the goods cannot all get to docks where their outbound trucks can load them, whatever the capacity"
 
 

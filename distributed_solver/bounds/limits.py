@@ -3,13 +3,18 @@
 import numpy as np
 
 from ..problem.day import UNLIMITED, Day
+from ..problem.features import Feature
+from .doors import door_groups
 from .proof import Formulation
 from .trucks import Trucks
+
+PAPER_FEATURES: frozenset[Feature] = frozenset()  # the compact model and the relaxation know them all
 
 # Solvers take a binary within a millionth of 1 for 1. Times a longer horizon, that is more than a tick.
 LONGEST_HORIZON = 10**6
 HIGHEST_COST = 10**12  # in the steps that divide all costs
 MOST_CONSTRAINTS = 10**6
+MOST_RELAXED_LINES, MOST_RELAXED_GROUPS, MOST_RELAXED_PLACES = 50_000, 1_000, 300_000
 
 
 def serial_horizon(day: Day) -> int:
@@ -50,6 +55,8 @@ def highest_trial(day: Day, formulation: Formulation) -> int:
 
 def refusal(day: Day, formulation: Formulation, lower_bound: int) -> str | None:
     """Why the model cannot be built for a day that costs at least `lower_bound`."""
+    if formulation == "relaxed":
+        return _too_large_to_relax(day)
     if formulation == "paper" and (reason := _beyond_the_paper(day)):
         return f"the paper's model cannot express this day: {reason}"
     count = _paper_constraints_a_tick(day) * (lower_bound + 1) if formulation == "paper" else compact_constraints(day)
@@ -59,9 +66,18 @@ def refusal(day: Day, formulation: Formulation, lower_bound: int) -> str | None:
         return "its costs are too large, or too finely divided, for a solver's tolerances; round the weights"
     if (ticks := serial_horizon(day) if day.real else lower_bound) > LONGEST_HORIZON:
         return (
-            f"the day {'may last' if day.real else 'lasts at least'} {ticks:,} of the steps that divide all its times, and a solver's tolerances "
-            f"can be trusted up to {LONGEST_HORIZON:,}; round the times"
+            f"the day {'may last' if day.real else 'lasts at least'} {ticks:,} of the steps that divide all its times, "
+            f"and a solver's tolerances can be trusted up to {LONGEST_HORIZON:,}; round the times"
         )
+    return None
+
+
+def _too_large_to_relax(day: Day) -> str | None:
+    if len(day.line_units) > MOST_RELAXED_LINES:
+        return f"it has {len(day.line_units):,} load lines, and the relaxation's limit is {MOST_RELAXED_LINES:,}"
+    groups = len(door_groups(day))
+    if groups > MOST_RELAXED_GROUPS or groups * len(day.release) > MOST_RELAXED_PLACES:
+        return f"{len(day.release):,} trucks at {groups:,} groups of like doors are too many for the relaxation"
     return None
 
 

@@ -31,6 +31,7 @@ class Task(NamedTuple):
     cutoff: int | None  # the cost of a schedule that is already known
     formulation: Formulation = "compact"
     solver: str = "HIGHS"
+    effort: float | None = None  # the relaxation's budget in seconds as reckoned from its size, so that it repeats
 
     def seconds_left(self) -> float:
         return self.deadline - REPORTING_SECONDS - time.time()
@@ -45,5 +46,4 @@ class Proof(NamedTuple):
     finished: bool = False
     size: Size | None = None  # of the last model built
     error: str | None = None  # why the solver gave up; what was proven before still holds
-    source: str | None = None  # "the MILP" or "the relaxation", once one has lifted the bound
     bottleneck: Bound | None = None  # the relaxation's bound, with what its prices name

@@ -1,4 +1,4 @@
-"""The MILP in a process of its own, since neither CVXPY nor a solver can be relied on to stop on time."""
+"""A proof in a process of its own, since neither CVXPY nor a solver can be relied on to stop on time."""
 
 import time
 from contextlib import suppress
@@ -8,22 +8,26 @@ from typing import IO, Self
 
 from ..problem.encoding import Encoding
 from ..processes import received, send, spawn
-from .limits import LONGEST_HORIZON, compact_constraints
+from .limits import compact_constraints, refusal
 from .proof import Formulation, Proof, Task
 
 PROMISING_CONSTRAINTS = 9_000  # about 30 trucks at one dock, or 20 at three
 
 
-def worth_trying(encoding: Encoding) -> bool:
-    """Whether the MILP has a real chance to lift the counting bound, which it has only on small days."""
+def worth_trying(encoding: Encoding) -> Formulation | None:
+    """What has a real chance to lift the counting bound: the MILP on small days, and on others the relaxation."""
     day = encoding.day
-    if day.real or len(day.release) > 100 or day.release.max() + day.handling * day.line_units.max() > LONGEST_HORIZON:
-        return False
-    return compact_constraints(day) <= PROMISING_CONSTRAINTS
+    if not len(day.release):
+        return None
+    if len(day.release) <= 100 and compact_constraints(day) <= PROMISING_CONSTRAINTS:
+        longest_line = int(day.release.max() + day.handling * day.line_units.max())
+        if not refusal(day, "compact", longest_line):
+            return "compact"
+    return None if refusal(day, "relaxed", 0) else "relaxed"
 
 
 class Prover:
-    """Raises `lower_bound` for `seconds`, looking only at schedules shorter than `cutoff`. No method blocks."""
+    """Raises `lower_bound` for `seconds`, looking only at schedules cheaper than `cutoff`. No method blocks."""
 
     def __init__(
         self,
@@ -34,12 +38,13 @@ class Prover:
         cutoff: int | None,
         formulation: Formulation = "compact",
         solver: str = "HIGHS",
+        effort: float | None = None,
     ) -> None:
         self._deadline = time.monotonic() + seconds
         self._proof = Proof(lower_bound)
         self._silent = Event()
         self._outbox: SimpleQueue[Task | int | None] = SimpleQueue()
-        self._outbox.put(Task(encoding, time.time() + seconds, lower_bound, cutoff, formulation, solver))
+        self._outbox.put(Task(encoding, time.time() + seconds, lower_bound, cutoff, formulation, solver, effort))
         self._child = None
         try:
             self._child = spawn(f"{__package__}.child", OPENBLAS_NUM_THREADS="1")
@@ -50,9 +55,9 @@ class Prover:
         Thread(target=self._send, args=(self._child.stdin,), daemon=True).start()
         Thread(target=self._listen, args=(self._child.stdout,), daemon=True).start()
 
-    def tell(self, makespan_ticks: int) -> None:
-        """Report the makespan of a valid schedule."""
-        self._outbox.put(int(makespan_ticks))
+    def tell(self, cost: int) -> None:
+        """Report the cost of a valid schedule."""
+        self._outbox.put(int(cost))
 
     def poll(self) -> Proof:
         if self._silent.is_set() or time.monotonic() >= self._deadline:
@@ -94,6 +99,16 @@ class Prover:
         self._silent.set()
 
 
-def prove(encoding: Encoding, *, seconds: float, lower_bound: int, cutoff: int | None) -> Proof:
-    with Prover(encoding, seconds=seconds, lower_bound=lower_bound, cutoff=cutoff) as prover:
+def prove(
+    encoding: Encoding,
+    *,
+    seconds: float,
+    lower_bound: int,
+    cutoff: int | None,
+    formulation: Formulation = "compact",
+    effort: float | None = None,
+) -> Proof:
+    with Prover(
+        encoding, seconds=seconds, lower_bound=lower_bound, cutoff=cutoff, formulation=formulation, effort=effort
+    ) as prover:
         return prover.wait()

@@ -134,19 +134,26 @@ class Trucks:
     @cached_property
     def earliest_departure(self) -> Integers:
         """[truck]: the end of its last visit that is not pinned."""
-        day, starts = self.day, self.earliest_start
         single = self.earliest_single_start.min(axis=0) + self.length(slice(None), self.units)
-        shortest = np.where(self.most > 0, self._shortest, NEVER).min(axis=0)
+        return np.minimum(single, self.earliest_departure_after_several)
+
+    @cached_property
+    def earliest_departure_after_several(self) -> Integers:
+        """[truck]: the same if it makes more than one visit."""
+        day, starts = self.day, self.earliest_start
+        route = starts.min(axis=0) + self.route_time(np.maximum(self.fewest_visits, 2))
+        sure_visits = np.where(self.least > 0, starts + self._shortest, 0).max(axis=0)
         all_goods = np.maximum.reduceat(self.in_stock(day.line_units) * ~self.brought, day.first_line[:-1])
-        several = np.max(
-            [
-                starts.min(axis=0) + self.route_time(np.maximum(self.fewest_visits, 2)),
-                np.where(self.least > 0, starts + self._shortest, 0).max(axis=0),
-                all_goods + shortest,
-            ],
-            axis=0,
-        )
-        return np.minimum(single, np.where(self.most_visits > 1, several, NEVER))
+        last_visit = all_goods + np.where(self.most > 0, self._shortest, NEVER).min(axis=0)
+        return np.where(self.most_visits > 1, np.max([route, sure_visits, last_visit], axis=0), NEVER)
+
+    @cached_property
+    def sure_changes(self) -> Integers:
+        """[truck]: it goes to at most one door of a dock, and to none where it has nothing to move."""
+        announced, kept = self.real.rates.announced, np.zeros_like(self.most)
+        told, repeats = np.unique(announced, axis=0, return_counts=True)
+        np.maximum.at(kept, (told[:, 1], told[:, 0]), repeats)
+        return np.bincount(announced[:, 0], minlength=self.count) - (kept * (self.most > 0)).sum(axis=0)
 
     def cost(self, truck: Integers | slice, end: Integers) -> Integers:
         """What a truck costs, apart from changes and the makespan, if its last visit that is not pinned ends then."""
@@ -156,6 +163,11 @@ class Trucks:
         waiting = rates.turnaround[truck] * (leaves - rates.arrival[truck])
         return waiting + rates.lateness[truck] * late + rates.late_fee[truck] * (late > 0)
 
+    def cost_alone(self) -> int:
+        """What all trucks cost, apart from the makespan, if each has the docks to itself."""
+        changes = self.real.rates.change_fee * self.sure_changes
+        return int((self.cost(slice(None), self.earliest_departure) + changes).sum())
+
     def latest_departure(self, upper: int, horizon: int) -> Integers:
         """[truck]: no later in a plan that costs at most `upper` and ends by `horizon`, or else at its earliest."""
         rates, low = self.real.rates, self.earliest_departure
@@ -164,7 +176,10 @@ class Trucks:
         while (low < high).any():
             middle = (low + high + 1) // 2
             total = alone.sum() - alone + self.cost(slice(None), middle) + rates.makespan * np.maximum(middle, makespan)
-            low, high = np.where(total <= upper, middle, low), np.where(total <= upper, high, np.maximum(middle - 1, low))
+            low, high = (
+                np.where(total <= upper, middle, low),
+                np.where(total <= upper, high, np.maximum(middle - 1, low)),
+            )
         return low
 
     def earliest_arrival(self, dock: int) -> Integers:

@@ -1,36 +1,46 @@
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from .objective import objective_option
+
 if TYPE_CHECKING:
     from ..bounds.bound import BoundResult, Method
     from ..problem.instance import Instance
-    from ..problem.times import Time
+    from ..problem.schedule import Cost
 
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 
 
-@click.command(short_help="Prove how short a day can be at best, with a MILP.")
+@click.command(short_help="Prove how little a day can cost, without the search.")
 @click.argument("instance", type=click.Path(path_type=Path))
 @click.option(
     "--formulation",
-    type=click.Choice(["compact", "paper", "counting"]),
+    type=click.Choice(["compact", "paper", "relaxed", "counting"]),
     default="compact",
     show_default=True,
-    help="compact: continuous time. paper: the published time-indexed model. counting: no MILP, for any size.",
+    help="compact: a MILP for small days. paper: the published MILP. relaxed: prices on doors and goods, for larger "
+    "days. counting: no solver, for any size.",
 )
 @click.option("--solver", default="HIGHS", show_default=True, help="Any installed MILP solver that CVXPY knows.")
 @click.option("--time-limit", type=float, default=60, show_default=True, help="Seconds, building the model included.")
 @click.option("--output", type=click.Path(path_type=Path), help="Write the schedule, status and bound to this .json.")
 @click.option("--site", type=click.Path(path_type=Path), help="Docks and times, for inputs that list only trucks.")
+@objective_option
 def command(
-    instance: Path, formulation: Method, solver: str, time_limit: float, output: Path | None, site: Path | None
+    instance: Path,
+    formulation: Method,
+    solver: str,
+    time_limit: float,
+    output: Path | None,
+    site: Path | None,
+    objective: Mapping[str, float] | None,
 ) -> None:
-    """Prove a lower bound on the makespan of INSTANCE, without the search.
+    """Prove a lower bound on the cost of INSTANCE, without the search.
 
     Exits 3 if the day is proven infeasible, and 4 if the MILP found no schedule in time; the bound holds all the same.
     """
@@ -40,9 +50,10 @@ def command(
     from ..formats.overview import overview
     from ..formats.schedules import write_schedule
     from ..problem.errors import InputError
+    from ..problem.instance import with_objective
     from ..problem.text import printable
 
-    day = read_instance(instance, site=site)
+    day = with_objective(read_instance(instance, site=site), objective)
     if output:
         if output.suffix.lower() != ".json":
             raise InputError(f"{printable(output)}: must end in .json, the only format that holds a status and a bound")
@@ -51,7 +62,7 @@ def command(
     click.echo(overview(day), err=True)
     try:
         result = bound(day, formulation=formulation, solver=solver, time_limit=time_limit)
-        code = 0 if formulation == "counting" and result.status == "unknown" else EXIT_CODES[result.status]
+        code = 0 if formulation in ("relaxed", "counting") and result.status == "unknown" else EXIT_CODES[result.status]
     except BoundInterrupted as interruption:
         result, code = interruption.result, 130
         click.echo("Interrupted.", err=True)
@@ -72,25 +83,32 @@ def command(
 
 def _facts(day: Instance, result: BoundResult, formulation: str) -> Iterator[tuple[str, str]]:
     from ..problem.times import relative_gap
+    from ..results.result import cost_origin
 
     yield "status", result.status
     if result.cause:
         yield "cause", result.cause
     if result.lower_bound is not None and result.counting_bound is not None:
-        yield "lower bound", _time(day, result.lower_bound)
-        yield "makespan", "no schedule found" if result.makespan is None else _time(day, result.makespan)
-        if result.makespan is not None:
-            yield "gap", f"{relative_gap(result.makespan, result.lower_bound, day.first_release) or 0:.2%}"
-        yield "by counting", f"{_time(day, result.counting_bound)}: {result.bottleneck}"
+        yield "lower bound", _cost(day, result.lower_bound)
+        label = "makespan" if day.weights == {"makespan": 1} else "cost"
+        yield label, "no schedule found" if result.cost is None else _cost(day, result.cost)
+        if result.cost is not None:
+            gap = 0 if result.status == "optimal" else relative_gap(result.cost, result.lower_bound, cost_origin(day))
+            yield "gap", "none above a bound of 0" if gap is None else f"{gap:.2%}"
+        if result.relaxed_bound is None:
+            yield "by counting", f"{_cost(day, result.counting_bound)}: {result.bottleneck}"
+        else:
+            yield "by counting", _cost(day, result.counting_bound)
+            yield "by prices", f"{_cost(day, result.relaxed_bound)}: {result.bottleneck}"
     if size := result.size:
         variables = f"{size.variables:,} variables ({size.integers:,} integer)"
         yield "model", f"{formulation}, {variables}, {size.constraints:,} constraints"
-    else:
+    elif formulation != "relaxed":
         yield "model", "none was solved"
     yield "seconds", f"{result.seconds:.1f}"
 
 
-def _time(day: Instance, time: Time) -> str:
+def _cost(day: Instance, cost: Cost) -> str:
     from ..problem.clock import show_time
 
-    return f"{time} ({show_time(day, time)})" if day.clock else str(time)
+    return f"{cost} ({show_time(day, cost)})" if day.clock and day.weights == {"makespan": 1} else str(cost)

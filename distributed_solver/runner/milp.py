@@ -1,7 +1,9 @@
-"""The MILP beside the search, and how much of the machine it may take from it."""
+"""The MILP or the relaxation beside the search, and how much of the machine they may take from it."""
 
+import math
 from typing import Self
 
+from ..bounds.causes import no_way_through
 from ..bounds.prover import Prover, prove, worth_trying
 from ..problem.encoding import Encoding
 from ..problem.text import printable
@@ -20,15 +22,21 @@ SETTLING_SECONDS = 10.0  # it may outlast a count of iterations that found nothi
 EXPLAINING_SECONDS = 5.0  # on a day that counting proves infeasible, to find the least capacity that would do
 LEAST_SECONDS = 1.5  # in less it would hardly get past importing CVXPY
 
+# The relaxation's share. It never starts before there is a schedule, and stops by itself once it gains little.
+RELAXED_SHARE, MOST_RELAXED_SECONDS = 0.35, 30.0  # of the time that is left: on two cores, an eighth of the processor
+EFFORT_A_MOVE = 1.5e-7  # seconds of it for each move of a counted run, which waits for it so that its bound repeats
+LEAST_EFFORT = 0.5
+
 _SCOUTING_SECONDS = 0.3  # of search before a batch's MILP, for a cutoff
 
 
 class Sidecar:
-    """Starts the MILP once the search has a first good value, and carries news both ways."""
+    """Starts the MILP or the relaxation once the search has a first good value, and carries news both ways."""
 
     def __init__(self, driver: Driver) -> None:
         self._driver, self._counted = driver, driver.verdict
-        self._due = driver.run.settings.milp and worth_trying(driver.encoding)
+        self._formulation = worth_trying(driver.encoding) if driver.run.settings.milp else None
+        self._due = self._formulation is not None
         self._prover: Prover | None = None
         self._told: int | None = None
 
@@ -44,10 +52,13 @@ class Sidecar:
         best = int(islands.best.cost) if islands.best else None
         wait = LATEST_START if deadline is None else min(START_SHARE * (deadline - driver.began), LATEST_START)
         if self._due and not islands.solved and now >= driver.began + wait:
-            seconds = COUNTED_SECONDS if deadline is None else deadline - now
-            if deadline is not None and best is not None:
-                seconds -= min(LAST_SHARE * seconds, LAST_SECONDS)
-            self._start(seconds, best)
+            if self._formulation == "compact":
+                seconds = COUNTED_SECONDS if deadline is None else deadline - now
+                if deadline is not None and best is not None:
+                    seconds -= min(LAST_SHARE * seconds, LAST_SECONDS)
+                self._start(seconds, best)
+            elif best is not None:
+                self._relax(best)
         if self._prover is None:
             return
         if best is not None and best != self._told:
@@ -60,16 +71,26 @@ class Sidecar:
             islands.offer(proof.plan, now)
         if proof.finished:
             if proof.error:
-                driver.session.notify(printable(f"The MILP gave up: {proof.error}"))
+                driver.session.notify(
+                    printable(
+                        f"The {'MILP' if self._formulation == 'compact' else 'relaxation'} gave up: {proof.error}"
+                    )
+                )
             self._prover.close()
             self._prover = None
 
     def settle(self) -> None:
-        """After a count of iterations that found no schedule, it may yet show that there is none."""
-        driver, give_up = self._driver, self._driver.now + SETTLING_SECONDS
-        if driver.deadline is not None or driver.islands.best or driver.is_cut_short:
+        """After a count of iterations, the relaxation finishes. If no schedule was found, the MILP may show why."""
+        driver, best, give_up = self._driver, self._driver.islands.best, self._driver.now + SETTLING_SECONDS
+        if driver.deadline is not None or driver.is_cut_short or driver.islands.solved:
             return
-        if self._due:
+        if self._formulation == "relaxed":
+            give_up = math.inf
+            if self._due and best:
+                self._relax(best.cost)
+        elif best:
+            return
+        elif self._due:
             self._start(SETTLING_SECONDS, None)
         while self._prover and not driver.is_cut_short and driver.now < give_up:
             driver.workers.wait(POLL_SECONDS)
@@ -78,30 +99,59 @@ class Sidecar:
     def explain_infeasibility(self) -> None:
         """Counting names a capacity that would do. On a small day the MILP can name the least."""
         driver = self._driver
-        is_about_capacity = driver.encoding.day.handles.any(axis=0).all()
-        if self._due and is_about_capacity:
+        if self._formulation == "compact" and not no_way_through(driver.encoding):
             self._start(min((driver.run.settings.time_limit or float("inf")) - driver.now, EXPLAINING_SECONDS), None)
         if self._prover:
             while not (proof := self._prover.poll()).finished and not driver.session.interrupted():
                 driver.workers.wait(POLL_SECONDS)
             driver.verdict = driver.verdict._replace(reason=proof.infeasible or driver.verdict.reason)
 
-    def _start(self, seconds: float, cutoff: int | None) -> None:
+    def _relax(self, cutoff: int) -> None:
+        driver, effort = self._driver, _effort(self._driver.run.settings)
+        if driver.deadline is None:
+            self._start(_seconds_for(effort), cutoff, effort)
+        else:
+            self._start(min(RELAXED_SHARE * (driver.deadline - driver.now), MOST_RELAXED_SECONDS), cutoff)
+
+    def _start(self, seconds: float, cutoff: int | None, effort: float | None = None) -> None:
         self._due, self._told = False, cutoff
-        if seconds >= LEAST_SECONDS:
+        if self._formulation and seconds >= LEAST_SECONDS:
             encoding, bound = self._driver.encoding, self._counted.bound
-            self._prover = Prover(encoding, seconds=seconds, lower_bound=bound, cutoff=cutoff)
+            self._prover = Prover(
+                encoding,
+                seconds=seconds,
+                lower_bound=bound,
+                cutoff=cutoff,
+                formulation=self._formulation,
+                effort=effort,
+            )
+
+
+def _effort(settings: Settings) -> float:
+    """The relaxation's budget in a counted run. It does not depend on the workers."""
+    return min(EFFORT_A_MOVE * (settings.iterations or 0) * (settings.islands or 1), MOST_RELAXED_SECONDS)
+
+
+def _seconds_for(effort: float) -> float:
+    """Enough on any machine that is not stuck."""
+    return COUNTED_SECONDS + 10 * effort if effort >= LEAST_EFFORT else 0
 
 
 def bounding_pass(encoding: Encoding, verdict: Verdict, settings: Settings, runs: int) -> Verdict:
     """The verdict that all of a batch's runs on one day share. They never see the MILP's schedule: they are rivals."""
-    if verdict.infeasible or not settings.milp or not worth_trying(encoding):
+    if verdict.infeasible or not settings.milp or not (formulation := worth_trying(encoding)):
         return verdict
-    if settings.plugin:  # users' code is called only for its own runs, so there is no cutoff
-        seconds = min(BATCH_SHARE * runs * (settings.time_limit or 0), MOST_BATCH_SECONDS)
+    # The relaxation needs no cutoff, and users' code is called only for its own runs.
+    if formulation == "relaxed" or settings.plugin:
+        seconds, effort = min(BATCH_SHARE * runs * (settings.time_limit or 0), MOST_BATCH_SECONDS), None
+        if formulation == "relaxed" and settings.iterations:
+            seconds = _seconds_for(effort := _effort(settings))
         if seconds < LEAST_SECONDS:
             return verdict
-        return verdict.with_proof(prove(encoding, seconds=seconds, lower_bound=verdict.bound, cutoff=None), encoding)
+        proof = prove(
+            encoding, seconds=seconds, lower_bound=verdict.bound, cutoff=None, formulation=formulation, effort=effort
+        )
+        return verdict.with_proof(proof, encoding)
     scout = Run(Settings(algorithm=settings.algorithm, time_limit=_SCOUTING_SECONDS))
     islands = scout.begin(encoding.day, verdict.bound)
 

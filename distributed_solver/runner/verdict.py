@@ -26,9 +26,9 @@ class Verdict(NamedTuple):
         """Call this on the verdict by counting, whose reason a planner can act on and the MILP's they cannot."""
         if proof.infeasible:
             return Verdict(0, proof.infeasible, infeasible=True)
-        if proof.lower_bound > self.bound:
-            counted = encoding.cost(self.bound)
-            return Verdict(
-                int(proof.lower_bound), f"the MILP proves the bound. Counting gives {counted}: {self.reason}"
-            )
-        return self
+        if proof.lower_bound <= self.bound:
+            return self
+        method, (cost, reason) = ("The relaxation", proof.bottleneck) if proof.bottleneck else ("Counting", self[:2])
+        if proof.lower_bound > cost:
+            reason = f"the MILP proves the bound. {method} gives {encoding.cost(cost)}: {reason}"
+        return Verdict(int(proof.lower_bound), reason)

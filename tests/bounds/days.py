@@ -1,6 +1,7 @@
 """Days for the tests of bounds."""
 
 import csv
+from collections.abc import Mapping
 from dataclasses import replace
 from math import comb, prod
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from distributed_solver import Dock, Instance, Truck, read_instance
+from distributed_solver.problem.instance import SIDES, Closure
 from tests.strategies import instances
 
 SHARED = Path(__file__).parents[3] / "shared" / "instances"
@@ -67,3 +69,26 @@ def real_references(*sets):
         for row in rows:
             best = float(row["best_known"]) if folder == "real" else int(row["published"]) + int(row["offset"])
             yield read_instance(SHARED / folder / row["set"] / f"{row['instance']}.json"), best
+
+
+def stretched(instance, factor):
+    """A day without decimals, `factor` times as long. One closure of a single tick keeps the ticks short."""
+    if factor == 1:
+        return instance
+
+    def times(record, *names, **others):
+        given = {name: time for name in names if (time := getattr(record, name)) is not None}
+        return replace(record, **{name: longer(time) for name, time in given.items()}, **others)
+
+    def longer(time):
+        return {key: longer(each) for key, each in time.items()} if isinstance(time, Mapping) else time * factor
+
+    paces = "visit_time", "handling_time"
+    docks = [
+        replace(dock, closed=[*(times(closure, "start", "end") for closure in dock.closed), Closure(1, 2)])
+        for dock in instance.docks
+    ]
+    fleets = {side: [times(truck, "release", "due", *paces) for truck in instance.trucks(side)] for side in SIDES}
+    pinned = [times(visit, "start", "end") for visit in instance.pinned if visit.start > 0]
+    names = "travel_time", "changeover_time", "transfer_time", "now", *paces
+    return times(instance, *names, docks=docks, pinned=pinned, **fleets)

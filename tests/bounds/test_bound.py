@@ -89,7 +89,7 @@ def test_the_instance_is_not_overwritten(run, tmp_path):
             "one travel_time, above 0",
         ),
         (day([({"A": 1}, 5000.001)], [{"A": 1}]), {}, "tolerances"),
-        (EASY, {"formulation": "other"}, "not one of compact, paper, counting"),
+        (EASY, {"formulation": "other"}, "not one of compact, paper, relaxed, counting"),
         (EASY, {"solver": "CLARABEL"}, "not an installed MILP solver; these are: .*HIGHS"),
         (EASY, {"time_limit": 0}, "above 0"),
         (EASY, {"time_limit": float("nan")}, "above 0"),

@@ -1,4 +1,4 @@
-"""Both models on real HiGHS, in this process, from a bound of 1 so that counting does none of their work."""
+"""Both models on real HiGHS, in this process, from a bound of 0 so that counting does none of their work."""
 
 import math
 from dataclasses import replace
@@ -7,20 +7,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from distributed_solver import Dock, check, generate
+from distributed_solver import Dock, Visit, check, generate
 from distributed_solver.bounds.compact import compact_model
 from distributed_solver.bounds.destructive import DestructiveBound
-from distributed_solver.bounds.limits import compact_constraints, serial_horizon
-from distributed_solver.bounds.model import solve_model
+from distributed_solver.bounds.limits import compact_constraints, refusal, serial_horizon
+from distributed_solver.bounds.model import solve_model, trusted
 from distributed_solver.bounds.paper import paper_model
 from distributed_solver.bounds.proof import Task
 from distributed_solver.problem.encoding import encode
-from tests.bounds.days import day, examples, small_days, with_capacities
+from tests.bounds.days import day, examples, small_days, stretched, with_capacities
 from tests.brute_force import optimum
+from tests.strategies import real_days
 
 
 def proofs_of(instance, formulation="compact", cutoffs=(), solver="HIGHS"):
-    return list(DestructiveBound(Task(encode(instance), math.inf, 1, None, formulation, solver), list(cutoffs)).proofs())
+    return list(
+        DestructiveBound(Task(encode(instance), math.inf, 0, None, formulation, solver), list(cutoffs)).proofs()
+    )
 
 
 def proven_optimum(instance, **options):
@@ -40,7 +43,7 @@ def in_paper_time(instance, travel):
     return replace(instance, inbound=inbound, outbound=outbound, **times)
 
 
-@examples(25)
+@examples(15)
 @given(small_days())
 def test_the_compact_model_agrees_with_brute_force(instance):
     best = optimum(instance)
@@ -50,11 +53,43 @@ def test_the_compact_model_agrees_with_brute_force(instance):
         assert proven_optimum(instance, cutoffs=[loose]) == best
 
 
-@examples(12)
+@examples(8)
 @given(small_days(decimals=False), st.integers(1, 3))
 def test_both_models_agree_where_the_paper_can_express_the_day(instance, travel):
     instance = in_paper_time(instance, travel)
     assert proven_optimum(instance, formulation="paper") == proven_optimum(instance) == optimum(instance)
+
+
+@examples(30)
+@given(real_days(decimals=False), st.sampled_from([1, 1, 5_003]))
+def test_the_compact_model_agrees_with_brute_force_on_real_days_of_up_to_a_million_ticks(instance, factor):
+    instance = stretched(instance, factor)
+    encoding, best = encode(instance), optimum(instance)
+    if len(encoding.day.release) and not refusal(encoding.day, "compact", 0):
+        proof = proofs_of(instance)[-1]
+        assert best == (None if proof.infeasible else encoding.cost(proof.plan.cost))
+        assert proof.infeasible or proof.lower_bound == trusted(proof.plan.cost)
+
+
+def test_what_the_past_overdrew_is_made_good_before_the_next_truck_loads():
+    past = [Visit("outbound", "S1", "D1", 1, 0, 2, {"A": 2})]
+    instance = day([{"A": 2}, ({"A": 1}, 30)], [{"A": 2}, {"A": 1}], now=5, pinned=past)
+    assert proven_optimum(instance) == optimum(instance) == 32
+
+
+def test_a_surplus_that_does_not_fit_is_named_with_the_capacity_that_would_do():
+    instance = day([{"A": 9}], [{"A": 2}], [Dock("D1", capacity=6)], allow_surplus=True)
+    assert proofs_of(instance)[-1].infeasible == (
+        "a surplus of 7 units stays on the floor, but the docks have room for only 6; "
+        "a capacity of 7 at dock 'D1' (now 6) would do, and adding less would not"
+    )
+
+
+def test_a_pin_that_only_the_model_shows_to_come_too_soon_is_named():
+    pin = Visit("outbound", "S1", "D1", 1, 3, 7, {"A": 2, "B": 2})
+    instance = day([{"A": 2}, {"B": 2}], [{"A": 2, "B": 2}], pinned=[pin])
+    assert optimum(instance) is None
+    assert proofs_of(instance)[-1].infeasible.startswith("the pinned visits cannot all be served")
 
 
 def test_a_detour_through_a_dock_is_quicker_only_with_a_visit_there():

@@ -93,7 +93,7 @@ def is_alive(process):
         return False
 
 
-def test_only_small_days_with_modest_numbers_are_worth_trying():
-    assert worth_trying(encode(generate("table1-10")))
-    assert not worth_trying(encode(generate("open", trucks=80)))
-    assert not worth_trying(encode(day([({"A": 1}, 10**7)], [{"A": 1}])))
+def test_the_milp_is_tried_only_on_small_days_with_modest_numbers():
+    assert worth_trying(encode(generate("table1-10"))) == "compact"
+    assert worth_trying(encode(generate("shift", trucks=80))) == "relaxed"
+    assert worth_trying(encode(day([({"A": 1}, 10**7)], [{"A": 1}]))) != "compact"

@@ -28,7 +28,7 @@ def counting_bound(encoding: Encoding) -> Bound:
         return Bound(0, "every visit is pinned")
     if trucks.earliest_departure.max() >= NEVER:
         return _NOTHING
-    alone = int(trucks.cost(slice(None), trucks.earliest_departure).sum()) + rates.change_fee * _sure_changes(trucks)
+    alone = trucks.cost_alone()
     makespan = makespan_bound(encoding, trucks) if rates.makespan else _NOTHING
     reason = makespan.reason if rates.makespan * makespan.cost > alone else _alone(encoding, trucks)
     return Bound(rates.makespan * makespan.cost + alone, reason)
@@ -59,26 +59,15 @@ def makespan_bounds(encoding: Encoding, trucks: Trucks | None = None) -> Iterato
 def _workloads(encoding: Encoding, trucks: Trucks) -> Iterator[Bound]:
     """The door time of the trucks that cannot start before some time, shared evenly among all their doors."""
     day, heads, work = trucks.day, trucks.earliest_start.min(axis=0), trucks.door_time(trucks.fewest_visits)
-    inbound, outbound = day.doors.sum(axis=1).tolist()
-    for noun, members, doors in (
-        ("inbound door", trucks.inbound, inbound),
-        ("outbound door", ~trucks.inbound, outbound),
-        ("door", np.ones_like(trucks.inbound), inbound + outbound - int(trucks.real.shared.sum())),
-    ):
-        if members.any():
+    by_side = [day.doors[0], day.doors[1], day.doors.sum(axis=0) - trucks.real.shared]
+    sides = trucks.inbound, ~trucks.inbound, np.ones_like(trucks.inbound)
+    for noun, members, by_dock in zip(("inbound door", "outbound door", "door"), sides, by_side, strict=True):
+        if doors := int(by_dock @ trucks.most[:, members].any(axis=1)):
             order = np.flatnonzero(members)[np.argsort(-heads[members], kind="stable")]
             ends = heads[order] - (-np.cumsum(work[order]) // doors) - day.changeover
             worst = int(ends.argmax())
             served = f"{counted(worst + 1, 'truck')} that cannot start before {time_of(encoding, heads[order[worst]])}"
             yield Bound(int(ends[worst]), f"the {counted(doors, noun)} must serve {served}")
-
-
-def _sure_changes(trucks: Trucks) -> int:
-    """A truck goes to at most one door of a dock, and to none where it has nothing to move."""
-    announced, kept = trucks.real.rates.announced, np.zeros_like(trucks.most)
-    told, repeats = np.unique(announced, axis=0, return_counts=True)
-    np.maximum.at(kept, (told[:, 1], told[:, 0]), repeats)
-    return len(announced) - int(kept[trucks.most > 0].sum())
 
 
 def _alone(encoding: Encoding, trucks: Trucks) -> str:

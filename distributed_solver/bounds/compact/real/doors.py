@@ -42,7 +42,9 @@ class Doors:
         visits, visit = self.visits, self.seat_visit[self.slot_seat]
         earliest, latest = visits.starts.earliest, visits.ends.latest
         yield total_by(visit, visits.count, self.slot) == visits.made
-        yield visits.start >= earliest + total_by(visit, visits.count, cp.multiply(self.opens - earliest[visit], self.slot))
+        yield visits.start >= earliest + total_by(
+            visit, visits.count, cp.multiply(self.opens - earliest[visit], self.slot)
+        )
         sooner = total_by(visit, visits.count, cp.multiply(latest[visit] - self.closes, self.slot))
         yield visits.ends.value <= latest - sooner
         yield from self._in_turn()

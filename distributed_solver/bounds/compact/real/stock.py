@@ -92,7 +92,12 @@ def _changes(visits: Visits, extra_space: cp.Variable | None) -> tuple[Times, Ch
     dock = np.concatenate([visits.portion_dock, visits.dock, fixed[:, 1], docks])
     product = [day.line_product[visits.portion_line], np.full(visits.count, FLOOR), fixed[:, 2], docks * 0 + FLOOR]
     product = np.concatenate(product)
-    event = [visits.portion_visit, np.arange(visits.count), visits.count + instant[:-1], docks * 0 + visits.count + instant[-1]]
+    event = [
+        visits.portion_visit,
+        np.arange(visits.count),
+        visits.count + instant[:-1],
+        docks * 0 + visits.count + instant[-1],
+    ]
     extra, most_extra = (docks * 0, docks * 0) if extra_space is None else (extra_space, _most_arriving(visits) - room)
     changes = Changes(
         kind=product * len(docks) + dock,

@@ -35,7 +35,7 @@ class Times(NamedTuple):
 
 
 class Visits:
-    """Every visit that could be made. A portion is what a visit moves of one line. One that is not made lasts no time."""
+    """Every visit that could be made. A portion is what a visit moves of one line. One not made lasts no time."""
 
     def __init__(self, trucks: Trucks, upper: int) -> None:
         self.trucks, self.day = trucks, trucks.day
@@ -53,14 +53,19 @@ class Visits:
         self.first_departure = np.maximum(trucks.earliest_departure, real.rates.pinned_until)
         self.last_departure = np.maximum(trucks.latest_departure(upper, serial_horizon(day)), self.first_departure)
         self.ready, latest = trucks.earliest_start[self.dock, self.truck], self.last_departure[self.truck]
-        earliest, sure_length = np.minimum(self.ready, self.first_departure[self.truck]), self.shortest * (self.least > 0)
+        earliest, sure_length = (
+            np.minimum(self.ready, self.first_departure[self.truck]),
+            self.shortest * (self.least > 0),
+        )
 
         self.leaves = cp.Variable(trucks.count, bounds=[self.first_departure, self.last_departure])
         self.portion = cp.Variable(len(self.portion_line), nonneg=True)
         self.made = cp.Variable(self.count, boolean=True)
         self.units = cp.Variable(self.count, bounds=[self.least, self.most])
         self.start = cp.Variable(self.count, bounds=[earliest, latest - sure_length])
-        self.length = cp.multiply(real.visit_time[self.truck], self.made) + cp.multiply(real.handling[self.truck], self.units)
+        self.length = cp.multiply(real.visit_time[self.truck], self.made) + cp.multiply(
+            real.handling[self.truck], self.units
+        )
         self.starts = Times(self.start, earliest, latest - sure_length)
         self.ends = Times(self.start + self.length, earliest + sure_length, latest)
 

@@ -1,0 +1,26 @@
+"""Which methods answer a task, and in what order."""
+
+import time
+from collections.abc import Iterator
+
+from .causes import infeasibility
+from .limits import refusal
+from .proof import Proof, Task
+
+RELAXATION_SHARE = 0.25  # of the time, where the MILP follows
+
+
+def proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
+    """`cutoffs` are the costs of known schedules, and may grow at any time. A method is loaded when it is used."""
+    proof, day = Proof(task.lower_bound), task.encoding.day
+    is_alone = task.formulation == "relaxed"
+    if is_alone or (day.real and not refusal(day, "relaxed", 0) and not infeasibility(task.encoding)):
+        from .relaxed import Relaxation
+
+        first = task if is_alone else task._replace(deadline=time.time() + RELAXATION_SHARE * task.seconds_left())
+        for proof in Relaxation(first, cutoffs).proofs():
+            yield proof
+    if not is_alone:
+        from .destructive import DestructiveBound
+
+        yield from DestructiveBound(task, cutoffs, proof).proofs()

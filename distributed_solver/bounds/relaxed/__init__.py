@@ -1,0 +1,101 @@
+"""A time-indexed relaxation for days of any size and every objective. docs/bounds.md says why it holds."""
+
+import math
+import time
+from collections.abc import Iterator
+
+from ...problem.features import ALL_FEATURES
+from ..counting import makespan_bound
+from ..proof import Bound, Proof, Task
+from ..trucks import Trucks
+from .ascent import Ascent
+from .bottleneck import bottleneck
+from .lagrangian import Lagrangian
+
+FEATURES = ALL_FEATURES
+
+HORIZON = 1.3  # times the least makespan: doors and goods have prices until then
+CROWDED_END = 0.1  # of the highest price: if doors cost this much at the horizon, it is doubled
+FIRST_ROUND, TRIAL_ROUND = 120, 200  # in steps; each later round is twice as long
+LEAST_GAIN = 0.002  # of the bound: a round that adds less is the last
+REPORT_EVERY = 0.2  # seconds
+NAMING_STEPS = 10  # as many as it takes to name the bottleneck
+
+
+class Relaxation:
+    """Bounds the makespan and the sum over trucks one after the other, and adds them up."""
+
+    def __init__(self, task: Task, cutoffs: list[int]) -> None:
+        self.task, self.cutoffs, self.trucks = task, cutoffs, Trucks(task.encoding.day)
+        self.proof, self.rates = Proof(task.lower_bound), self.trucks.real.rates
+        self.makespan, self.by_trucks = makespan_bound(task.encoding, self.trucks).cost, self.trucks.cost_alone()
+        self._effort_left = math.inf if task.effort is None else task.effort
+
+    def proofs(self) -> Iterator[Proof]:
+        rates = self.rates
+        has_sum = bool(rates.change_fee or (rates.turnaround + rates.lateness + rates.late_fee).any())
+        if has_sum:
+            yield from self._sum_over_trucks(0.6 if rates.makespan else 1)
+        if rates.makespan:
+            yield from self._deadlines()
+
+    def _sum_over_trucks(self, share: float) -> Iterator[Proof]:
+        horizon = math.ceil(HORIZON * self.makespan) + 1
+        ascent = Ascent(Lagrangian(self.trucks, horizon))
+        kept, steps, reported = (1 - share) * self._seconds_left(), FIRST_ROUND, time.time()
+        while self._is_open(kept):
+            before = ascent.bound
+            for bound in ascent.round(self._shares(ascent.relaxation, steps, kept)):
+                self.by_trucks = max(self.by_trucks, math.ceil(bound))
+                if time.time() > reported + REPORT_EVERY:
+                    reported = time.time()
+                    yield self._report(None)
+            yield self._report(ascent)
+            if ascent.prices.doors[:, -1].max() > CROWDED_END * ascent.prices.doors.max() and self._is_open(kept):
+                horizon *= 2
+                ascent = Ascent(Lagrangian(self.trucks, horizon))
+            elif ascent.bound - before > LEAST_GAIN * max(ascent.bound, 0):
+                steps *= 2
+            else:
+                return
+
+    def _deadlines(self) -> Iterator[Proof]:
+        """A deadline that the trucks cannot all meet is a bound. Trials go up in growing strides until one fails."""
+        stride, growth = 1, 3.0
+        while stride and self._is_open(0):
+            deadline = self.makespan + stride - 1
+            ascent = Ascent(Lagrangian(self.trucks, deadline + self.trucks.day.changeover + 1, deadline))
+            if any(bound > 0 for bound in ascent.round(self._shares(ascent.relaxation, TRIAL_ROUND, 0))):
+                self.makespan = deadline + 1
+                yield self._report(ascent)
+            else:
+                growth = 0.5
+            stride = int(stride * growth)
+
+    def _shares(self, relaxation: Lagrangian, steps: int, kept: float) -> Iterator[float]:
+        """How much of a round has passed: of its steps, or of the time that is left if that ends sooner."""
+        reserve = kept + NAMING_STEPS * relaxation.step_seconds
+        seconds = self._seconds_left() - reserve
+        for step in range(steps):
+            if (left := self._seconds_left() - reserve) <= 0 or not self._is_open(kept):
+                return
+            self._effort_left -= relaxation.step_seconds
+            yield max(step / steps, 1 - left / seconds if seconds < math.inf else 0)
+
+    def _seconds_left(self) -> float:
+        return self.task.seconds_left() if self.task.effort is None else self._effort_left
+
+    def _is_open(self, kept: float) -> bool:
+        return self._seconds_left() > kept and not (self.cutoffs and self._cost() >= min(self.cutoffs))
+
+    def _cost(self) -> int:
+        return self.rates.makespan * self.makespan + self.by_trucks
+
+    def _report(self, ascent: Ascent | None) -> Proof:
+        if self._cost() > self.task.lower_bound:
+            reason = self.proof.bottleneck.reason if self.proof.bottleneck else None
+            if ascent and ascent.bound < math.inf:
+                reason = bottleneck(self.task.encoding, ascent.relaxation, ascent.prices) or reason
+            found = Bound(self._cost(), reason or "the trucks cannot all be served as soon as they could be alone")
+            self.proof = self.proof._replace(lower_bound=found.cost, bottleneck=found)
+        return self.proof

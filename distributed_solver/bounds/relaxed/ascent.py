@@ -1,0 +1,51 @@
+"""The search for good prices. Any prices give a bound, so it can stop at any step."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .lagrangian import Lagrangian
+from .prices import Rows
+
+MEMORY, SLOW_MEMORY = 0.8, 0.95  # of each row's excess, and of its square
+FIRST_PACE, LATER_PACE, LAST_PACE = 0.35, 0.12, 0.01  # the share by which a price changes in a step
+FIRST_HEAT, LAST_HEAT = 0.1, 0.004  # temperatures, as shares of what a visit costs
+LATE_SHARE = 0.1  # of the trucks, as a first guess at what a tick costs
+GOODS_SHARE = 0.1  # of a tick's cost, as the scale of a price on goods
+
+
+class Ascent:
+    """Adam on a smoothed bound. Each round cools from a coarse view with long steps to a sharp one with short steps."""
+
+    def __init__(self, relaxation: Lagrangian) -> None:
+        self.relaxation, self._pace = relaxation, FIRST_PACE
+        self.prices = relaxation.free()
+        self.bound = relaxation.bound(self.prices)
+        trucks, rates = relaxation.trucks, relaxation.trucks.real.rates
+        self._length = float(trucks.door_time(1).mean())
+        fees = rates.late_fee.mean() + rates.change_fee * len(rates.announced) / trucks.count
+        rate = rates.turnaround.mean() + LATE_SHARE * (rates.lateness.mean() + fees / self._length)
+        self._rate = 1.0 if relaxation.deadline is not None else float(rate) or 1.0
+
+    def round(self, shares: Iterator[float]) -> Iterator[float]:
+        """A step for each share of the round that has passed. Yields the best bound so far."""
+        relaxation, grid = self.relaxation, self.relaxation.grid
+        prices, means, squares = Rows(*map(np.copy, self.prices)), relaxation.free(), relaxation.free()
+        first_pace, self._pace = self._pace, LATER_PACE
+        for step, share in enumerate(shares, 1):
+            if (bound := relaxation.bound(prices)) > self.bound:
+                self.bound, self.prices = bound, Rows(*map(np.copy, prices))
+            yield self.bound
+            if bound == np.inf:
+                return
+            paid = float(np.vdot(prices.doors, relaxation.limits.doors)) / relaxation.trucks.count
+            rate = self._rate + paid / self._length / 4
+            excess = relaxation.excess(rate * self._length * FIRST_HEAT * (LAST_HEAT / FIRST_HEAT) ** share)
+            pace = first_pace * (LAST_PACE / first_pace) ** share
+            scales = rate * grid.step, GOODS_SHARE * rate * grid.period, GOODS_SHARE * rate * grid.period
+            for price, mean, square, slope, scale in zip(prices, means, squares, excess, scales, strict=True):
+                slope *= (price > 0) | (slope > 0)
+                mean += (1 - MEMORY) * (slope - mean)
+                square += (1 - SLOW_MEMORY) * (slope * slope - square)
+                price += pace * (price + scale) * mean / (np.sqrt(square / (1 - SLOW_MEMORY**step)) + 1e-3)
+                np.maximum(price, 0, out=price)

@@ -1,0 +1,79 @@
+"""The time-indexed relaxation with prices in place of its rows, which leaves each truck to choose on its own."""
+
+import numpy as np
+
+from ...problem.day import Integers
+from ..doors import door_groups
+from ..limits import MOST_RELAXED_GROUPS
+from ..trucks import Trucks
+from .goods import Goods
+from .grid import Grid
+from .prices import Rows, from_then_on, so_far
+from .several import SeveralVisits
+from .single import FEWEST_STARTS, SingleVisits, seats
+
+OPTIONS_A_TRUCK, FEWEST_OPTIONS, MOST_OPTIONS = 600, 150_000, 600_000
+PRICES, FEWEST_PERIODS = 40_000, 128
+ROWS_FOR_SEVERAL_VISITS = 60  # they cost about as much as so many rows
+ROUNDING = 1e-8  # this much, and this share of the sums, is taken off the bound: far more than their error in floats
+FAINTEST = 8  # an option that costs this many temperatures more than its truck's best has no share
+
+
+class Lagrangian:
+    """With a `deadline`, trucks cost nothing but must leave by then, so a bound above 0 shows that they cannot."""
+
+    def __init__(self, trucks: Trucks, horizon: int, deadline: int | None = None) -> None:
+        self.trucks, self.goods, self.deadline = trucks, Goods(trucks), deadline
+        self.groups = door_groups(trucks.day, by_announcement=deadline is None)
+        places = sum(len(seats(trucks, group)) for group in self.groups)
+        if len(self.groups) > MOST_RELAXED_GROUPS or 4 * FEWEST_STARTS * places > MOST_OPTIONS:
+            self.groups = door_groups(trucks.day)
+        splitting = ROWS_FOR_SEVERAL_VISITS * (trucks.most_visits > 1).any()
+        periods = max(PRICES // (len(self.groups) + len(self.goods.product) + int(splitting)), FEWEST_PERIODS)
+        self.grid = grid = Grid.over(horizon, periods)
+        options = int(np.clip(OPTIONS_A_TRUCK * trucks.count, FEWEST_OPTIONS, MOST_OPTIONS))
+        single = SingleVisits(trucks, self.groups, self.goods, grid, deadline, options)
+        several = SeveralVisits(trucks, self.groups, self.goods, grid, deadline)
+        self.families = [family for family in (single, several) if len(family.truck)]
+        usable = grid.steps if deadline is None else -(-(deadline + trucks.day.changeover) // grid.step)
+        steps = np.clip(usable - grid.width * np.arange(grid.periods), 0, grid.width)
+        self.limits = Rows(
+            np.outer([len(group.doors) for group in self.groups], steps), self.goods.supply(grid), self.goods.room(grid)
+        )
+        cells = sum(limit.size for limit in self.limits) + self.trucks.count * grid.periods * bool(
+            len(self.limits.goods)
+        )
+        self.step_seconds = 1e-3 + 2e-8 * (len(single.truck) + 10 * len(several.truck) + cells)  # about, on one core
+
+    def free(self) -> Rows:
+        return Rows(*(np.zeros(limit.shape) for limit in self.limits))
+
+    def bound(self, prices: Rows) -> float:
+        """What the trucks pay for their cheapest options, less the price of all the doors and goods that there are."""
+        lasting = Rows(prices.doors, from_then_on(prices.goods), from_then_on(prices.floor))
+        self._costs = [family.priced(lasting) for family in self.families]
+        self._least = np.full(self.trucks.count, np.inf)
+        for family, costs in zip(self.families, self._costs, strict=True):
+            np.minimum.at(self._least, family.truck, costs)
+        if self._least.max() == np.inf:
+            return np.inf
+        limits = list(zip(prices, self.limits, strict=True))
+        sums = np.abs(self._least).sum() + sum(
+            np.vdot(price, np.abs(limit) + self.trucks.count) for price, limit in limits
+        )
+        return float(self._least.sum() - sum(np.vdot(price, limit) for price, limit in limits) - ROUNDING * (1 + sums))
+
+    def excess(self, temperature: float) -> Rows:
+        """At the last prices, by how much each row is broken if trucks spread over their cheaper options."""
+        chosen: list[Integers] = []
+        weights, totals = [], np.zeros(self.trucks.count)
+        for family, costs in zip(self.families, self._costs, strict=True):
+            chosen.append(near := np.flatnonzero(costs <= (self._least + FAINTEST * temperature)[family.truck]))
+            weights.append(np.exp((self._least[family.truck[near]] - costs[near]) / temperature))
+            totals += np.bincount(family.truck[near], weights[-1], len(totals))
+        used = [
+            family.usage(near, weight / totals[family.truck[near]])
+            for family, near, weight in zip(self.families, chosen, weights, strict=True)
+        ]
+        doors, goods, floor = (sum(parts[1:], parts[0]) for parts in zip(*used, strict=True))
+        return Rows(doors - self.limits.doors, so_far(goods) - self.limits.goods, so_far(floor) - self.limits.floor)

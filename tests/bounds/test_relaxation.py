@@ -1,0 +1,108 @@
+"""The relaxation, in this process and with a counted budget."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from distributed_solver import Dock, Instance, Truck, generate
+from distributed_solver.bounds.causes import infeasibility
+from distributed_solver.bounds.counting import counting_bound
+from distributed_solver.bounds.proof import Task
+from distributed_solver.bounds.relaxed import Relaxation
+from distributed_solver.bounds.relaxed.lagrangian import Lagrangian
+from distributed_solver.bounds.relaxed.prices import Rows
+from distributed_solver.bounds.trucks import Trucks
+from distributed_solver.problem.cost import cost
+from distributed_solver.problem.encoding import encode
+from distributed_solver.problem.generate import real_day
+from tests.bounds.days import day, examples, real_references, stretched
+from tests.brute_force import optimum
+from tests.strategies import real_days
+
+
+def relaxed(instance, effort=0.1):
+    """The bound, and what holds it up."""
+    encoding = encode(instance)
+    relaxation = Relaxation(Task(encoding, math.inf, counting_bound(encoding).cost, None, effort=effort), [])
+    proofs = [relaxation.proof, *relaxation.proofs()]
+    assert [proof.lower_bound for proof in proofs] == sorted(proof.lower_bound for proof in proofs)
+    return encoding.cost(proofs[-1].lower_bound), proofs[-1].bottleneck and proofs[-1].bottleneck.reason
+
+
+@examples(25)
+@given(real_days(decimals=False), st.sampled_from([1, 1, 20_011]))
+def test_the_bound_is_never_above_the_optimum_even_with_times_near_a_million_ticks(instance, factor):
+    instance = stretched(instance, factor)
+    if (best := optimum(instance)) is not None and len(encode(instance).day.release):
+        assert relaxed(instance, 0.05)[0] <= best
+
+
+@pytest.mark.parametrize("family", ["corners", "shift", "replan"])
+def test_no_prices_give_a_bound_above_a_valid_schedule(family):
+    chance = np.random.default_rng(0)
+    for seed in range(4):
+        instance, schedule = real_day(family, seed=seed, trucks=None if family == "corners" else 40)
+        encoding = encode(instance)
+        plan, trucks = encoding.plan(schedule), Trucks(encoding.day)
+        assert not infeasibility(encoding)
+        for deadline, most in ((None, plan.cost - trucks.real.rates.makespan * plan.makespan), (plan.makespan, 0)):
+            relaxation = Lagrangian(trucks, plan.makespan + encoding.day.changeover + 1, deadline)
+            for density in (0.01, 0.1, 1):
+                prices = Rows(*(9 * (chance.random(part.shape) < density) * 1.0 for part in relaxation.free()))
+                assert relaxation.bound(prices) <= most
+
+
+def test_a_queue_at_one_door_is_priced_exactly_and_named_with_its_hours():
+    trucks = [Truck(f"S{n}", {"A": 10}, 480) for n in range(6)]
+    docks = [Dock("D1", stock={"A": 60}), Dock("D2")]
+    instance = Instance(docks, [], trucks, objective={"turnaround": 1}, clock=True)
+    lower, reason = relaxed(instance, 1)
+    assert lower == 10 + 20 + 30 + 40 + 50 + 60
+    assert reason.startswith("trucks compete most for the outbound doors of dock 'D1' from 08:")
+
+
+def test_trucks_that_want_the_same_early_goods_name_the_product():
+    inbound = [Truck("R1", {"A": 2}, cost_weight=0), Truck("R2", {"A": 4}, 100, cost_weight=0)]
+    outbound = [Truck(f"S{n}", {"A": 2}) for n in range(3)]
+    instance = Instance([Dock("D1", doors=3)], inbound, outbound, objective={"turnaround": 1})
+    lower, reason = relaxed(instance, 1)
+    assert 0.97 * optimum(instance) <= lower <= optimum(instance)
+    assert reason.startswith("trucks compete most for product 'A' from ")
+
+
+def test_a_deadline_that_a_closure_rules_out_lifts_the_makespan():
+    docks = [Dock("D1", stock={"A": 30}, closed=[{"from": 15, "to": 40}])]
+    instance = day([], [{"A": 10}] * 3, docks)
+    assert relaxed(instance, 3)[0] == optimum(instance) == 60
+
+
+def test_work_that_fills_its_window_exactly_is_not_refuted_by_rounding():
+    docks = [Dock(name, stock={name: 7}, products=[name]) for name in "AB"]
+    for units in range(1, 8):
+        trucks = Trucks(encode(day([], [{"A": units, "B": 7}], docks, allow_surplus=True)).day)
+        relaxation = Lagrangian(trucks, units + 8, units + 7)
+        assert relaxation.bound(relaxation.free()) < 0
+
+
+def test_a_busy_day_is_bounded_above_each_truck_on_its_own_and_the_same_each_time():
+    instance, schedule = real_day("shift", seed=1, trucks=60)
+    encoding, (lower, reason) = encode(instance), relaxed(instance, 0.4)
+    assert encoding.cost(counting_bound(encoding).cost) < lower <= cost(instance, schedule.visits)
+    assert relaxed(instance, 0.4) == (lower, reason)
+
+
+def test_every_term_has_a_bound_by_itself():
+    instance = generate("replan", trucks=30, seed=2)
+    schedule = real_day("replan", trucks=30, seed=2)[1]
+    for term in ("makespan", "lateness", "late_trucks", "turnaround", "changes"):
+        alone = replace(instance, objective={term: 1})
+        assert 0 <= relaxed(alone, 0.05)[0] <= cost(alone, schedule.visits)
+
+
+def test_no_bound_is_above_a_known_schedule():
+    for instance, best in real_references("corners", "tardiness"):
+        assert relaxed(instance, 0.04)[0] <= best, instance.name
