@@ -12,6 +12,7 @@ from .limits import compact_constraints, refusal
 from .proof import Formulation, Proof, Task
 
 PROMISING_CONSTRAINTS = 9_000  # about 30 trucks at one dock, or 20 at three
+PROMISING_REAL_CONSTRAINTS = 2_500  # about 18 trucks at one dock; beyond that the relaxation does better
 
 
 def worth_trying(encoding: Encoding) -> Formulation | None:
@@ -19,7 +20,8 @@ def worth_trying(encoding: Encoding) -> Formulation | None:
     day = encoding.day
     if not len(day.release):
         return None
-    if len(day.release) <= 100 and compact_constraints(day) <= PROMISING_CONSTRAINTS:
+    promising = PROMISING_REAL_CONSTRAINTS if day.real else PROMISING_CONSTRAINTS
+    if len(day.release) <= 100 and compact_constraints(day) <= promising:
         longest_line = int(day.release.max() + day.handling * day.line_units.max())
         if not refusal(day, "compact", longest_line):
             return "compact"

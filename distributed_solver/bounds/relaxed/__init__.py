@@ -10,14 +10,16 @@ from ..proof import Bound, Proof, Task
 from ..trucks import Trucks
 from .ascent import Ascent
 from .bottleneck import bottleneck
+from .branching import branch_and_bound
 from .lagrangian import Lagrangian
 
 FEATURES = ALL_FEATURES
 
 HORIZON = 1.3  # times the least makespan: doors and goods have prices until then
 CROWDED_END = 0.1  # of the highest price: if doors cost this much at the horizon, it is doubled
-FIRST_ROUND, TRIAL_ROUND = 120, 200  # in steps; each later round is twice as long
+FIRST_ROUND, TRIAL_ROUND, BRANCH_ROUND = 120, 200, 60  # in steps; a round after the first is twice as long as the last
 LEAST_GAIN = 0.002  # of the bound: a round that adds less is the last
+PATIENCE = 8  # splits, after which branching ends once its later half has added as little
 REPORT_EVERY = 0.2  # seconds
 NAMING_STEPS = 10  # as many as it takes to name the bottleneck
 
@@ -40,16 +42,11 @@ class Relaxation:
             yield from self._deadlines()
 
     def _sum_over_trucks(self, share: float) -> Iterator[Proof]:
-        horizon = math.ceil(HORIZON * self.makespan) + 1
+        horizon, steps, kept = math.ceil(HORIZON * self.makespan) + 1, FIRST_ROUND, (1 - share) * self._seconds_left()
         ascent = Ascent(Lagrangian(self.trucks, horizon))
-        kept, steps, reported = (1 - share) * self._seconds_left(), FIRST_ROUND, time.time()
         while self._is_open(kept):
             before = ascent.bound
-            for bound in ascent.round(self._shares(ascent.relaxation, steps, kept)):
-                self.by_trucks = max(self.by_trucks, math.ceil(bound))
-                if time.time() > reported + REPORT_EVERY:
-                    reported = time.time()
-                    yield self._report(None)
+            yield from self._reports(ascent.round(self._shares(ascent.relaxation, steps, kept)))
             yield self._report(ascent)
             if ascent.prices.doors[:, -1].max() > CROWDED_END * ascent.prices.doors.max() and self._is_open(kept):
                 horizon *= 2
@@ -57,7 +54,27 @@ class Relaxation:
             elif ascent.bound - before > LEAST_GAIN * max(ascent.bound, 0):
                 steps *= 2
             else:
+                yield from self._reports(self._branch(ascent, kept))
+                yield self._report(ascent)
                 return
+
+    def _branch(self, root: Ascent, kept: float) -> Iterator[float]:
+        bounds = [root.bound]
+        for bound in branch_and_bound(root, lambda: self._shares(root.relaxation, BRANCH_ROUND, kept)):
+            yield bound
+            bounds.append(bound)
+            is_stalled = len(bounds) > PATIENCE and bound - bounds[len(bounds) // 2] <= LEAST_GAIN * max(bound, 0)
+            if is_stalled or not self._is_open(kept + 2 * NAMING_STEPS * root.relaxation.step_seconds):
+                return
+
+    def _reports(self, bounds: Iterator[float]) -> Iterator[Proof]:
+        reported = time.time()
+        for bound in bounds:
+            if bound < math.inf:  # or the day has no schedule, which is for the MILP to explain
+                self.by_trucks = max(self.by_trucks, math.ceil(bound))
+            if time.time() > reported + REPORT_EVERY:
+                reported = time.time()
+                yield self._report(None)
 
     def _deadlines(self) -> Iterator[Proof]:
         """A deadline that the trucks cannot all meet is a bound. Trials go up in growing strides until one fails."""

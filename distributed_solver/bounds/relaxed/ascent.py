@@ -17,9 +17,9 @@ GOODS_SHARE = 0.1  # of a tick's cost, as the scale of a price on goods
 class Ascent:
     """Adam on a smoothed bound. Each round cools from a coarse view with long steps to a sharp one with short steps."""
 
-    def __init__(self, relaxation: Lagrangian) -> None:
-        self.relaxation, self._pace = relaxation, FIRST_PACE
-        self.prices = relaxation.free()
+    def __init__(self, relaxation: Lagrangian, prices: Rows | None = None) -> None:
+        self.relaxation, self._pace = relaxation, LATER_PACE if prices else FIRST_PACE
+        self.prices = prices or relaxation.free()
         self.bound = relaxation.bound(self.prices)
         trucks, rates = relaxation.trucks, relaxation.trucks.real.rates
         self._length = float(trucks.door_time(1).mean())
@@ -27,7 +27,12 @@ class Ascent:
         rate = rates.turnaround.mean() + LATE_SHARE * (rates.lateness.mean() + fees / self._length)
         self._rate = 1.0 if relaxation.deadline is not None else float(rate) or 1.0
 
-    def round(self, shares: Iterator[float]) -> Iterator[float]:
+    def visit_cost(self, prices: Rows) -> float:
+        """About what it costs to hold a truck up for the length of a visit."""
+        rent = float(np.vdot(prices.doors, self.relaxation.limits.doors)) / self.relaxation.trucks.count
+        return self._rate * self._length + rent / 4
+
+    def round(self, shares: Iterator[float], heat: float = FIRST_HEAT) -> Iterator[float]:
         """A step for each share of the round that has passed. Yields the best bound so far."""
         relaxation, grid = self.relaxation, self.relaxation.grid
         prices, means, squares = Rows(*map(np.copy, self.prices)), relaxation.free(), relaxation.free()
@@ -38,9 +43,8 @@ class Ascent:
             yield self.bound
             if bound == np.inf:
                 return
-            paid = float(np.vdot(prices.doors, relaxation.limits.doors)) / relaxation.trucks.count
-            rate = self._rate + paid / self._length / 4
-            excess = relaxation.excess(rate * self._length * FIRST_HEAT * (LAST_HEAT / FIRST_HEAT) ** share)
+            rate = self.visit_cost(prices) / self._length
+            excess = relaxation.excess(rate * self._length * heat * (LAST_HEAT / heat) ** share)
             pace = first_pace * (LAST_PACE / first_pace) ** share
             scales = rate * grid.step, GOODS_SHARE * rate * grid.period, GOODS_SHARE * rate * grid.period
             for price, mean, square, slope, scale in zip(prices, means, squares, excess, scales, strict=True):

@@ -7,7 +7,7 @@ from ..doors import door_groups
 from ..limits import MOST_RELAXED_GROUPS
 from ..trucks import Trucks
 from .goods import Goods
-from .grid import Grid
+from .grid import Floats, Grid
 from .prices import Rows, from_then_on, so_far
 from .several import SeveralVisits
 from .single import FEWEST_STARTS, SingleVisits, seats
@@ -35,6 +35,7 @@ class Lagrangian:
         single = SingleVisits(trucks, self.groups, self.goods, grid, deadline, options)
         several = SeveralVisits(trucks, self.groups, self.goods, grid, deadline)
         self.families = [family for family in (single, several) if len(family.truck)]
+        self._barred = [np.zeros(0, np.int64) for _ in self.families]
         usable = grid.steps if deadline is None else -(-(deadline + trucks.day.changeover) // grid.step)
         steps = np.clip(usable - grid.width * np.arange(grid.periods), 0, grid.width)
         self.limits = Rows(
@@ -43,7 +44,14 @@ class Lagrangian:
         cells = sum(limit.size for limit in self.limits) + self.trucks.count * grid.periods * bool(
             len(self.limits.goods)
         )
-        self.step_seconds = 1e-3 + 2e-8 * (len(single.truck) + 10 * len(several.truck) + cells)  # about, on one core
+        self.step_seconds = 1e-3 + 3e-8 * (len(single.truck) + 10 * len(several.truck) + cells)  # about, on one core
+
+    def confine(self, windows: Integers) -> None:
+        """Keep each truck to the options whose first end is within its column of (from, to)."""
+        self._barred = [
+            np.flatnonzero((family.ends < windows[0, family.truck]) | (family.ends > windows[1, family.truck]))
+            for family in self.families
+        ]
 
     def free(self) -> Rows:
         return Rows(*(np.zeros(limit.shape) for limit in self.limits))
@@ -53,7 +61,8 @@ class Lagrangian:
         lasting = Rows(prices.doors, from_then_on(prices.goods), from_then_on(prices.floor))
         self._costs = [family.priced(lasting) for family in self.families]
         self._least = np.full(self.trucks.count, np.inf)
-        for family, costs in zip(self.families, self._costs, strict=True):
+        for family, costs, barred in zip(self.families, self._costs, self._barred, strict=True):
+            costs[barred] = np.inf
             np.minimum.at(self._least, family.truck, costs)
         if self._least.max() == np.inf:
             return np.inf
@@ -63,17 +72,18 @@ class Lagrangian:
         )
         return float(self._least.sum() - sum(np.vdot(price, limit) for price, limit in limits) - ROUNDING * (1 + sums))
 
-    def excess(self, temperature: float) -> Rows:
-        """At the last prices, by how much each row is broken if trucks spread over their cheaper options."""
-        chosen: list[Integers] = []
-        weights, totals = [], np.zeros(self.trucks.count)
+    def shares(self, temperature: float) -> list[tuple[Integers, Floats]]:
+        """At the last prices, for each family the options over which trucks spread, and the share of each."""
+        chosen, weights, totals = [], [], np.zeros(self.trucks.count)
         for family, costs in zip(self.families, self._costs, strict=True):
             chosen.append(near := np.flatnonzero(costs <= (self._least + FAINTEST * temperature)[family.truck]))
             weights.append(np.exp((self._least[family.truck[near]] - costs[near]) / temperature))
             totals += np.bincount(family.truck[near], weights[-1], len(totals))
-        used = [
-            family.usage(near, weight / totals[family.truck[near]])
-            for family, near, weight in zip(self.families, chosen, weights, strict=True)
-        ]
+        spread = zip(self.families, chosen, weights, strict=True)
+        return [(near, weight / totals[family.truck[near]]) for family, near, weight in spread]
+
+    def excess(self, temperature: float) -> Rows:
+        """By how much those shares break each row."""
+        used = [family.usage(*shares) for family, shares in zip(self.families, self.shares(temperature), strict=True)]
         doors, goods, floor = (sum(parts[1:], parts[0]) for parts in zip(*used, strict=True))
         return Rows(doors - self.limits.doors, so_far(goods) - self.limits.goods, so_far(floor) - self.limits.floor)

@@ -33,6 +33,7 @@ class SeveralVisits:
             first, last = earliest, earliest * 0 + deadline
         row, column = np.nonzero(first <= last)
         self.truck, first, last = who[row], first[row, column], last[row, column]
+        self.ends = first
         cost = trucks.cost(self.truck, first) + trucks.real.rates.change_fee * trucks.sure_changes[self.truck]
         self.cost = cost * float(deadline is None)
 

@@ -35,7 +35,7 @@ class SingleVisits:
         parts = [_ranges(trucks, group, who, waits, grid, deadline) for group, who in zip(groups, seated, strict=True)]
         self.group = np.repeat(np.arange(len(groups)), [part.shape[1] for part in parts])
         self.truck, first, last, changes = np.concatenate(parts, axis=1)
-        ends = first + trucks.length(self.truck, trucks.units[self.truck])
+        self.ends = ends = first + trucks.length(self.truck, trucks.units[self.truck])
         cost = trucks.cost(self.truck, ends) + trucks.real.rates.change_fee * changes
         self.cost = cost * float(deadline is None)
         taken = grid.ceiling(last)
