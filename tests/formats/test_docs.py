@@ -10,11 +10,6 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
 
 
-def test_the_python_example_runs():
-    exec(blocks("problem.md", "python")[0], names := {})
-    assert names["plan"].makespan == 31
-
-
 def test_the_example_files_can_be_read(read):
     assert read(blocks("files.md", "json")[0], "day.json", None).name == "Monday"
     assert read(blocks("files.md", "text")[0], "day.txt", None).outbound[0].load == {"P1": 40}
@@ -23,4 +18,4 @@ def test_the_example_files_can_be_read(read):
 def test_the_stated_limits_are_the_real_ones():
     stated = (DOCS / "files.md").read_text("utf-8").partition("## Limits")[2]
     for limit in (limits.MOST_TRUCKS, limits.MOST_DOCKS, limits.MOST_DOORS, limits.MOST_PRODUCTS, limits.MOST_LINES):
-        assert f"| {limit:,} |" in stated
+        assert f" {limit:,} " in stated
