@@ -62,10 +62,14 @@ class Description:
             self.handling_time if truck.handling_time is None else truck.handling_time,
         )
 
+    def visit_length(self, truck: Truck, units: float) -> int:
+        """In thousandths, of a visit of the truck that moves so many units."""
+        fixed, each = map(thousandths, self.pace(truck))
+        return fixed + round(each * units)
+
     def visit_end(self, truck: Truck, start: Time, units: float) -> Time:
         """When a visit of the truck ends that starts then and moves so many units."""
-        fixed, each = map(thousandths, self.pace(truck))
-        return from_thousandths(thousandths(start) + fixed + round(each * units))
+        return from_thousandths(thousandths(start) + self.visit_length(truck, units))
 
     def is_past(self, visit: Visit) -> bool:
         return self.now is not None and visit.start < self.now

@@ -69,8 +69,8 @@ def explain_lateness(instance: Instance, routes: Sequence[Route]) -> Lateness:
 
 def _late_arrival(instance: Instance, route: Route) -> Delay:
     """By how much the truck would be late with one visit and no wait."""
-    fixed, each = map(thousandths, instance.pace(route.truck))
-    done = thousandths(route.truck.release) + fixed + each * sum(stop.units for stop in route.stops)
+    units = sum(stop.units for stop in route.stops)
+    done = thousandths(route.truck.release) + instance.visit_length(route.truck, units)
     return Delay("arrival", max(0, done - (route.due or 0)), route.stops[0])
 
 

@@ -6,7 +6,7 @@ A wait is put down to what forbade an earlier start of that visit, with every ot
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Literal, NamedTuple
 
 from ..instance import Closure, Instance
@@ -53,13 +53,13 @@ class Delays:
 
     def of(self, route: Route) -> Iterator[Delay]:
         """In the order in which they happen."""
-        fixed, each = map(thousandths, self._instance.pace(route.truck))
+        length = partial(self._instance.visit_length, route.truck)
         for number, stop in enumerate(route.stops):
-            if number and (detour := stop.ready - route.stops[number - 1].end + fixed):
+            if number and (detour := stop.ready - route.stops[number - 1].end + length(0)):
                 yield Delay("route", detour, stop)
             if stop.waiting:
                 yield from self._waits(stop)
-            if (overrun := stop.end - stop.start - fixed - each * stop.units) > 0:
+            if (overrun := stop.end - stop.start - length(stop.units)) > 0:
                 yield Delay("overrun", overrun, stop)
 
     def _waits(self, stop: Stop) -> Iterator[Delay]:

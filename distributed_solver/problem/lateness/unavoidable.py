@@ -4,8 +4,8 @@ Each truck is taken as if it had every door and all goods to itself, so the true
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Literal, NamedTuple
 
 from ..instance import Dock, Instance, Side, Truck
@@ -28,8 +28,7 @@ class _Work(NamedTuple):
 
     side: Side
     ready: int
-    fixed: int
-    each: int
+    length: Callable[[int], int]  # of a visit that moves so many units
     load: Counter[str]
     docks: dict[str, list[Dock]]  # where each product can go
     forced: Counter[str]  # by dock, the units that can go nowhere else
@@ -56,11 +55,11 @@ class EarliestDepartures:
         work = self._work(side, truck)
         if not work.load:
             return
-        length = work.fixed + work.each * work.load.total()
+        length = work.length(work.load.total())
         yield Earliest(work.ready + length, "arrival" if work.ready == thousandths(truck.release) else "past")
         if len(work.forced) > 1:
             drives = sorted(map(self._shortest_drive, work.forced))[:-1]  # the last dock is not driven from
-            length += sum(drives) + work.fixed * len(drives)
+            length += sum(drives) + work.length(0) * len(drives)
             yield Earliest(work.ready + length, "route")
         opens = min(start for product in work.load for start, _ in self._visits(work, product, work.ready))
         yield Earliest(opens + length, "closure")
@@ -81,8 +80,7 @@ class EarliestDepartures:
         usable = [dock for dock in instance.docks if dock.door_count(side) and dock.name not in visited]
         docks = {product: [dock for dock in usable if self._handles(dock, product)] for product in load}
         forced = total({docks[product][0].name: units} for product, units in load.items() if len(docks[product]) == 1)
-        fixed, each = map(thousandths, instance.pace(truck))
-        return _Work(side, ready, fixed, each, load, docks, forced)
+        return _Work(side, ready, partial(instance.visit_length, truck), load, docks, forced)
 
     def _handles(self, dock: Dock, product: str) -> bool:
         products = self._products[dock.name]
@@ -94,7 +92,7 @@ class EarliestDepartures:
     def _visits(self, work: _Work, product: str, ready: int) -> Iterator[tuple[int, int]]:
         """At each door, the first start and end of the shortest visit that could move some of the product."""
         for dock in work.docks[product]:
-            length = work.fixed + work.each * (work.forced[dock.name] + (len(work.docks[product]) > 1))
+            length = work.length(work.forced[dock.name] + (len(work.docks[product]) > 1))
             for closures in self._closures(dock.name, work.side):
                 start = ready
                 for closes, opens in closures:
