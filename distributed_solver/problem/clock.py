@@ -33,7 +33,10 @@ class Times:
 
     def at(self, time: int) -> str:
         words = show_time(self._instance, from_thousandths(time))
-        return words if self.has_dates else words.removeprefix(f"{self._instance.first_day} ")
+        if self.has_dates or self._instance.first_day is None:
+            return words
+        # Without its date, 06:25-03:30 would read as a span.
+        return words.removeprefix(f"{self._instance.first_day} ").removesuffix(show_zone(self._instance.utc_offset))
 
     def length(self, length: int) -> str:
         return show_duration(self._instance, from_thousandths(length))

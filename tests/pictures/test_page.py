@@ -2,6 +2,7 @@
 
 # ruff: noqa: RUF001 (the page writes spans with an en dash)
 
+from dataclasses import replace
 from datetime import date
 from random import Random
 
@@ -186,6 +187,14 @@ def test_the_page_writes_times_as_the_tables_do(page, first_day):
     times = [step * chance.randrange(60_000_000 // step) for step in (1, 10, 50, 500, 1000, 60_000) for _ in range(50)]
     shown = page.browser.execute_script("return arguments[0].map(showTime)", times)
     assert shown == [show_time(instance, from_thousandths(time)) for time in times]
+
+
+@pytest.mark.parametrize(("offset", "names"), [(None, set()), (0, {"UTC+00:00"}), (-210, {"UTC-03:30"})])
+def test_the_time_axis_names_the_days_zone(page, offset, names):
+    instance, schedule = two_docks(opens=360, clock=True, first_day=date(2026, 3, 31))
+    page.open(replace(instance, utc_offset=offset), schedule)
+    assert set(page.texts("text.zone")) == names
+    assert page.texts("#facts .value")[0] == "06:25"
 
 
 def test_a_notebook_shows_the_page_in_a_frame(page):

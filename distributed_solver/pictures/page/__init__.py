@@ -6,6 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...problem.changes import change_in_words
+from ...problem.clock import show_zone
 from ...problem.instance import SIDES
 from ...problem.lateness.wording import why_late, why_unavoidable
 from ...problem.review import Review
@@ -59,6 +60,7 @@ def _data(chart: Chart, verdict: Verdict) -> dict[str, Any]:
         "bounds": verdict.lines,
         "clock": instance.clock,
         "firstDay": str(instance.first_day) if chart.review.times.has_dates else None,
+        "zone": "" if instance.utc_offset is None else f"UTC{show_zone(instance.utc_offset)}",
         "timeSteps": time_steps(clock=instance.clock),
         "docks": [_dock(panel) for panel in chart.panels],
         "trucks": trucks,

@@ -66,10 +66,12 @@ function axis(bottom) {
   const step = day.timeSteps.find((size) => size * most >= view.to - view.from);
   const marks = [];
   for (let time = Math.ceil(view.from / step) * step; time <= view.to; time += step) marks.push(time);
+  const clearOfZone = (time) => !day.zone || xOf(time) - widthOf(showTime(time)) / 2 > widthOf(day.zone) + 6;
   return [
     ...(day.now === null ? [] : [path("bygone", box(LEFT, xInView(day.now), TOP, bottom - TOP))]),
     path("grid", marks.map((time) => `M${xOf(time)} ${TOP}V${bottom + 4}`).join("")),
-    ...marks.map((time) => text("middle", xOf(time), bottom + 13, showTime(time))),
+    ...(day.zone ? [text("zone", 0, bottom + 13, day.zone)] : []),
+    ...marks.filter(clearOfZone).map((time) => text("middle", xOf(time), bottom + 13, showTime(time))),
   ];
 }
 
