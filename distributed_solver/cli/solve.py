@@ -78,7 +78,7 @@ def solve_and_exit(
 
     with clock.stopped():  # loading a user's algorithm is like compiling ours
         settings = checked_settings(parameters=_single_values(assignments), **options)
-    require_inputs_kept(output, [*inputs, initial])
+    require_inputs_kept(output, inputs)  # `initial` may be improved in place, since the result is never worse
     with Interrupts() as interrupts:
         outputs = Outputs(output, results, source=inputs[0])
         click.echo(overview(day), err=True)

@@ -1,6 +1,7 @@
 """The due column of a table of trucks. Under such a heading, tables also hold sums of money, dates and remarks."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -58,6 +59,9 @@ def read_dues(table: Table, day: DayClock, releases: Sequence[Any], *, doubts: b
             note(place, "holds plain numbers beside clock times, so it is not used. Write due times as 09:30.")
             return nothing
 
+    if not any(map(_is_moment, filled)) and not respelt and _is_about_lines(table, filled):
+        note(place, "differs between the rows of most trucks, so it is not taken for their due times.")
+        return nothing
     if _is_from_elsewhere(table, filled, day, releases, order):
         note(place, "lies before every release, so it is taken for a departure from elsewhere, and is not used.")
         return nothing
@@ -78,6 +82,16 @@ def read_dues(table: Table, day: DayClock, releases: Sequence[Any], *, doubts: b
     unset = [row.number for row, cell in zip(table.rows, table.cells("due"), strict=True) if _is_word(cell, filled)]
     table.note_rows(unset, "the due time is a dash or a word, so there is none.")
     return dues
+
+
+def _is_about_lines(table: Table, filled: set[Cell]) -> bool:
+    """Such as the sum owed for each product. Two numbers for one truck alone are more likely a slip."""
+    by_truck: dict[tuple[Cell, Cell], list[Cell]] = defaultdict(list)
+    for side, truck, cell in zip(*map(table.cells, ("side", "truck", "due")), strict=True):
+        if cell in filled and not is_blank(truck):
+            by_truck[side, truck].append(cell)
+    differing = [len(set(cells)) > 1 for cells in by_truck.values() if len(cells) > 1]
+    return sum(differing) > max(1, len(differing) / 2)
 
 
 def _is_from_elsewhere(

@@ -14,10 +14,10 @@ from ..problem.schedule import Schedule, Status, Visit, as_cost, visit_from
 from ..problem.values import as_flag, as_signed_time, as_time, as_tuple
 from .json_text import dump_object, parse_object
 from .plan_marks import NOT_YET, Typed, call_of, marked, merged, typed_for
+from .source import note
 
 _FIGURES = {
     "makespan": ("stated_makespan", as_signed_time),
-    "cost": ("stated_cost", as_cost),
     "lower_bound": ("lower_bound", as_cost),
 }
 
@@ -56,6 +56,10 @@ def schedule_from_json(text: str, instance: Instance) -> Schedule:
     }
     with suppress(InputError):  # another program may mean something else by these keys
         fields["stated_objective"] = as_objective(document.get("objective"))
+    with suppress(InputError):
+        fields["stated_cost"] = as_cost(document.get("cost"))
+    if "stated_cost" not in fields and document.get("cost") is not None:
+        note("cost", "is not a number, so it is not checked.")
     with suppress(InputError):
         fields["now"] = as_time(document.get("now"))
     if "now" in fields:

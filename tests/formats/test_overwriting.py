@@ -1,9 +1,11 @@
 import shutil
+from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
+from openpyxl import load_workbook
 
-from distributed_solver import InputError, read_instance, write_instance, write_schedule
+from distributed_solver import InputError, Schedule, read_instance, read_schedule, write_instance, write_schedule
 from distributed_solver.cli import main
 from distributed_solver.formats.schedules import PLAN_SHEETS
 from distributed_solver.formats.sheets.workbooks import open_workbook
@@ -22,6 +24,9 @@ def folder(tmp_path, monkeypatch):
     (tmp_path / "wide.xlsx").write_bytes(workbook(put("trucks", "H3", "call first")))
     (tmp_path / "link.xlsx").symlink_to("day.xlsx")
     write_schedule(DAY, PLAN, "plan.json")
+    write_schedule(DAY, PLAN, "plan.xlsx")
+    (noted := load_workbook("plan.xlsx")).create_sheet("Phones").append(["Ann", 123])
+    noted.save("noted.xlsx")
     shutil.copy("out.site.json", "site.svg")
     return tmp_path
 
@@ -37,7 +42,8 @@ def folder(tmp_path, monkeypatch):
         ("convert day.xlsx notes.xlsx", "its sheet 'Phones' would be lost"),
         ("convert day.xlsx wide.xlsx", "the column 'call first' of its sheet 'trucks'"),
         ("generate open --output notes.xlsx", "its sheet 'Phones' would be lost"),
-        ("solve day.xlsx --initial plan.json --output plan.json", "is an input"),
+        ("solve day.xlsx --initial plan.json --output day.xlsx", "is an input"),
+        ("solve day.xlsx --initial noted.xlsx --output noted.xlsx", "its sheet 'Phones' would be lost"),
         ("solve day.csv --site out.site.json --output day.xlsx", "its sheet 'trucks', its sheet 'docks'"),
         ("replan day.xlsx plan.json --now 07:00 --output plan.json", "is an input"),
         ("bound day.csv --site out.site.json --output out.site.json", "is an input"),
@@ -49,6 +55,14 @@ def test_no_command_destroys_an_input_or_a_users_sheets(folder, command, cause):
     result = CliRunner().invoke(main, command.split())
     assert (result.exit_code, cause in result.stderr) == (2, True)
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+@pytest.mark.parametrize("plan", ["plan.json", "plan.xlsx"])
+def test_solve_improves_its_initial_schedule_in_place(folder, plan):
+    write_schedule(DAY, Schedule([replace(v, start=v.start + 60, end=v.end + 60) for v in PLAN.visits]), plan)
+    command = f"solve day.xlsx --initial {plan} --output {plan} --iterations 500 --workers 1 --no-milp"
+    assert CliRunner().invoke(main, command.split()).exit_code == 0
+    assert read_schedule(plan, DAY).makespan == PLAN.makespan
 
 
 def test_a_workbook_that_we_wrote_is_replaced_by_one_of_its_kind(tmp_path):

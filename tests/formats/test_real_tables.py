@@ -89,6 +89,13 @@ def test_a_column_that_is_about_something_else_is_passed_over_with_a_note(read, 
     assert note in notes
 
 
+def test_numbers_that_differ_within_most_trucks_are_no_due_times_but_one_slip_is_refused(noted, refusal):
+    start = table("120.50", "80", releases=(6, 7)) + "Müller,in,,45,Tea,1\n"
+    day, notes = noted(start + "Bern,out,,-5,Tea,1", site=site())
+    assert (fields(day, "due"), "differs between the rows of most trucks" in notes) == ([None, None], True)
+    assert "two due times" in refusal(start + "Bern,out,,80,Tea,1", site=site())
+
+
 @pytest.mark.parametrize(
     ("heading", "cells", "name", "values"),
     [

@@ -177,3 +177,12 @@ def test_a_change_to_the_goods_is_not_passed_over_silently(book, saved, caplog):
 def test_the_checksums_are_those_that_stored_workbooks_hold(book):
     summary = dict(book["summary"].values)
     assert (summary["checksum of visits"], summary["checksum of goods"]) == ("xfddb229193a77dc9", "xcf1bf3aa96c888bd")
+
+
+def test_another_programs_keys_are_passed_over_even_if_they_are_named_as_ours(tmp_path, caplog):
+    write_schedule(DAY, PLAN, path := tmp_path / "plan.json")
+    path.write_text(
+        json.dumps(json.loads(path.read_text("utf-8")) | {"cost": "12 EUR", "objective": "time", "now": []})
+    )
+    assert check(DAY, read_schedule(path, DAY)) == []
+    assert "cost: is not a number, so it is not checked" in caplog.text
