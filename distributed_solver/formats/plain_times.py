@@ -45,7 +45,9 @@ def doubt_about(numbers: dict[Cell, Decimal]) -> Doubt | None:
     values = {cell: value for cell, value in numbers.items() if value}
     if not values:
         return None
-    first, least, most = next(iter(values)), min(values.values()), max(values.values())
+    first = next(iter(values))
+    least: Decimal = min(values.values())
+    most: Decimal = max(values.values())
     if least < 0 or most >= 10**15:
         return None
     broken = [cell for cell, value in values.items() if value % 1]

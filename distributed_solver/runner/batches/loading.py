@@ -82,9 +82,9 @@ class Reader:
 def reader_of(site: str | os.PathLike[str] | None, objective: Mapping[str, float] | None) -> Reader:
     """A fault in these is the command's, not each run's."""
     faults = Faults()
-    given: Mapping[str, float] = faults.attempt("objective", as_objective, objective) or {}
+    given = faults.attempt("objective", as_objective, objective)
     faults.raise_any()
-    weights = {term: weight for term, weight in given.items() if weight}
+    weights = {term: weight for term, weight in (given or {}).items() if weight}
     reader = Reader(None if site is None else Path(site).absolute(), weights or None)
     if reader.site:
         read_site(reader.site)

@@ -30,9 +30,8 @@ def visit_numbers(s: Workspace) -> Integers:
 def save_solution(s: Workspace) -> Solution:
     numbers, portions = visit_numbers(s), _members(s.peer["docks"], s.peer["line"], s.dock_count)
     visits = s.visit[numbers]
-    return Solution(
-        numbers, *(visits[name].copy() for name in ("door", "start", "hold")), portions, s.portion[portions]
-    )
+    door, start, hold = (visits[name].copy() for name in ("door", "start", "hold"))
+    return Solution(numbers, door, start, hold, portions, s.portion[portions])
 
 
 def load_solution(s: Workspace, solution: Solution) -> None:
