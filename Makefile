@@ -1,17 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test paper
+.PHONY: run test lint kernels paper
 
 run: .venv/installed
 	$(BIN)/distributed-solver solve examples/shift.xlsx --output results/plan.json --output results/plan.xlsx --output results/plan.html
 
 test: .venv/installed
+	$(MAKE) --jobs 2 lint kernels
+	$(BIN)/pytest -q --numprocesses 2
+
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/pytest -q
+
+kernels: .venv/installed
+	$(BIN)/python -m tests.kernels
 
 paper: .venv/installed
 	$(BIN)/python -m tests.benchmarks.paper

@@ -30,4 +30,16 @@ os.environ.update(
     RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0",  # on every system, this keeps listeners on loopback
     RAY_ENABLE_UV_RUN_RUNTIME_ENV="0",
     AWS_EC2_METADATA_DISABLED="true",
+    SE_OFFLINE="true",  # Selenium fetches no driver
+    no_proxy="127.0.0.1,localhost",  # a proxy would carry even these requests off the machine
 )
+
+# With several workers these start first, so that none is left running alone at the end.
+SLOWEST = ("tests/runner/test_cluster.py", "tests/bounds/", "tests/cluster/", "tests/examples/", "tests/runner/")
+
+
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        return next((rank for rank, start in enumerate(SLOWEST) if item.nodeid.startswith(start)), len(SLOWEST))
+
+    items.sort(key=rank)

@@ -1,12 +1,13 @@
 import os
 import subprocess
-import sys
 from pathlib import Path
 from random import Random
 
 import pytest
+from click.testing import CliRunner
 
 from distributed_solver import InputError, check, generate
+from distributed_solver.cli import main
 from distributed_solver.problem.cost import cost
 from distributed_solver.problem.families.cargo import Floors, mixed_loads, outbound_loads
 from distributed_solver.problem.families.shapes import SHAPES
@@ -106,9 +107,14 @@ def test_impossible_requests_are_refused(family, options, cause):
         generate(family, **options)
 
 
-def test_the_remake_script_gives_the_bundled_instances(tmp_path):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    subprocess.run([INSTANCES / "remake", tmp_path], check=True, env=os.environ | {"PATH": path})
+def test_the_remake_script_gives_the_bundled_instances(tmp_path, monkeypatch):
+    """The script's commands are collected and run here, which saves starting Python for each."""
+    (echo := tmp_path / "distributed-solver").write_text('#!/bin/sh\necho "$@"')
+    echo.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.chdir(tmp_path)
+    for line in subprocess.check_output([INSTANCES / "remake", tmp_path], text=True).splitlines():
+        assert CliRunner().invoke(main, line.split()).exit_code == 0
 
     def contents(folder):
         return {file.relative_to(folder): file.read_bytes() for file in folder.rglob("*.json")}

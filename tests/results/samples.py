@@ -14,6 +14,7 @@ from distributed_solver.results.schema import SCHEMAS
 from distributed_solver.results.store import Store
 
 ROWS_OF_A_RUN = {"chains": 2, "trace": 2, "visits": 4}
+_DATABASE = duckdb.connect(config={"enable_external_file_cache": False})  # connecting takes longer than reading
 
 
 def day(name="day", truck="R1", release=0, due=None, objective=None):
@@ -71,8 +72,7 @@ def stored(location, results):
 def plain_rows(folder, table):
     """A table as DuckDB and pyarrow see it, with none of our code between."""
     rows = pq.read_table(Path(folder, table)).to_pylist()
-    with duckdb.connect() as database:
-        assert database.execute(f"SELECT count(*) FROM '{folder}/{table}/*.parquet'").fetchone() == (len(rows),)
+    assert _DATABASE.execute(f"SELECT count(*) FROM '{folder}/{table}/*.parquet'").fetchone() == (len(rows),)
     return rows
 
 

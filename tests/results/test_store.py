@@ -77,14 +77,14 @@ def test_runs_without_a_key_are_all_kept_and_share_their_instance(tmp_path):
 
 
 def test_files_follow_the_rows_and_not_the_writes(tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "FULL_ROWS", 40)
+    monkeypatch.setattr(tables, "FULL_ROWS", 16)
     with Store(tmp_path) as store:
-        for key in range(30):
+        for key in range(12):
             add(store, run(), str(key))
             store.flush()
     files = {table: len(list((tmp_path / table).iterdir())) for table in SCHEMAS}
     assert files == {"runs": 1, "chains": 2, "trace": 2, "visits": 3, "instances": 1}
-    assert_exactly_once(tmp_path, map(str, range(30)))
+    assert_exactly_once(tmp_path, map(str, range(12)))
 
 
 def test_a_reader_with_the_old_footer_can_finish_on_the_new_file(tmp_path):

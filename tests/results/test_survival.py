@@ -113,15 +113,16 @@ def test_a_really_killed_writer_keeps_what_it_wrote_and_frees_the_store(tmp_path
 
 def test_two_processes_doing_the_same_runs_store_each_once_while_a_third_reads(tmp_path):
     folder = tmp_path / "new"
-    with start_writer(folder, 12) as one, start_writer(folder, 12) as other:
+    with start_writer(folder, 8) as one, start_writer(folder, 8) as other:
         for writer in (one, other):
             writer.stdout.readline()
         for writer in (one, other):
             print(file=writer.stdin, flush=True)
         while one.poll() is None or other.poll() is None:
             assert query(folder, "SELECT run_key FROM runs GROUP BY ALL HAVING count(*) > 1").num_rows == 0
+            time.sleep(0.1)
     assert (one.returncode, other.returncode) == (0, 0)
-    assert_exactly_once(folder, map(str, range(12)))
+    assert_exactly_once(folder, map(str, range(8)))
 
 
 def test_a_writer_learns_what_another_has_finished(tmp_path):

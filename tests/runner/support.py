@@ -54,7 +54,7 @@ def started(*arguments, cwd, **options):
                 child.kill()
 
 
-def wait_until(condition, step=lambda: time.sleep(0.05)):
+def wait_until(condition, step=lambda: time.sleep(0.15)):
     give_up = time.monotonic() + PATIENCE
     while not (value := condition()):
         assert time.monotonic() < give_up, "waited in vain"

@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -48,8 +49,9 @@ class Cluster:
 
     def kill_node(self):
         raylet = self.nodes.pop()
-        for process in [raylet, *actors_under(raylet)]:
-            process.kill()
+        for process in [raylet, *raylet.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
 
 
 @pytest.fixture(scope="module")
@@ -189,7 +191,7 @@ def test_a_batch_in_a_task_that_holds_the_only_cpu_works_on_that_cpu(cluster, tm
 
 
 def test_a_client_frees_its_cpu_on_leaving_and_a_run_beside_it_says_that_it_had_no_worker(cluster, caplog):
-    with Workers(None, cluster.client_address, ["auto"], print) as holder:
+    with Workers(None, cluster.client_address, [], print) as holder:
         holder.employ(1)
         holder.join_cluster(lambda: False)
         wait_until(lambda: holder.actors, lambda: holder.wait(0.1))

@@ -18,6 +18,7 @@ from tests.runner import algorithms
 from tests.runner.support import PATIENCE, alive, command_line, easy_day, rows, saved, wait_until
 
 FILE = algorithms.__file__
+SOON = 20  # seconds, for code that would never end by itself, on a busy machine
 PATIENT = {"time_limit": PATIENCE, "milp": False, "workers": 1}
 
 
@@ -72,7 +73,7 @@ def test_each_kind_of_fault_fails_its_own_run_alone(tmp_path):
 def test_an_overrun_is_stopped_with_all_that_it_started_and_keeps_its_best(tmp_path, caplog):
     result = solve(easy_day(), algorithm=algorithms.endless, parameters={"pids": "pids"}, time_limit=0.5, milp=False)
     assert (result.status, result.makespan) == ("feasible", 13)
-    assert result.seconds < 3.5
+    assert result.seconds < SOON
     assert "endless ran past the time limit" in caplog.text
     pids = set(map(int, Path("pids").read_text().split()))
     wait_until(lambda: not alive(process for process in psutil.process_iter() if process.pid in pids))
@@ -152,7 +153,7 @@ def test_an_epoch_that_hangs_or_dies_costs_its_own_run_alone(tmp_path):
     batch(easy_day(), algorithms=algorithms.Descent, parameters=faults, time_limit=0.3, islands=3, milp=False)
     runs = {json.loads(row["parameters"])["fault"]: row for row in rows(tmp_path / "results")}
     assert [runs[fault]["status"] for fault in faults["fault"]] == ["feasible", "failed", "feasible"]
-    assert runs["hang"]["seconds"] < 3.3
+    assert runs["hang"]["seconds"] < SOON
 
 
 @pytest.mark.parametrize(

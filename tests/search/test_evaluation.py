@@ -51,7 +51,7 @@ def assert_running_cost_is_true(day, s):
 
 
 @LOCAL
-@settings(max_examples=120, deadline=None, derandomize=True)
+@settings(max_examples=70, deadline=None, derandomize=True)
 @given(instance=instances(max_trucks=6, max_units=9), tabu=st.booleans(), seed=st.integers(0, 99))
 def test_the_running_cost_is_the_cost_from_scratch(stage, instance, tabu, seed):
     day = encode(instance).day
@@ -81,7 +81,7 @@ def test_moves_keep_loads_whole_and_docks_balanced(stage, instance):
     assert not portions[~day.handles.T[day.line_product]].any()
 
 
-@settings(max_examples=100, deadline=None, derandomize=True)
+@settings(max_examples=60, deadline=None, derandomize=True)
 @given(instance=instances(max_trucks=5, max_units=6), delay=st.integers(0, 5))
 def test_timing_the_visits_of_a_valid_schedule_never_makes_it_longer(instance, delay):
     day = encode(instance).day

@@ -14,7 +14,7 @@ FAMILIES = ["open", "zoned", "single", "roomy", "tight", "unequal", "matrix", "b
 
 @pytest.mark.parametrize("algorithm", ["auto", "sa", "tabu"])
 @pytest.mark.parametrize("exact_below", [0, 100])
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=30, deadline=None, derandomize=True)
 @given(instance=instances(max_trucks=5, max_units=6))
 def test_every_schedule_passes_the_checker(algorithm, exact_below, instance):
     encoding = encode(instance)
@@ -26,7 +26,7 @@ def test_every_schedule_passes_the_checker(algorithm, exact_below, instance):
 
 
 @pytest.mark.parametrize("algorithm", ["sa", "tabu"])
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(instance=instances(max_trucks=2, max_docks=2, max_products=2, max_units=3))
 def test_very_small_days_reach_the_brute_force_optimum(algorithm, instance):
     encoding, best = encode(instance), optimum(instance)

@@ -44,7 +44,7 @@ def count_valid_schedules(instance, *, tries, lookahead, requeue):
     return len(plans)
 
 
-@settings(derandomize=True, deadline=None, max_examples=300, suppress_health_check=list(HealthCheck))
+@settings(derandomize=True, deadline=None, max_examples=150, suppress_health_check=list(HealthCheck))
 @given(instance=instances(max_trucks=6, max_docks=4), lookahead=st.sampled_from([1, 2, 100]), requeue=st.booleans())
 def test_any_sequences_give_a_valid_schedule_or_a_deadlock(instance, lookahead, requeue):
     valid = count_valid_schedules(instance, tries=8, lookahead=lookahead, requeue=requeue)

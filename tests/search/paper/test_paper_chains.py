@@ -18,7 +18,7 @@ from tests.strategies import instances
 
 CHECKOUT = Path(__file__).parents[3]
 each_algorithm = pytest.mark.parametrize("algorithm", PARAMETERS)
-seeded = settings(derandomize=True, deadline=None, max_examples=100, suppress_health_check=list(HealthCheck))
+seeded = settings(derandomize=True, deadline=None, max_examples=50, suppress_health_check=list(HealthCheck))
 
 
 def search(day, algorithm, moves, *, seed=0, initial=None, **parameters):

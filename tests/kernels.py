@@ -1,0 +1,10 @@
+"""Compiles every family of kernels, two at a time, so that no test waits for another's compiler."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+from distributed_solver.search.algorithms.built_in import BUILT_IN, Compiled
+
+if __name__ == "__main__":
+    families = {part.module: part for algorithm in BUILT_IN for part in (algorithm, *algorithm.specialists)}
+    with ProcessPoolExecutor(2) as processes:
+        list(processes.map(Compiled.compile, [part for part in families.values() if not Compiled.is_compiled(part)]))
