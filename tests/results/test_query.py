@@ -163,7 +163,7 @@ def test_a_statement_without_rows_does_its_work(results, tmp_path):
 @pytest.mark.skipif(not hasattr(signal, "SIGVTALRM"), reason="Windows has no timer of CPU time")
 def test_ctrl_c_ends_a_long_query_with_130(results):
     previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_VIRTUAL, 1)  # of CPU time, so that the query is under way
+    signal.setitimer(signal.ITIMER_VIRTUAL, 1, 5)  # of CPU time, so that the query is under way
     try:
         assert command(results, "SELECT sum(hash(range)) FROM range(1e15::BIGINT)").exit_code == 130
     finally:

@@ -102,4 +102,5 @@ def solved_on(workers, watch=lambda *_: None, day=None, **settings):
     while driver.is_searching:
         driver.step()
         watch(counted)
+    counted.polish(encoding.day)
     return driver.result()

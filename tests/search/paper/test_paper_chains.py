@@ -123,7 +123,7 @@ def test_every_parameter_has_an_effect_and_is_safe_at_both_ends(algorithm, name)
 def test_stops_at_the_bound(algorithm, day):
     target = search(day, algorithm, 1000).improvements[-1]
     chain = run_epoch(day, start_chain(algorithm, {}, 0, 0), Epoch(1000, 0, 1, bound=target.makespan))
-    assert (chain.evaluations, chain.best.makespan) == target
+    assert (chain.evaluations, chain.best.makespan) == (target.evaluations, target.makespan)
 
 
 def test_an_epoch_that_is_out_of_time_makes_one_move(day):
