@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ..problem.day import Day, Plan
-from ..search.algorithms import emigrant, receive, regroup, start_chain, team_size
+from ..search.algorithms import emigrant, lighten, receive, regroup, start_chain, team_size
 from ..search.chain import Chain, Epoch
 from .pace import CountedPace, Pace, Stride
 from .pool.calls import Done
@@ -96,8 +96,10 @@ class Islands:
 
     def end_turn(self, day: Day, done: Done, now: float) -> None:
         chain: Chain = done.value
-        team, before = self._teams[chain.island // self._team_size], self.chains[chain.island].evaluations
-        moves = chain.evaluations - before
+        team, before = self._teams[chain.island // self._team_size], self.chains[chain.island]
+        moves = chain.evaluations - before.evaluations
+        if before.best and not chain.best:
+            chain = replace(chain, best=before.best, least_overflow=None)
         for evaluations, cost, makespan in chain.improvements:
             since = done.seconds * (chain.evaluations - evaluations) / max(moves, 1)
             self.trace.append(Step(chain.island, max(now - since, 0), evaluations, cost, makespan))
@@ -107,7 +109,9 @@ class Islands:
         team.away -= 1
         if team.away == 0:
             assert team.epoch
-            team.stride = Stride(team.stride.epochs + 1, moves if team.epoch.moves else 0, done.seconds)
+            team.stride = Stride(
+                team.stride.epochs + 1, moves if team.epoch.moves else 0, done.seconds, len(team.members)
+            )
             self._rest(day, team, now)
 
     def offer(self, plan: Plan, now: float) -> None:
@@ -147,7 +151,7 @@ class Islands:
                 self.chains[island] = receive(day, self.chains[island], migrant)
         team.gift, team.away = None, len(team.members)
         self._away += team.away
-        self._turns += (Turn(replace(self.chains[island], improvements=()), team.epoch) for island in team.members)
+        self._turns += (Turn(lighten(day, self.chains[island]), team.epoch) for island in team.members)
 
     def _rest(self, day: Day, team: _Team, now: float) -> None:
         members = slice(team.members.start, team.members.stop)

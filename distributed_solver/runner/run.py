@@ -129,7 +129,8 @@ class Run:
     def _pace(self, day: Day, deadline: float) -> Pace:
         settings = self.settings
         if settings.iterations is not None:
-            return CountedPace.of(settings.iterations, day)
+            exchanges = not settings.plugin and settings.islands != 1 and settings.topology != "none"
+            return CountedPace.of(settings.iterations, day, exchanges)
         pace = (OpenPace if isinstance(settings.plugin, Function) else TimedPace)(
             self.seconds, deadline, len(day.release)
         )

@@ -40,8 +40,8 @@ def test_the_seed_decides_a_counted_run_and_the_workers_do_not():
 
 
 def test_teams_on_a_large_day_are_repeatable_too():
-    day = generate("zoned", trucks=1500)
-    one, two = (solve(day, iterations=6000, islands=3, workers=count) for count in (1, 2))
+    day = generate("zoned", trucks=600)
+    one, two = (solve(day, iterations=130_000, islands=3, workers=count) for count in (1, 2))
     assert one.schedule == two.schedule
     assert check(day, one.schedule) == []
 

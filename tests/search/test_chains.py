@@ -8,7 +8,7 @@ import pytest
 
 from distributed_solver import InputError, generate
 from distributed_solver.problem.encoding import encode
-from distributed_solver.search.algorithms import receive, regroup, run_epoch, start_chain, team_size
+from distributed_solver.search.algorithms import receive, run_epoch, start_chain
 from distributed_solver.search.chain import Epoch
 from distributed_solver.search.evaluation.pooled import spread_over_doors
 from distributed_solver.search.solution.convert import load_solution, save_solution
@@ -93,26 +93,6 @@ def test_an_island_that_falls_behind_takes_the_solution_but_keeps_its_own_random
     caught_up = receive(medium.day, behind, ahead).state
     assert caught_up.solution is ahead.state.solution
     assert caught_up.random == behind.state.random != ahead.state.random
-
-
-def test_only_large_days_with_docks_to_share_have_teams(medium, large):
-    assert [team_size(large.day, "sa", islands) for islands in (1, 2, 8)] == [1, 2, 3]
-    assert team_size(large.day, "paper-tabu", 8) == team_size(medium.day, "sa", 8) == 1
-
-
-def test_a_team_keeps_every_members_work_and_beats_one_chain(large):
-    team = [run_epoch(large.day, start_chain("sa", {}, 0, island), Epoch(0, 0, 0)) for island in range(3)]
-    joins = 0
-    for step in range(20):
-        team = [run_epoch(large.day, chain, Epoch(10_000, step / 20, (step + 1) / 20)) for chain in team]
-        parts, team = [chain.state for chain in team], regroup(large.day, team)
-        if all(part.docks != -1 for part in parts):
-            joins += 1
-            own = [p for part in parts for p in part.solution.portion.tolist() if part.docks >> p % 6 & 1]
-            assert sorted(team[0].state.solution.portion.tolist()) == sorted(own)
-    assert joins > 10
-    together = min(checked_makespan(large, chain.best) for chain in team)
-    assert together < checked_makespan(large, search(large.day, 200_000, epochs=20).best)
 
 
 @pytest.mark.parametrize(

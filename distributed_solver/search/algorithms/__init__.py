@@ -63,6 +63,10 @@ def regroup(day: Day, team: Sequence[Chain]) -> list[Chain]:
     return _driver(team[0], day).regroup(day, team)
 
 
+def lighten(day: Day, chain: Chain) -> Chain:
+    return _driver(chain, day).lighten(replace(chain, improvements=()))
+
+
 def is_compiled(algorithm: str | Algorithm, day: Day | None = None) -> bool:
     return all(part.is_compiled() for part in _parts(algorithm, day))
 

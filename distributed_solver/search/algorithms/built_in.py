@@ -83,6 +83,9 @@ class LocalSearch(Polishing):
     def regroup(self, day: Day, team: Sequence[Chain]) -> list[Chain]:
         return teams.regroup(day, team)
 
+    def lighten(self, chain: Chain) -> Chain:
+        return teams.lighten(chain)
+
 
 class ShopSearch(Polishing):
     module = "shop.epoch"

@@ -66,6 +66,10 @@ class Algorithm:
         """A plan that costs no more, and is better in what the cost does not count."""
         return plan
 
+    def lighten(self, chain: Chain) -> Chain:
+        """The chain as it is sent to a worker. If that has no `best`, the island keeps its own meanwhile."""
+        return chain
+
     def is_compiled(self) -> bool:
         """Whether `compile` will be quick."""
         return True

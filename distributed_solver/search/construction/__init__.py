@@ -4,8 +4,9 @@ import numpy as np
 
 from ...problem.day import Day
 from ..solution import Solution
-from ..solution.convert import load_solution
+from ..solution.convert import load_solution, save_solution
 from ..solution.workspace import Workspace
+from ..timing import INBOUND, visit_lengths
 from .allocate import allocate
 from .dispatch import dispatch
 
@@ -23,3 +24,12 @@ def construct(s: Workspace, day: Day, random: np.random.Generator) -> None:
         dispatch(s, caution)
         if not s.now["overflow"]:
             return
+
+
+def serve_in_order(s: Workspace) -> None:
+    """Give the visits doors and times by dispatching them in the order of their starts, a little early if they can."""
+    solution = save_solution(s)
+    visits = s.visit[solution.visit]
+    lead = (visits["side"] == INBOUND) * (visit_lengths(s, visits["units"]) + s.transfer)
+    s.visit["priority"][solution.visit] = solution.priority - lead - s.mean_visit
+    dispatch(s, 0.0)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..moves.kinds import NEED_TIGHT_FLOOR, NEED_TWO_DOCKS, Kind
+from ..moves.kinds import MOVE_LOADS, NEED_TIGHT_FLOOR, NEED_TWO_DOCKS, Kind
 from ..solution.workspace import Workspace
 from .stages import ExactStage, LocalStage, Stage
 
@@ -52,6 +52,8 @@ def _share_moves(s: Workspace, stage: Stage) -> None:
     shares = np.array([stage.moves.get(kind, 0.0) for kind in Kind])
     if s.dock_count == 1:
         shares[NEED_TWO_DOCKS] = 0
+    own_docks = (int(s.now["docks"]) & (1 << s.dock_count) - 1).bit_count()
+    shares[MOVE_LOADS] *= (s.dock_count - 1) / max(own_docks - 1, 1)  # most of those drawn lead to another's dock
     tight = s.dock["capacity"].min() <= _TIGHT_FLOOR * s.truckload
     shares[NEED_TIGHT_FLOOR] *= tight * min(1, _FEW_TRUCKS / s.truck_count) ** 2
     kinds = s.kind[: len(Kind)]

@@ -9,12 +9,12 @@ from . import stages
 from .stages import Stage
 
 _EXACT_MOVES, _STAGED_MOVES, _ONE_DOCK_MOVES = 1100, 400, 100  # in a cycle, for each pair of trucks
-_UNHURRIED_MOVES = 10_000  # in a cycle, for each truck
 _FIRST_SHARE = 0.03  # of the run, for a quick first cycle
 _INITIAL_SHARE = 0.15  # of the run, for improving a schedule that the user gave
 _REHEAT_CHANCE = 0.3  # for an exact cycle
 _REHEAT_AFTER = 0.3  # share of the run from which staged cycles build on the best schedule
 _POOLING_SHARE, _POLISHING_SHARE = 0.45, 0.1  # of a cycle; packing has the rest
+_LARGE_TRUCKS, _LARGE_POOLING_SHARE = 100, 0.68
 _MELTING_TRUCKS = 4  # with more, the share of an exact cycle that melts its start soon falls
 _POLISHING_TRUCKS = 200  # on larger days, timing the whole day at each move is too slow
 
@@ -32,7 +32,6 @@ class Cycle(NamedTuple):
     end: float
     phases: tuple[Phase, ...]
     from_best: bool = False
-    hurried: bool = False  # it has so few moves that a team does better to share out the docks
 
     def locate(self, progress: float) -> tuple[int, float]:
         """Which phase the run's `progress` falls in, and how far through its stage."""
@@ -64,19 +63,19 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
     if now.first and now.has_schedule:
         return Cycle(now.progress, min(1, now.progress + _INITIAL_SHARE), (Phase(stages.PACKING, 1, 0.5),), True)
     reheat = now.has_schedule and now.progress > _REHEAT_AFTER
-    if len(day.capacity) > 1:
-        pooling, packing, moves = _POOLING_SHARE, stages.PACKING, _STAGED_MOVES
-    else:
-        pooling, packing, moves = 0, stages.ONE_DOCK_PACKING, _ONE_DOCK_MOVES
+    pooling, packing, moves = Phase(stages.POOLING, _POOLING_SHARE), stages.PACKING, _STAGED_MOVES
+    if len(day.capacity) == 1:
+        pooling, packing, moves = pooling._replace(share=0), stages.ONE_DOCK_PACKING, _ONE_DOCK_MOVES
+    elif trucks >= _LARGE_TRUCKS:
+        pooling, packing = Phase(stages.LARGE_POOLING, _LARGE_POOLING_SHARE), stages.LARGE_PACKING
     polishing = _POLISHING_SHARE if trucks < _POLISHING_TRUCKS else 0
     phases = (
-        Phase(stages.POOLING, pooling, reheat * random.uniform(0.2, 0.5)),
-        Phase(packing, 1 - pooling - polishing),
+        pooling._replace(skipped=reheat * random.uniform(0.2, 0.5)),
+        Phase(packing, 1 - pooling.share - polishing),
         Phase(stages.POLISHING, polishing),
     )
     end = cycle_end(now, trucks, moves)
-    hurried = (end - now.progress) * now.budget < _UNHURRIED_MOVES * trucks
-    return Cycle(now.progress, end, tuple(phase for phase in phases if phase.share), reheat, hurried)
+    return Cycle(now.progress, end, tuple(phase for phase in phases if phase.share), reheat)
 
 
 def cycle_end(now: Situation, trucks: int, moves_per_pair: int) -> float:

@@ -139,6 +139,19 @@ EXPLORING = ExactStage(
 )
 # On a day of a few trucks, one move changes so much that the usual heat never leaves the start's choice of docks.
 MELTING = replace(EXPLORING, temperature=Fade(2.0, 0.22), candidates=Fade(1, 8))
+# With many trucks, pooling decides the result. It gets further by caring more for visits and less for clashes, of which
+# packing, with so many doors, mends most.
+LARGE_POOLING = replace(
+    POOLING,
+    temperature=Fade(0.14, 0.025),
+    moves={**POOLING.moves, Kind.SWAP: 0.13, Kind.MOVE_LINE: 0.087, Kind.MOVE_UNITS: 0.028},
+    reach=2.0,
+    work=0.5,
+    shortage=0.2,
+    shortage_units=3.5,
+    overlap=0.5,
+)
+LARGE_PACKING = replace(PACKING, temperature=Fade(0.012, 0.003), aim=0.55)
 # With one dock there is nothing to pool, so packing has to start hot.
 ONE_DOCK_PACKING = replace(PACKING, temperature=Fade(0.09, 0.006), candidates=Fade(8, 300), floor=4.0)
 POLISHING = replace(

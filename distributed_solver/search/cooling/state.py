@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solution import ALL_DOCKS, Solution
+from ..solution import Solution
 from .plan import Cycle
 
 
@@ -30,6 +30,15 @@ class AdaptiveWeights(NamedTuple):
     step: int
 
 
+class Part(NamedTuple):
+    """A set of docks, and a window of time."""
+
+    docks: int
+    opens: float
+    closes: float
+    windows: int  # that these docks are cut into
+
+
 @dataclass(frozen=True)
 class State:
     solution: Solution
@@ -38,6 +47,7 @@ class State:
     stage: int | None  # an index into the cycle's stages, None before the first
     aim: Target
     weights: AdaptiveWeights
-    progress: float  # through the cycle
     score: float = math.inf  # for comparing islands in the same stage: about the makespan that it is heading for
-    docks: int = ALL_DOCKS  # those that it may change, as a member of a team
+    upcoming: int | None = None  # the stage of the next epoch, unless the cycle is about to end
+    part: Part | None = None  # all that it may change, as a member of a team; after the epoch, all of `solution`
+    reports: bool = True  # whether it keeps the whole schedules that it comes by

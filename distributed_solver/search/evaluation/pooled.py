@@ -2,6 +2,9 @@
 
 What counts is the backlog: by how much the work up to each depth exceeds what the doors can have done by then.
 Moving a visit shifts no other, so loads can change docks freely, which they cannot once the doors are packed.
+
+Members of a team who have different windows of the same docks would all fill the same slack. So each counts the work
+that it adds beyond its window several times, as if the others did the same, and pays its share of the result.
 """
 
 from ..jit import Row, entry, kernel
@@ -22,11 +25,11 @@ def pool_change(s: Workspace) -> float:
         saved, visit = s.saved[slot], s.visit[s.saved[slot].id]
         group = _touch(s, 2 * visit.dock + visit.side)
         if saved.units:
-            _add_work(s, group, saved, -1)
+            _add_work(s, group, saved, -1, s.now.levered)
             visits -= 1
         if visit.units:
             visit.event_time = _nearest_time(s, visit)
-            _add_work(s, group, visit, 1)
+            _add_work(s, group, visit, 1, s.now.levered)
             visits += 1
     change = 0
     for index in range(s.now.dirty_groups):
@@ -56,7 +59,7 @@ def rebuild_pool(s: Workspace) -> float:
     for index in range(s.now.visits):
         visit = s.visit[s.order[index].visit]
         visit.priority = visit.event_time = _nearest_time(s, visit)
-        _add_work(s, 2 * visit.dock + visit.side, visit, 1)
+        _add_work(s, 2 * visit.dock + visit.side, visit, 1, 0)
     total = 0
     for group in range(2 * s.dock_count):
         s.dirty_group[group], s.group[group].trial = group, _excess(s, group)
@@ -92,22 +95,29 @@ def _touch(s: Workspace, group: int) -> int:
 
 
 @kernel
-def _add_work(s: Workspace, group: int, visit: Row, sign: int) -> None:
+def _add_work(s: Workspace, group: int, visit: Row, sign: int, levered: int) -> None:
     scale = _HORIZON / s.now.target
     depth, work = (
         int(scale * depth_of(s, visit, visit.event_time)),
         int(scale * earliest_start_after(s, visit_length(s, visit.units))),
     )
     for probe in range(GROUP_PROBES):
-        s.trial_backlog[group * GROUP_PROBES + probe] += sign * max(0, min(work, (probe + 1) * _SPACING - depth))
+        done = sign * max(0, min(work, (probe + 1) * _SPACING - depth))
+        s.trial_backlog[group * GROUP_PROBES + probe] += done * _leverage(s, group, probe) if levered else done
+
+
+@kernel
+def _leverage(s: Workspace, group: int, probe: int) -> int:
+    return s.leverage[(group & 1) * GROUP_PROBES + probe]
 
 
 @kernel
 def _excess(s: Workspace, group: int) -> int:
     total = squares = 0
-    for probe in range(group * GROUP_PROBES, (group + 1) * GROUP_PROBES):
-        excess = max(0, s.trial_backlog[probe])
-        total, squares = total + excess, squares + excess * excess
+    for probe in range(GROUP_PROBES):
+        excess = max(0, s.trial_backlog[group * GROUP_PROBES + probe])
+        share = int(excess / _leverage(s, group, probe)) if s.now.levered else excess
+        total, squares = total + share, squares + share * excess
     return total + int(_DEEP_BACKLOG * squares * s.now.target / (_HORIZON * s.mean_visit * s.group[group].doors))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...problem.day import Plan
 from ..chain import Chain
 from ..cooling.state import State
-from ..solution import ALL_DOCKS
+from .selection import in_step
 
 
 def adopt(chain: Chain, sender: Chain | Plan) -> Chain | None:
@@ -19,13 +19,16 @@ def adopt(chain: Chain, sender: Chain | Plan) -> Chain | None:
     if plan is not None and (chain.best is None or plan.cost < chain.best.cost):
         adopted = replace(adopted, best=plan, least_overflow=None)
     if isinstance(sender, Chain) and _is_ahead(sender.state, chain.state):
-        adopted = replace(adopted, state=replace(sender.state, random=chain.state.random, docks=chain.state.docks))
+        adopted = replace(adopted, state=replace(sender.state, random=chain.state.random))
     return None if adopted is chain else adopted
 
 
 def _is_ahead(theirs: State | None, ours: State | None) -> bool:
-    if theirs is None or ours is None or ours.stage is None or ours.docks != ALL_DOCKS or theirs.docks != ALL_DOCKS:
+    if (
+        theirs is None
+        or ours is None
+        or ours.stage is None
+        or any(getattr(state, "part", None) for state in (ours, theirs))
+    ):
         return False
-    in_step = theirs.stage == ours.stage and theirs.cycle.phases == ours.cycle.phases
-    in_step &= abs(theirs.cycle.end - ours.cycle.end) < 0.02 * (ours.cycle.end - ours.cycle.begin)
-    return in_step and theirs.score < ours.score
+    return in_step(theirs, ours) and theirs.score < ours.score

@@ -2,8 +2,8 @@
 
 from ..evaluation.price import keep_move, price_move, undo_move
 from ..jit import kernel
-from ..jit.rng import below, exponential, uniform
-from ..moves.propose import propose
+from ..jit.rng import exponential, uniform
+from ..moves.propose import any_truck, propose
 from ..solution.workspace import NOBODY, Workspace
 
 
@@ -11,7 +11,7 @@ from ..solution.workspace import NOBODY, Workspace
 def anneal_step(s: Workspace) -> int:
     """Try one move by the Metropolis rule. The threshold is drawn first, so that pricing can give up early."""
     if s.params.dwell and uniform(s) * s.params.dwell < 1:
-        s.now.focus = below(s, s.truck_count)
+        s.now.focus = any_truck(s)
     kind = propose(s)
     if kind != NOBODY:
         limit = s.params.temperature * exponential(s)

@@ -8,26 +8,28 @@ import numpy as np
 
 from ...problem.day import Day, Plan
 from ..chain import Chain, Epoch, Improvement
-from ..construction import construct
+from ..construction import construct, serve_in_order
 from ..cooling.parameters import set_parameters
 from ..cooling.plan import Cycle, Situation, plan_cycle
 from ..cooling.stages import LocalStage
-from ..cooling.state import AdaptiveWeights, State, Target
+from ..cooling.state import AdaptiveWeights, Part, State, Target
 from ..cooling.target import move_target
 from ..evaluation import EXACT, POOLED
 from ..evaluation.pooled import spread_over_doors
 from ..evaluation.price import decode, refresh
+from ..islands import parts
 from ..jit.rng import seeded
-from ..solution import ALL_DOCKS
 from ..solution.convert import best_plan, load_solution, save_solution, solution_of_plan
 from ..solution.workspace import make_workspace
+from ..timing import NEVER
+from .confine import confine, share_backlog
 from .loop import make_moves
 
 _USUAL_RATE = 600_000  # moves a second; only the number of restarts depends on it
 _BLOCK = 4096  # moves between two looks at the clock
 _BLOCK_VISITS = 500_000  # the same in visits timed, for the exact view
 _REVIEW_EVERY = 16  # moves for each visit
-_FEWEST_REVIEWS = 100  # in a cycle, or the target has no time to settle
+_FEWEST_REVIEWS = 300  # in a cycle, or the target and the weights have no time to settle
 
 
 def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
@@ -43,7 +45,7 @@ def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
             break
         progress = epoch.begin + min(done, 1) * span
         search.advance(min(progress, 1 - 1e-9), block if epoch.seconds else min(block, epoch.moves - made))
-    return search.finish()
+    return search.finish(epoch)
 
 
 class _Search:
@@ -51,12 +53,13 @@ class _Search:
 
     def __init__(self, day: Day, chain: Chain, progress: float, budget: float, bound: int) -> None:
         self.day, self.chain, self.budget = day, chain, budget
-        self.best, self.improvements, self.scores = chain.best, list[Improvement](), list[float]()
+        self.best, self.improvements = chain.best, list[Improvement]()
         self.space = s = make_workspace(day)
         s.now["bound"], s.now["evaluations"] = bound, chain.evaluations
         if chain.best is not None:
             s.now["best_makespan"] = chain.best.makespan
-        self.next_review, self.progress = 0, 0.0
+        self.next_review, self.reports = 0, True
+        self.part: Part | None = None
         if chain.state is None:
             s.random[:] = seeded(chain.seed, chain.island)
             # The first real cycle is planned with the first moves: only then is the budget known.
@@ -76,10 +79,11 @@ class _Search:
     def advance(self, progress: float, most_moves: int) -> None:
         """Make one block of moves, as the run's `progress` calls for."""
         s = self.space
-        if progress >= self.cycle.end:
+        if progress >= self.cycle.end and not self.part:
             self._next_cycle(progress)
         stage, stage_progress = self.cycle.locate(progress)
-        self.progress = (progress - self.cycle.begin) / (self.cycle.end - self.cycle.begin)
+        if self.part and stage != self.chain.state.upcoming:  # parts can be joined only within one stage
+            stage, stage_progress = self.chain.state.upcoming, 1.0
         if stage != self.stage:
             self._enter(stage)
         if self.evaluations >= self.next_review:
@@ -88,14 +92,22 @@ class _Search:
         make_moves(s, int(min(most_moves, block, _BLOCK)))
         self._note_best()
 
-    def finish(self) -> Chain:
+    def finish(self, epoch: Epoch) -> Chain:
         s = self.space
-        self._decode()
+        if not self.part:
+            self._decode()
         profiles, doors, trucks = (table["weight"].copy() for table in (s.profile, s.door, s.truck))
-        weights = AdaptiveWeights(profiles, doors, trucks, s.kind.copy(), s.memory.copy(), int(s.now["step"]))
-        score = float(np.mean(self.scores[len(self.scores) // 2 :])) if self.scores else math.inf
-        solution, random, docks = save_solution(s), s.random.copy(), int(s.now["docks"])
-        state = State(solution, random, self.cycle, self.stage, self.aim, weights, self.progress, score, docks)
+        memory = s.memory[: None if self.chain.algorithm == "tabu" else 1].copy()  # annealing leaves it all zero
+        weights = AdaptiveWeights(profiles, doors, trucks, s.kind.copy(), memory, int(s.now["step"]))
+        solution, score = save_solution(s), math.inf
+        if self.next_review:
+            cost = float(s.now["cost"])
+            score = cost if s.now["stage"] == EXACT else float(s.now["target"] + cost / s.params["pressure"])
+        if self.part:
+            solution = parts.extract(self.day, solution, self.part.docks, s.owned[: s.now["owned"]])
+        goes_on = self.cycle.phases and epoch.end + 1.5 * (epoch.end - epoch.begin) < self.cycle.end
+        upcoming = self.cycle.locate(epoch.end)[0] if goes_on else None  # a cycle ends whole, to mend the seams
+        state = State(solution, s.random.copy(), self.cycle, self.stage, self.aim, weights, score, upcoming, self.part)
         overflows = (self.chain.least_overflow or math.inf, int(s.now["least_overflow"]))
         return replace(
             self.chain,
@@ -110,7 +122,10 @@ class _Search:
         s, weights = self.space, state.weights
         self.cycle, self.stage, self.aim = state.cycle, state.stage, state.aim
         load_solution(s, state.solution)
-        s.random[:], s.now["docks"], s.now["target"] = state.random, state.docks, round(state.aim.makespan)
+        s.random[:], s.now["target"] = state.random, round(state.aim.makespan)
+        self.part, self.reports = state.part, state.reports
+        if state.part:
+            confine(s, state.part, parts.trucks_of(self.day, state.solution, state.part))
         if state.stage is not None:
             s.now["stage"] = state.cycle.phases[state.stage].stage.view
         s.profile["weight"], s.door["weight"], s.truck["weight"], s.kind[:], s.memory[:], s.now["step"] = weights
@@ -126,7 +141,6 @@ class _Search:
 
     def _start_afresh(self, random: np.random.Generator) -> None:
         s, self.stage = self.space, None
-        s.now["docks"] = ALL_DOCKS
         if self.cycle.from_best and self.best is not None:
             self._take_up(self.best)
         else:
@@ -145,8 +159,13 @@ class _Search:
     def _enter(self, stage: int) -> None:
         s = self.space
         if self.stage is not None and s.now["stage"] == POOLED:
+            if self.reports:  # a schedule at once, and where packing has too few moves a better one than it finds
+                pooled = save_solution(s)
+                serve_in_order(s)
+                self._note_best()
+                load_solution(s, pooled)
             spread_over_doors(s)
-        self.stage, self.next_review, self.scores = stage, 0, []
+        self.stage, self.next_review = stage, 0
         s.now["stage"] = self.cycle.phases[stage].stage.view
         s.profile["weight"] = s.door["weight"] = s.truck["weight"] = 1
         s.kind[:] = s.memory[:] = 0
@@ -157,14 +176,17 @@ class _Search:
         set_parameters(s, stage, progress, self.chain.algorithm == "tabu", self.chain.parameters)
         if isinstance(stage, LocalStage):
             self.aim = move_target(s, stage, self.aim)
-            self.scores.append(s.now["target"] + s.now["cost"] / s.params["pressure"])
         else:
-            self.scores.append(refresh(s))
+            refresh(s)
         s.now["least_cost"] = s.now["cost"]
         s.memory["uses"] //= 2
         visits, cycle_moves = int(s.now["visits"]), self.budget * (self.cycle.end - self.cycle.begin)
-        pause = min(_REVIEW_EVERY * visits, max(2 * visits, cycle_moves / _FEWEST_REVIEWS))
+        shortest = visits * (2 if s.now["stage"] == POOLED else 1)
+        pause = min(_REVIEW_EVERY * visits, max(shortest, cycle_moves / _FEWEST_REVIEWS))
         self.next_review = self.evaluations + max(_BLOCK, int(pause))
+        if self.part and self.part.windows > 1:
+            share_backlog(s, self.part)
+            self.next_review = NEVER  # counting afresh would forget what this member has added
 
     def _decode(self) -> None:
         if self.stage is not None and self.space.now["stage"] != POOLED:
@@ -173,6 +195,7 @@ class _Search:
 
     def _note_best(self) -> None:
         s = self.space
-        if s.now["best_rows"] and (self.best is None or s.now["best_makespan"] < self.best.makespan):
+        self.reports |= self.meets_bound
+        if self.reports and s.now["best_rows"] and (self.best is None or s.now["best_makespan"] < self.best.makespan):
             self.best = best_plan(s)
             self.improvements.append(Improvement(self.evaluations, self.best.cost, self.best.makespan))

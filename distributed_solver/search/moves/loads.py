@@ -1,6 +1,8 @@
 """Moves that change at which docks a truck moves its goods.
 
 Each dock must ship what it receives, so units that change docks are repaid with other lines of the same product.
+A member of a team draws from all docks, and gives up at one that is not its own. Drawing from its own alone would make
+splitting a visit so much likelier than merging one that it ends with a sixth more visits.
 """
 
 from ..jit import Row, kernel
@@ -22,7 +24,7 @@ _EXTRA_VISITS = 3.5  # a move that adds many more than this is rarely worth pric
 def move_visit(s: Workspace, visit: Row, merge: bool) -> bool:
     """Take the whole visit to another dock: with `merge`, to docks where the truck calls anyway."""
     truck, source = s.truck[visit.truck], visit.dock
-    others = s.now.docks & ~(1 << source)
+    others = ~(1 << source)
     route, common = truck.docks & others, others
     if merge and not route:
         return False
@@ -60,7 +62,7 @@ def _narrow(s: Workspace, visit: Row, docks: int) -> int:
 def move_line(s: Workspace, visit: Row, whole: bool) -> bool:
     """Take one product, or some of it, to another dock, and sometimes bring as much of another one back."""
     line = _any_line(s, visit)
-    options = _docks_for(s, line) & s.now.docks & ~(1 << visit.dock)
+    options = _docks_for(s, line) & ~(1 << visit.dock)
     if not options:
         return False
     route = options & s.truck[visit.truck].docks
@@ -124,8 +126,8 @@ def _go_between(s: Workspace, line: int, surplus: int, deficit: int) -> int:
     first, end = _peers(s, line)
     for index in range(first, end):
         peer = s.peer[index]
-        route = s.truck[peer.truck].docks * (peer.line != line)
-        held = peer.docks * (peer.line != line)
+        may_help = peer.line != line and not s.truck[peer.truck].foreign
+        route, held = s.truck[peer.truck].docks * may_help, peer.docks * may_help
         gives, takes = (held, route) if _same_side(s, peer.truck, s.line[line].truck) else (route, held)
         from_surplus |= takes * has(gives, surplus)
         to_deficit |= gives * has(takes, deficit)
@@ -145,7 +147,7 @@ def _repay(s: Workspace, line: int, surplus: int, deficit: int, units: int, prio
         for index in range(first, end):
             peer = s.peer[index]
             source, target = (surplus, deficit) if _same_side(s, peer.truck, s.line[line].truck) else (deficit, surplus)
-            if has(peer.docks, source) and peer.line != line:
+            if has(peer.docks, source) and peer.line != line and not s.truck[peer.truck].foreign:
                 visit = s.visit[peer.truck * s.dock_count + source]
                 amount = min(units, s.portion[peer.line * s.dock_count + source])
                 bother = noise * uniform(s) + _DISTANCE_BOTHER * abs(visit.priority - priority) / s.now.target
@@ -167,7 +169,7 @@ def _repay(s: Workspace, line: int, surplus: int, deficit: int, units: int, prio
 @kernel
 def _shift(s: Workspace, line: int, source: int, target: int, units: int) -> bool:
     """Move units within one truck. A new visit goes just before or after the one that it is split from."""
-    if s.now.shifts == 2 * MOST_SHIFTS:
+    if s.now.shifts == 2 * MOST_SHIFTS or not has(s.now.docks, target):
         return False
     truck = s.line[line].truck
     old, new = s.visit[truck * s.dock_count + source], s.visit[truck * s.dock_count + target]

@@ -32,10 +32,24 @@ def propose(s: Workspace) -> int:
         kind, draw = 0, uniform(s)
         while draw > s.kind[kind].share:  # the shares are cumulative
             kind += 1
-        if _make(s, kind, v):
+        if _make(s, kind, v) and _stays_in_window(s):
             return kind
         undo_edits(s)
     return NOBODY
+
+
+@kernel
+def any_truck(s: Workspace) -> int:
+    return s.owned[below(s, s.now.owned)]
+
+
+@kernel
+def _stays_in_window(s: Workspace) -> bool:
+    for slot in range(s.now.edits):
+        saved, visit = s.saved[slot], s.visit[s.saved[slot].id]
+        if saved.units and not min(saved.priority, s.now.opens) <= visit.priority <= max(saved.priority, s.now.closes):
+            return False
+    return True
 
 
 @kernel
@@ -44,9 +58,7 @@ def _choose_visit(s: Workspace, in_focus: bool) -> int:
         v = s.troubled[below(s, s.now.troubled)]
         if s.visit[v].units:
             return v
-    if in_focus and s.params.dwell and not s.truck[s.now.focus].docks & s.now.docks:
-        s.now.focus = below(s, s.truck_count)  # this one is another team member's
-    truck = s.now.focus if in_focus and s.params.dwell else below(s, s.truck_count)
+    truck = s.now.focus if in_focus and s.params.dwell else any_truck(s)
     docks = s.truck[truck].docks & s.now.docks
     return truck * s.dock_count + any_of(s, docks) if docks else NOBODY
 

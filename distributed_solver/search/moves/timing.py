@@ -144,7 +144,7 @@ def _visit_near(s: Workspace, door: int, priority: float, excluded: int) -> int:
     nearest, distance, v = NOBODY, 1e300, s.door[door].first
     while v != NOBODY:
         visit = s.visit[v]
-        if v != excluded and visit.units:
+        if v != excluded and visit.units and not s.truck[visit.truck].foreign:
             if abs(visit.priority - priority) > distance:
                 break
             nearest, distance = v, abs(visit.priority - priority)

@@ -25,7 +25,7 @@ MOST_SHIFTS = 256  # in one move
 
 # `priority` is when a move wants the visit to change the stock; `event_time` is when the evaluation says it does.
 VISIT = record(f8="priority", i8="units event_time hold", i4="id truck door next slot", i2="dock side edited")
-TRUCK = record(i8="release docks stamp", f8="overlap trial weight", i4="first_line end_line")
+TRUCK = record(i8="release docks stamp", f8="overlap trial weight", i4="first_line end_line foreign")
 LINE = record(i4="truck product peer")
 PEER = record(i8="docks", i4="line truck")  # the lines again, by product
 PRODUCT = record(i8="docks", i4="first_peer end_peer")
@@ -47,9 +47,9 @@ MEMORY = record(i8="until uses")
 
 NOW = record(
     i8="stage docks target stamp evaluations step visits placed edits shifts changes spans lined_up "
-    "dirty_doors dirty_trucks dirty_profiles dirty_groups troubled focus makespan overflow "
+    "dirty_doors dirty_trucks dirty_profiles dirty_groups troubled focus owned levered makespan overflow "
     "best_makespan best_rows least_overflow bound",
-    f8="cost trial least_cost floor_scale",
+    f8="cost trial least_cost floor_scale opens closes",
 )
 PARAMS = record(
     f8="temperature candidates tenure wear aim reach dwell "
@@ -107,11 +107,13 @@ class Workspace(NamedTuple):
     span: Column
     backlog: Column
     trial_backlog: Column
+    leverage: Column  # by side and probe, while `now.levered`
     dirty_door: Column
     dirty_truck: Column
     dirty_profile: Column
     dirty_group: Column
     # The search
+    owned: Column  # the trucks that moves start from
     troubled: Column
     kind: Column
     memory: Column
@@ -176,15 +178,19 @@ def make_workspace(day: Day) -> Workspace:
         span=np.empty(2 * most_visits, SPAN),
         backlog=np.zeros(2 * docks * GROUP_PROBES, np.int64),
         trial_backlog=np.zeros(2 * docks * GROUP_PROBES, np.int64),
+        leverage=np.ones(2 * GROUP_PROBES, np.int64),
         dirty_door=np.empty(len(door), np.int32),
         dirty_truck=np.empty(trucks, np.int32),
         dirty_profile=np.empty(len(profile), np.int32),
         dirty_group=np.empty(len(group), np.int32),
+        owned=np.arange(trucks, dtype=np.int32),
         troubled=np.empty(2 * most_visits, np.int32),
         kind=np.zeros(MOST_MOVE_KINDS, KIND),
         memory=np.zeros(MEMORY_SIZE, MEMORY),
         random=np.zeros(1, np.uint64),
-        now=table(NOW, 1, docks=ALL_DOCKS, best_makespan=NEVER, least_overflow=NEVER)[0],
+        now=table(
+            NOW, 1, docks=ALL_DOCKS, owned=trucks, opens=-NEVER, closes=NEVER, best_makespan=NEVER, least_overflow=NEVER
+        )[0],
         params=np.zeros(1, PARAMS)[0],
     )
     return by_reference(space)

@@ -1,0 +1,92 @@
+"""Cutting a solution into parts that the members of a team can change at the same time, and joining them again.
+
+Goods never move between docks, and a change within a window of time leaves the stock outside it as it was. So a part
+is some docks and a window, with the trucks that call there then. Parts still meet at their edges, where a truck may
+end up in two places or goods may be counted on twice. The next epoch cuts elsewhere, and charges for that and mends it.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ...problem.day import Day, Integers
+from ..cooling.state import Part, State
+from ..evaluation import PACKED, POOLED
+from ..solution import Solution
+
+_MOST_WINDOWS = 3  # in narrower ones, too few trucks can trade goods or places
+_FEWEST_TRUCKS = 50  # for a window
+
+
+def cut(day: Day, state: State, members: int) -> list[Part]:
+    """Parts for the next epoch: no more than there are members, and none if the day is better left whole."""
+    view = None if state.upcoming is None else state.cycle.phases[state.upcoming].stage.view
+    if view not in (POOLED, PACKED):
+        return []
+    random, dock_count = np.random.default_rng(state.random), len(day.capacity)
+    groups = max(1, min(members, dock_count // 2))  # loads need two docks to move between
+    windows = 1  # in the packed view, a move shifts the rest of its door
+    if view == POOLED:
+        windows = max(1, min(members // groups, _MOST_WINDOWS, len(day.release) // groups // _FEWEST_TRUCKS))
+    parts = []
+    for docks in np.array_split(random.permutation(dock_count), groups):
+        mask = int(np.bitwise_or.reduce(1 << docks))
+        times = _truck_times(day, state.solution, mask)[1]
+        shares = (np.arange(1, windows) + random.uniform(-0.4, 0.4)) / windows
+        edges = [-math.inf, *(np.unique(np.quantile(times, shares)).tolist() if len(times) else []), math.inf]
+        parts += [Part(mask, opens, closes, len(edges) - 1) for opens, closes in pairwise(edges)]
+    parts = [part for part in parts if len(trucks_of(day, state.solution, part))]
+    return parts if len(parts) > 1 else []
+
+
+def trucks_of(day: Day, solution: Solution, part: Part) -> Integers:
+    trucks, times = _truck_times(day, solution, part.docks)
+    return trucks[(part.opens <= times) & (times < part.closes)]
+
+
+def extract(day: Day, solution: Solution, docks: int, trucks: Integers) -> Solution:
+    dock_count, owned = len(day.capacity), np.zeros(len(day.release), np.bool_)
+    owned[trucks] = True
+    visits = owned[solution.visit // dock_count] & _is_at(day, solution.visit, docks)
+    portions = owned[day.line_truck[solution.portion // dock_count]] & _is_at(day, solution.portion, docks)
+    return Solution(*(column[visits] for column in solution[:4]), *(column[portions] for column in solution[4:]))
+
+
+def join(day: Day, states: Sequence[State]) -> State:
+    """Each state has one part. Outbound visits follow to the mean of the members' targets."""
+    dock_count, leader = len(day.capacity), states[0]
+    target = float(np.mean([state.aim.makespan for state in states]))
+    aim = leader.aim._replace(makespan=target, reached=min(state.aim.reached for state in states))
+    solution = Solution(*map(np.concatenate, zip(*(state.solution for state in states), strict=True)))
+    lags = np.concatenate([np.full(len(s.solution.visit), round(target) - round(s.aim.makespan)) for s in states])
+    priority = solution.priority + lags * (solution.visit // dock_count >= day.inbound_count)
+    owners = [
+        next((state for state in states if state.part and state.part.docks >> dock & 1), leader).weights
+        for dock in range(dock_count)
+    ]
+    products, first_doors = day.handles.shape[1], np.cumsum([0, *day.doors.sum(0)])
+    weights = leader.weights._replace(
+        profile_weights=np.concatenate([w.profile_weights[d * products :][:products] for d, w in enumerate(owners)]),
+        door_weights=np.concatenate(
+            [w.door_weights[first_doors[d] : first_doors[d + 1]] for d, w in enumerate(owners)]
+        ),
+        truck_weights=np.max([owner.truck_weights for owner in owners], axis=0),
+    )
+    solution = solution._replace(priority=priority)
+    return replace(leader, solution=solution, aim=aim, weights=weights, part=None, reports=True)
+
+
+def _truck_times(day: Day, solution: Solution, docks: int) -> tuple[Integers, np.ndarray]:
+    """The trucks that call at these docks, and the mean time of their visits there."""
+    there = _is_at(day, solution.visit, docks)
+    truck = solution.visit[there] // len(day.capacity)
+    visits = np.bincount(truck)
+    trucks = np.flatnonzero(visits)
+    return trucks, np.bincount(truck, solution.priority[there])[trucks] / visits[trucks]
+
+
+def _is_at(day: Day, ids: Integers, docks: int) -> np.ndarray:
+    return (docks >> np.arange(len(day.capacity)) & 1 == 1)[ids % len(day.capacity)]
