@@ -1,12 +1,11 @@
 """How a chain spends its budget: in cycles, each of which cools one solution through a few stages."""
 
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from ...problem.day import Day
 from . import stages
-from .stages import Stage
 
 _EXACT_MOVES, _STAGED_MOVES, _ONE_DOCK_MOVES = 1100, 400, 100  # in a cycle, for each pair of trucks
 _FIRST_SHARE = 0.03  # of the run, for a quick first cycle
@@ -19,8 +18,11 @@ _MELTING_TRUCKS = 4  # with more, the share of an exact cycle that melts its sta
 _POLISHING_TRUCKS = 200  # on larger days, timing the whole day at each move is too slow
 
 
-class Phase(NamedTuple):
-    stage: Stage
+AnyStage = TypeVar("AnyStage")  # real days have stages of their own
+
+
+class Phase(NamedTuple, Generic[AnyStage]):
+    stage: AnyStage
     share: float  # of the cycle
     skipped: float = 0.0  # the hot part of the stage that is left out
 
