@@ -18,7 +18,7 @@ from ..problem.text import quoted
 from ..problem.times import Time
 from .causes import infeasibility, no_way_through
 from .counting import counting_bound
-from .limits import PAPER_FEATURES, refusal
+from .limits import FEATURES, refusal
 from .proof import Bound, Proof, Size
 from .prover import Prover
 
@@ -77,8 +77,7 @@ def bound(
     began = time.monotonic()
     _check_options(formulation, solver, time_limit)
     instance = with_objective(instance, objective)
-    if formulation == "paper":
-        require_known(instance, PAPER_FEATURES, "the paper's model")
+    require_known(instance, FEATURES[formulation], f"the formulation {formulation}")
     encoding = encode(instance)
     counted, cause = counting_bound(encoding), infeasibility(encoding)
 

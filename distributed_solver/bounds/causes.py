@@ -37,7 +37,7 @@ def no_way_through(encoding: Encoding) -> str | None:
     """A cause that no floor space would mend."""
     day = encoding.day
     carried = np.unique(day.line_product)
-    if len(homeless := carried[~day.handles.any(axis=0)[carried]]):
+    if len(homeless := carried[~day.handles[:, carried].any(axis=0)]):
         return f"no dock handles {listed('product', (encoding.products[product] for product in homeless))}"
     if day.real is None:
         return None

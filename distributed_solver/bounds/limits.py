@@ -3,12 +3,13 @@
 import numpy as np
 
 from ..problem.day import UNLIMITED, Day
-from ..problem.features import Feature
+from ..problem.features import ALL_FEATURES, Feature
 from .doors import door_groups
 from .proof import Formulation
 from .trucks import Trucks
 
-PAPER_FEATURES: frozenset[Feature] = frozenset()  # the compact model and the relaxation know them all
+# The rules and terms that each formulation knows. A day with any other is refused.
+FEATURES = {"counting": ALL_FEATURES, "relaxed": ALL_FEATURES, "compact": ALL_FEATURES, "paper": frozenset[Feature]()}
 
 # Solvers take a binary within a millionth of 1 for 1. Times a longer horizon, that is more than a tick.
 LONGEST_HORIZON = 10**6

@@ -10,9 +10,11 @@ from ..problem.encoding import Encoding
 from ..processes import received, send, spawn
 from .limits import compact_constraints, refusal
 from .proof import Formulation, Proof, Task
+from .trucks import Trucks
 
 PROMISING_CONSTRAINTS = 9_000  # about 30 trucks at one dock, or 20 at three
 PROMISING_REAL_CONSTRAINTS = 2_500  # about 18 trucks at one dock; beyond that the relaxation does better
+PROMISING_PAPER_TRUCKS = 300  # for the relaxation
 
 
 def worth_trying(encoding: Encoding) -> Formulation | None:
@@ -25,6 +27,9 @@ def worth_trying(encoding: Encoding) -> Formulation | None:
         longest_line = int(day.release.max() + day.handling * day.line_units.max())
         if not refusal(day, "compact", longest_line):
             return "compact"
+    # On a paper day counting sees more than the relaxation, unless no truck has a choice of docks.
+    if day.real is None and (len(day.release) > PROMISING_PAPER_TRUCKS or Trucks(day).most_visits.max() > 1):
+        return None
     return None if refusal(day, "relaxed", 0) else "relaxed"
 
 

@@ -102,7 +102,11 @@ class Trucks:
 
     def door_time(self, visits: Integers | int) -> Integers:
         """How long each truck keeps doors from others in so many visits."""
-        return self.length(slice(None), self.units) + self.real.visit_time * (visits - 1) + self.day.changeover * visits
+        return (
+            self.length(slice(None), self.units)
+            + self.real.visit_time * (visits - 1)
+            + np.multiply(self.day.changeover, visits)
+        )
 
     def route_time(self, visits: Integers | int) -> Integers:
         """From each truck's first start to its last end, in so many visits."""
@@ -161,7 +165,7 @@ class Trucks:
         leaves = np.maximum(end, rates.pinned_until[truck])
         late = np.maximum(leaves - rates.due[truck], 0)
         waiting = rates.turnaround[truck] * (leaves - rates.arrival[truck])
-        return waiting + rates.lateness[truck] * late + rates.late_fee[truck] * (late > 0)
+        return waiting + rates.lateness[truck] * late + np.where(late > 0, rates.late_fee[truck], 0)
 
     def cost_alone(self) -> int:
         """What all trucks cost, apart from the makespan, if each has the docks to itself."""

@@ -1,23 +1,24 @@
-"""The bounds against the reference instances: python -m tests.benchmarks.bounds [--quick] [tiny|small|counting]...
+"""The bounds against the reference instances: python -m tests.benchmarks.bounds [--quick] [--seconds S] [PART]...
 
-`tiny` takes about 2 minutes, `small` about 7, and `counting` a few seconds.
+`corners` and `tiny` take about 2 minutes each, `tardiness` and `published` up to 3, and `counting` a few seconds.
+`real`, `small` and `medium` run `solve` for `--seconds` on each of 7, 10 and 6 days; a proof ends a run early.
 """
 
 import argparse
 import csv
-import time
 from pathlib import Path
 from statistics import mean
 
-from distributed_solver import bound, read_instance, solve
+from distributed_solver import InputError, bound, read_instance, solve
 
 INSTANCES = Path(__file__).parents[3] / "shared" / "instances"
 
 
-def references(*sets):
-    with (INSTANCES / "reference.csv").open() as file:
+def references(*sets, table="reference.csv"):
+    with (INSTANCES / table).open() as file:
         rows = [row for row in csv.DictReader(file) if row["set"] in sets]
-    return [(read_instance(INSTANCES / row["set"] / f"{row['instance']}.json"), row) for row in rows]
+    folder = (INSTANCES / table).parent
+    return [(read_instance(folder / row["set"] / f"{row['instance']}.json"), row) for row in rows]
 
 
 def line(*cells):
@@ -30,53 +31,112 @@ def header(*names):
     line(*["---"] * len(names))
 
 
-def tiny(quick):
-    header("`tiny`", "limit (s)", "proven and right", "slowest (s)")
-    days = references("tiny")
-    for formulation, limit, chosen in (("compact", 10, days), ("paper", 60, days[::2])):
-        chosen = chosen[:1] if quick else chosen
-        results = [bound(instance, formulation=formulation, time_limit=limit) for instance, _ in chosen]
-        verdicts = [str(result.makespan) if result.status == "optimal" else result.status for result in results]
-        right = sum(verdict == row["best_known"] for verdict, (_, row) in zip(verdicts, chosen, strict=True))
-        line(formulation, limit, f"{right} of {len(chosen)}", f"{max(result.seconds for result in results):.1f}")
+def proofs(name, days, formulation, limit):
+    results = [bound(instance, formulation=formulation, time_limit=limit) for instance, _ in days]
+    verdicts = [str(result.cost) if result.status == "optimal" else result.status for result in results]
+    right = sum(verdict == row["best_known"] for verdict, (_, row) in zip(verdicts, days, strict=True))
+    line(name, formulation, limit, f"{right} of {len(days)}", f"{max(result.seconds for result in results):.1f}")
 
 
-def small(quick):
-    header("`small`", "status", "makespan", "bound", "reference bound", "seconds")
-    proven = below = 0
-    days = references("small")[3:4] if quick else references("small")
+def tiny(first, _seconds):
+    header("set", "model", "limit (s)", "proven and right", "slowest (s)")
+    proofs("`tiny`", references("tiny")[first], "compact", 10)
+    proofs("`tiny`", references("tiny")[::2][first], "paper", 60)
+
+
+def corners(first, _seconds):
+    header("set", "model", "limit (s)", "proven and right", "slowest (s)")
+    proofs("`corners`", references("corners", table="real/reference.csv")[first], "compact", 10)
+
+
+def solved(days, seconds):
+    """Each day's result with its row, once it is printed."""
+    header("instance", "status", "cost", "bound", "above the bound", "reference bound", "seconds")
     for instance, row in days:
-        began = time.monotonic()
-        result = solve(instance, time_limit=10 if quick else 60)
-        seconds = f"{time.monotonic() - began:.1f}"
-        line(row["instance"], result.status, result.makespan, result.lower_bound, row["lower_bound"], seconds)
-        proven += result.status == "optimal"
-        below += result.lower_bound < float(row["lower_bound"])
-    print(f"\n{proven} of {len(days)} proven optimal (target 5); {below} below the reference bound (target 0).")
+        result = solve(instance, time_limit=seconds)
+        figures = result.cost, result.lower_bound, f"{above(result):.1%}", row["lower_bound"], f"{result.seconds:.1f}"
+        line(row["instance"], result.status, *figures)
+        yield result, row
 
 
-def counting(quick):
+def above(result):
+    return result.cost / result.lower_bound - 1
+
+
+def real(first, seconds):
+    runs = list(solved(references("shift", "replan", table="real/reference.csv")[first], seconds))
+    least = [
+        float(row["best_known"]) / result.lower_bound - 1 for result, row in runs if row["instance"].endswith("-s")
+    ]
+    print(f"\nOn `-s`, the optimum is at most {max(least):.1%} above the bound (target 5%).")
+    if larger := [(result, row) for result, row in runs if not row["instance"].endswith("-s")]:
+        below = sum(result.lower_bound < float(row["lower_bound"]) for result, row in larger)
+        print(f"On the others, our cost is {mean(above(result) for result, _ in larger):.1%} above it (target 30%).")
+        print(f"{below} bounds are below the reference bound (target 0).")
+
+
+def small(first, seconds):
+    results = [result for result, _ in solved(references("small")[first], seconds)]
+    proven, widest = sum(result.status == "optimal" for result in results), max(map(above, results))
+    print(f"\n{proven} of {len(results)} proven optimal (target 7); the widest gap is {widest:.1%} (target 8%).")
+
+
+def medium(first, seconds):
+    gaps = [above(result) for result, _ in solved(references("medium")[first], seconds)]
+    print(f"\nOur makespan is {mean(gaps):.1%} above the bound on average (target 8%).")
+
+
+def tardiness(first, seconds):
+    """With the processor time that `solve` would give the relaxation, and without its search."""
+    header("instance", "published", "bound", "above the bound", "seconds")
+    gaps = []
+    for instance, row in references("tardiness", table="classic/published.csv")[first]:
+        if len(instance.outbound) <= 50:
+            result = bound(instance, formulation="relaxed", time_limit=max(seconds / 5, 2))
+            gaps.append(int(row["published"]) / result.lower_bound - 1)
+            line(row["instance"], row["published"], result.lower_bound, f"{gaps[-1]:.1%}", f"{result.seconds:.1f}")
+    print(f"\nThe published value is {mean(gaps):.1%} above the bound on average (target 3%).")
+
+
+def published(first, _seconds):
+    header("instance", "best known", "relaxed", "compact")
+    days = [
+        (day, int(row["published"]) + int(row["offset"]))
+        for day, row in references("openshop", "pcmax", "tardiness", table="classic/published.csv")
+    ]
+    false = 0
+    for instance, best in days[first]:
+        bounds = [proven_in(2.5, instance, formulation) for formulation in ("relaxed", "compact")]
+        false += sum(each != "refused" and (each is None or each > best) for each in bounds)
+        line(instance.name, best, *bounds)
+    print(f"\n{false} bounds are false (target 0).")
+
+
+def proven_in(seconds, instance, formulation):
+    try:
+        return bound(instance, formulation=formulation, time_limit=seconds).lower_bound
+    except InputError:
+        return "refused"
+
+
+def counting(first, _seconds):
     header("instance", "bound", "reference bound", "best known", "above the bound", "seconds")
-    medium, below, slowest = [], 0, 0
-    for instance, row in references("medium", "planted", "large", *([] if quick else ["public"])):
+    below = slowest = 0
+    for instance, row in references("medium", "planted", "large", "public")[first]:
         result = bound(instance, formulation="counting")
-        above = float(row["best_known"]) / result.lower_bound - 1
-        known = row["lower_bound"], row["best_known"]
-        line(row["instance"], result.lower_bound, *known, f"{above:.1%}", f"{result.seconds:.2f}")
-        medium += [above] * (row["set"] == "medium")
+        gap = f"{float(row['best_known']) / result.lower_bound - 1:.1%}"
+        line(row["instance"], result.lower_bound, row["lower_bound"], row["best_known"], gap, f"{result.seconds:.2f}")
         below += row["set"] in ("planted", "large") and result.lower_bound < float(row["lower_bound"])
         slowest = max(slowest, result.seconds)
-    print(f"\nOn `medium`, the best known is {mean(medium):.1%} above the bound on average (target 15%).")
-    print(
-        f"On `planted` and `large`, {below} below the reference bound (target 0). Slowest {slowest:.2f} s (target 2)."
-    )
+    print(f"\nOn `planted` and `large`, {below} below the reference bound (target 0). Slowest {slowest:.2f} s.")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (tiny, small, counting)}
+    parts = {part.__name__: part for part in (corners, real, tardiness, small, medium, tiny, counting, published)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default all")
     parser.add_argument("--quick", action="store_true", help="only see that it runs")
+    parser.add_argument("--seconds", type=float, default=60, help="the time limit of `solve`")
     arguments = parser.parse_args()
     for name in arguments.parts or parts:
-        parts[name](arguments.quick)
+        parts[name](slice(1 if arguments.quick else None), 6 if arguments.quick else arguments.seconds)

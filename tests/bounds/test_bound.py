@@ -5,7 +5,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from distributed_solver import Dock, InputError, bound, check, generate, read_schedule, write_instance
+from distributed_solver import Dock, InputError, Visit, bound, check, generate, read_schedule, solve, write_instance
 from distributed_solver.bounds.prover import Prover
 from distributed_solver.cli import main
 from tests.bounds.days import day
@@ -36,6 +36,29 @@ def test_an_optimum_is_printed_and_written_with_its_status_and_bound(run, tmp_pa
     assert f"model        {formulation}, " in result.stdout
     assert (written["status"], written["lower_bound"], written["makespan"]) == ("optimal", 8, 8)
     assert check(EASY, read_schedule(tmp_path / "out.json", EASY)) == []
+
+
+def test_the_relaxation_bounds_another_objective_and_names_what_its_prices_show(run):
+    queue = day([], [{"A": 10}] * 4, [Dock("D1", stock={"A": 40})])
+    result, written = run(queue, "--formulation", "relaxed", "--objective", "turnaround=2", "--time-limit", "300")
+    assert (result.exit_code, written["status"], written["lower_bound"]) == (0, "unknown", 200)
+    assert "by counting  80\nby prices    200: trucks compete most for the outbound doors of dock 'D1'" in result.stdout
+
+
+def test_a_day_on_which_every_visit_is_pinned_needs_no_model():
+    pins = [Visit("inbound", "R1", "D1", 1, 0, 2, {"A": 2}), Visit("outbound", "S1", "D1", 1, 3, 5, {"A": 2})]
+    result = bound(day([{"A": 2}], [{"A": 2}], pinned=pins))
+    assert (result.status, result.cost, result.size) == ("optimal", 5, None)
+    assert "they break rule 7" in bound(day([{"A": 2}], [{"A": 2}], [Dock("D1", capacity=1)], pinned=pins)).cause
+
+
+def test_a_counted_run_waits_for_the_relaxation_and_keeps_its_visits(monkeypatch):
+    monkeypatch.setattr("distributed_solver.runner.milp.EFFORT_A_MOVE", 0.5 / 5_000)
+    instance, options = generate("shift", trucks=60, seed=1), {"iterations": 5_000, "islands": 1, "workers": 1}
+    alone, beside = solve(instance, milp=False, **options), solve(instance, **options)
+    assert alone.lower_bound < beside.lower_bound <= beside.cost
+    assert beside.reason.startswith("trucks compete most for ")
+    assert beside.schedule.visits == alone.schedule.visits
 
 
 def test_an_infeasible_day_exits_3_with_the_cause(run):
@@ -89,6 +112,7 @@ def test_the_instance_is_not_overwritten(run, tmp_path):
             "one travel_time, above 0",
         ),
         (day([({"A": 1}, 5000.001)], [{"A": 1}]), {}, "tolerances"),
+        (day([{"A": 1}], [{"A": 1}], visit_time=1), {"formulation": "paper"}, "cannot take a day with visit_time"),
         (EASY, {"formulation": "other"}, "not one of compact, paper, relaxed, counting"),
         (EASY, {"solver": "CLARABEL"}, "not an installed MILP solver; these are: .*HIGHS"),
         (EASY, {"time_limit": 0}, "above 0"),

@@ -92,6 +92,12 @@ def test_a_pin_that_only_the_model_shows_to_come_too_soon_is_named():
     assert proofs_of(instance)[-1].infeasible.startswith("the pinned visits cannot all be served")
 
 
+@pytest.mark.parametrize("docks", [[Dock("D1", doors=2, capacity=2)], [Dock("D1", capacity=0), Dock("D2", capacity=1)]])
+def test_ordering_like_trucks_loses_no_optimum(docks):
+    instance = day([({"A": 2}, 3), {"A": 2}], [{"A": 2}] * 2, docks, changeover_time=1, travel_time=1)
+    assert proven_optimum(instance) == optimum(instance)
+
+
 def test_a_detour_through_a_dock_is_quicker_only_with_a_visit_there():
     docks = [Dock("D1", products=["A"]), Dock("D2", products=["B"]), Dock("D3", products=["C"])]
     travel = {"D1": {"D2": 1, "D3": 30}, "D2": {"D1": 1, "D3": 1}, "D3": {"D1": 30, "D2": 1}}

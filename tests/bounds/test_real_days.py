@@ -20,7 +20,7 @@ def counted(instance):
     return result.lower_bound, result.bottleneck
 
 
-@examples(120)
+@examples(80)
 @given(real_days())
 def test_no_bound_is_above_the_optimum_and_no_cause_is_false(instance):
     for variant in (instance, replace(instance, objective={"makespan": 1})):

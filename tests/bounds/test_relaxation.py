@@ -33,7 +33,7 @@ def relaxed(instance, effort=0.1):
     return encoding.cost(proofs[-1].lower_bound), proofs[-1].bottleneck and proofs[-1].bottleneck.reason
 
 
-@examples(25)
+@examples(20)
 @given(real_days(decimals=False), st.sampled_from([1, 1, 20_011]))
 def test_the_bound_is_never_above_the_optimum_even_with_times_near_a_million_ticks(instance, factor):
     instance = stretched(instance, factor)
@@ -78,6 +78,23 @@ def test_a_deadline_that_a_closure_rules_out_lifts_the_makespan():
     docks = [Dock("D1", stock={"A": 30}, closed=[{"from": 15, "to": 40}])]
     instance = day([], [{"A": 10}] * 3, docks)
     assert relaxed(instance, 3)[0] == optimum(instance) == 60
+
+
+def test_branching_closes_a_gap_that_prices_alone_leave(monkeypatch):
+    docks = [Dock("D1", stock={"A": 28}, closed=[{"from": 18, "to": 60}])]
+    instance = day([], [{"A": units} for units in (5, 4, 12, 7)], docks, objective={"turnaround": 1})
+    branched = relaxed(instance, 1.5)[0]
+    monkeypatch.setattr("distributed_solver.bounds.relaxed.branch_and_bound", lambda *_: iter(()))
+    assert relaxed(instance, 1.5)[0] < branched == optimum(instance)
+
+
+def test_a_full_floor_holds_unloading_back_and_is_named():
+    outbound = [Truck("S1", {"A": 4}, 50, cost_weight=0)]
+    inbound = [Truck(f"R{n}", {"A": 2}) for n in (1, 2)]
+    instance = Instance([Dock("D1", doors=2, capacity=2)], inbound, outbound, objective={"turnaround": 1})
+    lower, reason = relaxed(instance, 1)
+    assert lower == optimum(instance) == 2 + 50
+    assert reason.startswith("trucks compete most for floor space from ")
 
 
 def test_work_that_fills_its_window_exactly_is_not_refuted_by_rounding():

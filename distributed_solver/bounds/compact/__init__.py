@@ -4,15 +4,13 @@ import cvxpy as cp
 import numpy as np
 
 from ...problem.day import Day
-from ...problem.features import ALL_FEATURES
 from ..model import Model
 from .cuts import throughput_cuts
 from .dock import DockRules
 from .real import real_model
 from .routes import routes
+from .twins import twins_by_size
 from .visits import Visits
-
-FEATURES = ALL_FEATURES
 
 
 def compact_model(day: Day, lower: int, upper: int, extra_space: cp.Variable | None = None) -> Model:
@@ -23,7 +21,7 @@ def compact_model(day: Day, lower: int, upper: int, extra_space: cp.Variable | N
     if day.real is not None:
         return real_model(day, lower, upper, extra_space)
     visits = Visits(day, lower, upper)
-    constraints = [*visits.loads(), *routes(visits)]
+    constraints = [*visits.loads(), *routes(visits), *twins_by_size(visits)]
     for dock in np.unique(visits.dock).tolist():
         constraints += DockRules(visits, dock).constraints(0 if extra_space is None else extra_space[dock])
         constraints += throughput_cuts(visits, dock)

@@ -8,6 +8,7 @@ import numpy as np
 from ...problem.day import Integers
 from ..model import total_by
 from .order import Order
+from .twins import twins_in_turn
 from .visits import Visits
 
 
@@ -43,6 +44,8 @@ class DockRules:
         """Doors are alike, so they are only counted: at its moment, a visit overlaps with fewer than there are."""
         visits, first, second = self.visits, order.first, order.second
         yield from order.constraints()
+        if len((twins := twins_in_turn(visits, first))[0]):
+            yield order.before(*twins) == 1
         in_turn = order.holds
         if doors > 1:
             excess = np.maximum(visits.latest_end[first] - visits.earliest[second], 0)

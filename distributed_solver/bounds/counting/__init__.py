@@ -5,15 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...problem.encoding import Encoding
-from ...problem.features import ALL_FEATURES
 from ...problem.text import counted
 from ..proof import Bound
 from ..trucks import NEVER, Trucks
 from ..words import time_of, truck_name
 from .paper_day import as_paper_day
 from .zone_bounds import zone_bounds
-
-FEATURES = ALL_FEATURES
 
 _NOTHING = Bound(0, "no dock can be used")
 

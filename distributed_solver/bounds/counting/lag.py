@@ -1,7 +1,22 @@
 """The bound from averages: a unit is loaded only after the whole visit that brought it, and the transfer.
 
 So the day lasts at least the mean time at which a unit's unloading ends, plus the transfer, plus the mean time from
-the start of a unit's loading to the end of the day. docs/bounds.md derives the formula for the two means.
+the start of a unit's loading to the end of the day.
+
+Take a door that opens at `a` and unloads `Q` units without a pause, with handling time `h` and changeover time `c`.
+Summed over its units, the end of each unit's visit is
+
+    a·Q + h·Q²/2 - c·Q/2 + Σ over units (c·y/q + h·q/2)
+
+where `q` is the size of the unit's visit and `y` the number of units behind it at that door. Pauses only add to this.
+The first two terms are least when the doors finish together. In the sum:
+
+- Whatever `q` is, a unit's term is at least `√(2·c·y·h)`, and `y` is least when the doors share the units evenly.
+- No visit is larger than what its truck has for one dock. This gives a least number of visits for any number of
+  units, which enters with a Lagrangian price.
+- No truck makes more visits than there are docks, which gives a least value of `Σ q²`.
+
+The outbound side is the same sum backwards in time.
 """
 
 import math

@@ -21,7 +21,7 @@ def as_paper_day(trucks: Trucks) -> tuple[Day, int] | None:
     )
     passing = (brought == taken) & (brought > 0) & ~real.stock.any(axis=0)
     passing[real.pinned_goods[:, 2]] = False
-    handles = day.handles & passing & day.doors.all(axis=0)[:, None]
+    handles = day.handles & passing & (day.doors.min(axis=0) > 0)[:, None]
     if not handling or not handles.any():
         return None
     relaxed = day._replace(

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterator
 
-from ...problem.features import ALL_FEATURES
 from ..counting import makespan_bound
 from ..proof import Bound, Proof, Task
 from ..trucks import Trucks
@@ -12,8 +11,6 @@ from .ascent import Ascent
 from .bottleneck import bottleneck
 from .branching import branch_and_bound
 from .lagrangian import Lagrangian
-
-FEATURES = ALL_FEATURES
 
 HORIZON = 1.3  # times the least makespan: doors and goods have prices until then
 CROWDED_END = 0.1  # of the highest price: if doors cost this much at the horizon, it is doubled

@@ -12,6 +12,7 @@ FIRST_PACE, LATER_PACE, LAST_PACE = 0.35, 0.12, 0.01  # the share by which a pri
 FIRST_HEAT, LAST_HEAT = 0.1, 0.004  # temperatures, as shares of what a visit costs
 LATE_SHARE = 0.1  # of the trucks, as a first guess at what a tick costs
 GOODS_SHARE = 0.1  # of a tick's cost, as the scale of a price on goods
+DEADLINE_RATE = 8  # the mean price of a truck's door time, a tick, where trucks themselves cost nothing
 
 
 class Ascent:
@@ -53,3 +54,13 @@ class Ascent:
                 square += (1 - SLOW_MEMORY) * (slope * slope - square)
                 price += pace * (price + scale) * mean / (np.sqrt(square / (1 - SLOW_MEMORY**step)) + 1e-3)
                 np.maximum(price, 0, out=price)
+            if relaxation.deadline is not None:
+                self._rescale(prices)
+
+    def _rescale(self, prices: Rows) -> None:
+        """With a deadline only the ratios of prices matter, and left alone they would all sink to 0."""
+        if total := float(
+            np.vdot(prices.doors, self.relaxation.limits.doors) + prices.goods.sum() + prices.floor.sum()
+        ):
+            for price in prices:
+                price *= DEADLINE_RATE * self._length * self.relaxation.trucks.count / total

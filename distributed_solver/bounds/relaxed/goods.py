@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from ...problem.day import UNLIMITED, Integers
 from ..trucks import Trucks
 from .grid import Floats, Grid
-from .prices import so_far
+from .prices import added_up, so_far
 
 MOST_PAIRS = 200_000  # of an inbound and an outbound line of one product
 PIECES = 3
@@ -45,7 +45,9 @@ class Goods:
         self._owner = np.concatenate([np.full(len(scarce), -1), small])
         self._enough = np.concatenate([np.full(len(scarce), units.max()), units[small]])
         usual = wanted[scarce] / np.bincount(product[~trucks.brought], minlength=products)[scarce]
-        self._scale = 1 / np.concatenate([usual, units[small]])  # so that all prices are about those of one line
+        self._scale: Floats = 1 / np.concatenate(
+            [usual, units[small]]
+        )  # so that all prices are about those of one line
         self._rows_of = csr_array(
             (np.ones(len(self.product)), (self.product, np.arange(len(self.product)))), (products, len(self.product))
         )
@@ -57,7 +59,7 @@ class Goods:
         if (day.capacity >= UNLIMITED).any():
             return np.zeros((0, grid.periods))
         pins = real.pinned_goods[real.pinned_goods[:, 4] > 0]
-        pinned = np.bincount(grid.next_period(pins[:, 0]), pins[:, 3], grid.periods + 1)
+        pinned = added_up(grid.next_period(pins[:, 0]), pins[:, 3], grid.periods + 1)
         return (
             np.maximum(day.capacity - real.stock.sum(axis=1), 0).sum() - so_far(pinned[None])
         ) / self.trucks.units.mean()

@@ -39,7 +39,9 @@ class Lagrangian:
         usable = grid.steps if deadline is None else -(-(deadline + trucks.day.changeover) // grid.step)
         steps = np.clip(usable - grid.width * np.arange(grid.periods), 0, grid.width)
         self.limits = Rows(
-            np.outer([len(group.doors) for group in self.groups], steps), self.goods.supply(grid), self.goods.room(grid)
+            np.outer([len(group.doors) for group in self.groups], steps).astype(np.float64),
+            self.goods.supply(grid),
+            self.goods.room(grid),
         )
         cells = sum(limit.size for limit in self.limits) + self.trucks.count * grid.periods * bool(
             len(self.limits.goods)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problem.day import Integers
 from .grid import Floats
 
 
@@ -25,3 +26,7 @@ def from_then_on(prices: Floats) -> Floats:
 def so_far(changes: Floats) -> Floats:
     """What lasting changes add up to in each period. The last column is for those after the last."""
     return np.cumsum(changes[:, :-1], axis=1)
+
+
+def added_up(places: Integers, amounts: Floats, size: int) -> Floats:
+    return np.bincount(places, amounts, size).astype(np.float64, copy=False)

@@ -12,7 +12,7 @@ from ..doors import DoorGroup
 from ..trucks import NEVER, Trucks
 from .goods import Goods
 from .grid import Floats, Grid, delays
-from .prices import Rows
+from .prices import Rows, added_up
 
 DEPARTURES = 56
 LEVELS = 10
@@ -83,13 +83,13 @@ class SeveralVisits:
         wanted = self.work[chosen, None] - (np.cumsum(offered, axis=1) - offered)
         taken = (shares[:, None] * np.clip(wanted / np.maximum(offered, 1), 0, 1)).ravel()
         starts, ends = (
-            np.bincount((at[:, None] * LEVELS + np.arange(LEVELS)).ravel(), taken, totals.size) for at in (since, until)
+            added_up((at[:, None] * LEVELS + np.arange(LEVELS)).ravel(), taken, totals.size) for at in (since, until)
         )
         by_kind = (grid.by_period((starts - ends).reshape(len(bands), -1, LEVELS)) * bands).sum(axis=2)
         places = (self._group * grid.periods + np.arange(grid.periods)).ravel()
-        doors = np.bincount(places, by_kind.ravel(), self.barred[0].size).reshape(-1, grid.periods)
-        moved = self.goods.T @ np.bincount(self.owner[chosen], shares, self.goods.shape[0])
-        floor = np.bincount(self.stored[chosen], shares * self.floor_use[chosen], grid.periods + 1)
+        doors = added_up(places, by_kind.ravel(), self.barred[0].size).reshape(-1, grid.periods)
+        moved = self.goods.T @ added_up(self.owner[chosen], shares, self.goods.shape[0])
+        floor = added_up(self.stored[chosen], shares * self.floor_use[chosen], grid.periods + 1)
         return Rows(doors, moved.reshape(-1, grid.periods + 1), floor[None])
 
 

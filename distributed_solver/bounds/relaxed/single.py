@@ -13,7 +13,7 @@ from ..doors import DoorGroup, next_opening
 from ..trucks import NEVER, Trucks
 from .goods import Goods
 from .grid import Floats, Grid, delays
-from .prices import Rows
+from .prices import Rows, added_up
 
 FEWEST_STARTS = 12
 
@@ -58,13 +58,11 @@ class SingleVisits:
 
     def usage(self, chosen: Integers, shares: Floats) -> Rows:
         grid, size, (trucks, rows) = self.grid, self._groups * (self.grid.steps + 1), self.goods.shape
-        changes = np.bincount(self.taken[chosen], shares, size) - np.bincount(self.freed[chosen], shares, size)
+        changes = added_up(self.taken[chosen], shares, size) - added_up(self.freed[chosen], shares, size)
         goods = np.zeros((0, grid.periods + 1))
         if rows:
-            goods = self.goods.T @ np.bincount(self.moved[chosen], shares, trucks * (grid.periods + 1)).reshape(
-                trucks, -1
-            )
-        floor = np.bincount(self.stored[chosen], shares * self.floor_use[chosen], grid.periods + 1)
+            goods = self.goods.T @ added_up(self.moved[chosen], shares, trucks * (grid.periods + 1)).reshape(trucks, -1)
+        floor = added_up(self.stored[chosen], shares * self.floor_use[chosen], grid.periods + 1)
         return Rows(grid.by_period(changes.reshape(self._groups, -1)), goods, floor[None])
 
 

@@ -15,7 +15,8 @@ class Doors:
 
     def __init__(self, visits: Visits) -> None:
         self.visits, self.groups = visits, door_groups(visits.day, by_announcement=True)
-        seats, slots = [], []
+        seats: list[tuple[int, int]] = []
+        slots = []
         for number, group in enumerate(self.groups):
             for visit in np.flatnonzero(visits.dock == group.dock).tolist():
                 if (closures := group.closed[int(not visits.inbound[visit])]) is not None:

@@ -90,8 +90,8 @@ def _changes(visits: Visits, extra_space: cp.Variable | None) -> tuple[Times, Ch
     instants, instant = np.unique(np.append(fixed[:, 0], 0), return_inverse=True)
 
     dock = np.concatenate([visits.portion_dock, visits.dock, fixed[:, 1], docks])
-    product = [day.line_product[visits.portion_line], np.full(visits.count, FLOOR), fixed[:, 2], docks * 0 + FLOOR]
-    product = np.concatenate(product)
+    floor = np.full(visits.count, FLOOR)
+    product = np.concatenate([day.line_product[visits.portion_line], floor, fixed[:, 2], docks * 0 + FLOOR])
     event = [
         visits.portion_visit,
         np.arange(visits.count),
