@@ -165,7 +165,8 @@ class Trucks:
         leaves = np.maximum(end, rates.pinned_until[truck])
         late = np.maximum(leaves - rates.due[truck], 0)
         waiting = rates.turnaround[truck] * (leaves - rates.arrival[truck])
-        return waiting + rates.lateness[truck] * late + np.where(late > 0, rates.late_fee[truck], 0)
+        fee = np.where(late > 0, rates.late_fee[truck], 0)
+        return np.asarray(waiting + rates.lateness[truck] * late + fee, np.int64)
 
     def cost_alone(self) -> int:
         """What all trucks cost, apart from the makespan, if each has the docks to itself."""

@@ -6,6 +6,7 @@
 
 import argparse
 import csv
+import math
 from pathlib import Path
 from statistics import mean
 
@@ -59,15 +60,13 @@ def solved(days, seconds):
         yield result, row
 
 
-def above(result):
-    return result.cost / result.lower_bound - 1
+def above(result, cost=None):
+    return float(cost or result.cost) / result.lower_bound - 1 if result.lower_bound else math.inf
 
 
 def real(first, seconds):
     runs = list(solved(references("shift", "replan", table="real/reference.csv")[first], seconds))
-    least = [
-        float(row["best_known"]) / result.lower_bound - 1 for result, row in runs if row["instance"].endswith("-s")
-    ]
+    least = [above(result, row["best_known"]) for result, row in runs if row["instance"].endswith("-s")]
     print(f"\nOn `-s`, the optimum is at most {max(least):.1%} above the bound (target 5%).")
     if larger := [(result, row) for result, row in runs if not row["instance"].endswith("-s")]:
         below = sum(result.lower_bound < float(row["lower_bound"]) for result, row in larger)
@@ -93,7 +92,7 @@ def tardiness(first, seconds):
     for instance, row in references("tardiness", table="classic/published.csv")[first]:
         if len(instance.outbound) <= 50:
             result = bound(instance, formulation="relaxed", time_limit=max(seconds / 5, 2))
-            gaps.append(int(row["published"]) / result.lower_bound - 1)
+            gaps.append(above(result, row["published"]))
             line(row["instance"], row["published"], result.lower_bound, f"{gaps[-1]:.1%}", f"{result.seconds:.1f}")
     print(f"\nThe published value is {mean(gaps):.1%} above the bound on average (target 3%).")
 
@@ -139,4 +138,4 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=60, help="the time limit of `solve`")
     arguments = parser.parse_args()
     for name in arguments.parts or parts:
-        parts[name](slice(1 if arguments.quick else None), 6 if arguments.quick else arguments.seconds)
+        parts[name](slice(1 if arguments.quick else None), 20 if arguments.quick else arguments.seconds)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 
 from ..counting import makespan_bound
+from ..limits import serial_horizon
 from ..proof import Bound, Proof, Task
 from ..trucks import Trucks
 from .ascent import Ascent
@@ -28,6 +29,7 @@ class Relaxation:
         self.task, self.cutoffs, self.trucks = task, cutoffs, Trucks(task.encoding.day)
         self.proof, self.rates = Proof(task.lower_bound), self.trucks.real.rates
         self.makespan, self.by_trucks = makespan_bound(task.encoding, self.trucks).cost, self.trucks.cost_alone()
+        self._longest = serial_horizon(task.encoding.day)  # beyond it, prices could rise only on an infeasible day
         self._effort_left = math.inf if task.effort is None else task.effort
 
     def proofs(self) -> Iterator[Proof]:
@@ -45,7 +47,8 @@ class Relaxation:
             before = ascent.bound
             yield from self._reports(ascent.round(self._shares(ascent.relaxation, steps, kept)))
             yield self._report(ascent)
-            if ascent.prices.doors[:, -1].max() > CROWDED_END * ascent.prices.doors.max() and self._is_open(kept):
+            is_crowded = ascent.prices.doors[:, -1].max() > CROWDED_END * ascent.prices.doors.max()
+            if is_crowded and horizon < self._longest and self._is_open(kept):
                 horizon *= 2
                 ascent = Ascent(Lagrangian(self.trucks, horizon))
             elif ascent.bound - before > LEAST_GAIN * max(ascent.bound, 0):
@@ -76,7 +79,7 @@ class Relaxation:
     def _deadlines(self) -> Iterator[Proof]:
         """A deadline that the trucks cannot all meet is a bound. Trials go up in growing strides until one fails."""
         stride, growth = 1, 3.0
-        while stride and self._is_open(0):
+        while stride and self.makespan <= self._longest and self._is_open(0):
             deadline = self.makespan + stride - 1
             ascent = Ascent(Lagrangian(self.trucks, deadline + self.trucks.day.changeover + 1, deadline))
             if any(bound > 0 for bound in ascent.round(self._shares(ascent.relaxation, TRIAL_ROUND, 0))):

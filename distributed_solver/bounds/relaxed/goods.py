@@ -45,9 +45,7 @@ class Goods:
         self._owner = np.concatenate([np.full(len(scarce), -1), small])
         self._enough = np.concatenate([np.full(len(scarce), units.max()), units[small]])
         usual = wanted[scarce] / np.bincount(product[~trucks.brought], minlength=products)[scarce]
-        self._scale: Floats = 1 / np.concatenate(
-            [usual, units[small]]
-        )  # so that all prices are about those of one line
+        self._scale = 1 / np.append(usual, units[small]).astype(np.float64)  # all prices are about those of one line
         self._rows_of = csr_array(
             (np.ones(len(self.product)), (self.product, np.arange(len(self.product)))), (products, len(self.product))
         )

@@ -28,5 +28,5 @@ def so_far(changes: Floats) -> Floats:
     return np.cumsum(changes[:, :-1], axis=1)
 
 
-def added_up(places: Integers, amounts: Floats, size: int) -> Floats:
+def added_up(places: Integers, amounts: Floats | Integers, size: int) -> Floats:
     return np.bincount(places, amounts, size).astype(np.float64, copy=False)
