@@ -52,12 +52,13 @@ def shapes():
 def main():
     rows = []
     for path in sorted((CHECKOUT / "instances" / "small").glob("*.json"))[:5]:
-        day = encode(read_instance(path)).day
-        makespans = every_makespan(day)
-        found = [search(day, 5000, algorithm).best.makespan for algorithm in PARAMETERS]
-        ours = search(day, 5 * MOVES).best.makespan
-        rows.append([path.stem, len(makespans), min(filter(None, makespans)), " / ".join(map(str, found)), ours])
-    print(markdown(["instance", "encodings", "the best of them", "the three algorithms", "ours"], rows), end="\n\n")
+        encoding = encode(read_instance(path))
+        makespans = every_makespan(encoding.day)
+        found = [encoding.time(search(encoding.day, 5000, algorithm).best.makespan) for algorithm in PARAMETERS]
+        rows.append(
+            [path.stem, len(makespans), encoding.time(min(filter(None, makespans))), " / ".join(map(str, found))]
+        )
+    print(markdown(["instance", "encodings", "the best of them", "the three algorithms"], rows), end="\n\n")
     rows = []
     for shape, instances in shapes():
         days = [encode(instance).day for instance in instances]

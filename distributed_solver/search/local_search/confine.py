@@ -7,8 +7,6 @@ from ..cooling.state import Part
 from ..evaluation.price import refresh
 from ..solution.workspace import GROUP_PROBES, Workspace
 
-_CAUTION = 2  # with leverage no greater than the number of windows, work still swings between docks
-
 
 def confine(s: Workspace, part: Part, trucks: Integers) -> None:
     s.now["docks"], s.now["owned"], s.owned[: len(trucks)] = part.docks, len(trucks), trucks
@@ -21,5 +19,5 @@ def share_backlog(s: Workspace, part: Part) -> None:
     """From now on, work that is added beyond the window counts as if each other window added it too."""
     depths = np.arange(1, GROUP_PROBES + 1) * s.now["target"] / GROUP_PROBES
     beyond = np.concatenate([depths > part.closes, depths > s.now["target"] - part.opens])
-    s.leverage[:], s.now["levered"] = np.where(beyond, _CAUTION * part.windows, 1), True
+    s.leverage[:], s.now["levered"] = np.where(beyond, part.windows, 1), True
     refresh(s)
