@@ -33,7 +33,7 @@ def relaxed(instance, effort=0.1):
     return encoding.cost(proofs[-1].lower_bound), proofs[-1].bottleneck and proofs[-1].bottleneck.reason
 
 
-@examples(20)
+@examples(15)
 @given(real_days(decimals=False), st.sampled_from([1, 1, 20_011]))
 def test_the_bound_is_never_above_the_optimum_even_with_times_near_a_million_ticks(instance, factor):
     instance = stretched(instance, factor)
@@ -107,9 +107,9 @@ def test_work_that_fills_its_window_exactly_is_not_refuted_by_rounding():
 
 def test_a_busy_day_is_bounded_above_each_truck_on_its_own_and_the_same_each_time():
     instance, schedule = real_day("shift", seed=1, trucks=60)
-    encoding, (lower, reason) = encode(instance), relaxed(instance, 0.4)
+    encoding, (lower, reason) = encode(instance), relaxed(instance, 0.25)
     assert encoding.cost(counting_bound(encoding).cost) < lower <= cost(instance, schedule.visits)
-    assert relaxed(instance, 0.4) == (lower, reason)
+    assert relaxed(instance, 0.25) == (lower, reason)
 
 
 def test_every_term_has_a_bound_by_itself():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .lagrangian import Lagrangian
-from .prices import Rows
+from .prices import Rows, value_of
 
 MEMORY, SLOW_MEMORY = 0.8, 0.95  # of each row's excess, and of its square
 FIRST_PACE, LATER_PACE, LAST_PACE = 0.35, 0.12, 0.01  # the share by which a price changes in a step
@@ -30,7 +30,7 @@ class Ascent:
 
     def visit_cost(self, prices: Rows) -> float:
         """About what it costs to hold a truck up for the length of a visit."""
-        rent = float(np.vdot(prices.doors, self.relaxation.limits.doors)) / self.relaxation.trucks.count
+        rent = value_of(prices.doors, self.relaxation.limits.doors) / self.relaxation.trucks.count
         return self._rate * self._length + rent / 4
 
     def round(self, shares: Iterator[float], heat: float = FIRST_HEAT) -> Iterator[float]:
@@ -60,7 +60,7 @@ class Ascent:
     def _rescale(self, prices: Rows) -> None:
         """With a deadline only the ratios of prices matter, and left alone they would all sink to 0."""
         if total := float(
-            np.vdot(prices.doors, self.relaxation.limits.doors) + prices.goods.sum() + prices.floor.sum()
+            value_of(prices.doors, self.relaxation.limits.doors) + prices.goods.sum() + prices.floor.sum()
         ):
             for price in prices:
                 price *= DEADLINE_RATE * self._length * self.relaxation.trucks.count / total

@@ -8,7 +8,7 @@ from ..limits import MOST_RELAXED_GROUPS
 from ..trucks import Trucks
 from .goods import Goods
 from .grid import Floats, Grid
-from .prices import Rows, from_then_on, so_far
+from .prices import Rows, from_then_on, so_far, value_of
 from .several import SeveralVisits
 from .single import FEWEST_STARTS, SingleVisits, seats
 
@@ -70,9 +70,9 @@ class Lagrangian:
             return np.inf
         limits = list(zip(prices, self.limits, strict=True))
         sums = np.abs(self._least).sum() + sum(
-            np.vdot(price, np.abs(limit) + self.trucks.count) for price, limit in limits
+            value_of(price, np.abs(limit) + self.trucks.count) for price, limit in limits
         )
-        return float(self._least.sum() - sum(np.vdot(price, limit) for price, limit in limits) - ROUNDING * (1 + sums))
+        return float(self._least.sum() - sum(value_of(price, limit) for price, limit in limits) - ROUNDING * (1 + sums))
 
     def shares(self, temperature: float) -> list[tuple[Integers, Floats]]:
         """At the last prices, for each family the options over which trucks spread, and the share of each."""

@@ -30,3 +30,8 @@ def so_far(changes: Floats) -> Floats:
 
 def added_up(places: Integers, amounts: Floats | Integers, size: int) -> Floats:
     return np.bincount(places, amounts, size).astype(np.float64, copy=False)
+
+
+def value_of(prices: Floats, amounts: Floats) -> float:
+    """Not by BLAS, whose threads would change the rounding and take cores from the search."""
+    return float((prices * amounts).sum())
