@@ -26,6 +26,7 @@ LEAST_SECONDS = 1.5  # in less it would hardly get past importing CVXPY
 RELAXED_SHARE, MOST_RELAXED_SECONDS = 0.35, 30.0  # of the time that is left: on two cores, an eighth of the processor
 EFFORT_A_MOVE = 1.5e-7  # seconds of it for each move of a counted run, which waits for it so that its bound repeats
 LEAST_EFFORT = 0.5
+SECONDS_A_TRUCK = 0.003  # with less, its prices would not get past counting
 
 _SCOUTING_SECONDS = 0.3  # of search before a batch's MILP, for a cutoff
 
@@ -110,8 +111,9 @@ class Sidecar:
         driver, effort = self._driver, _effort(self._driver.run.settings)
         if driver.deadline is None:
             self._start(_seconds_for(effort), cutoff, effort)
-        else:
-            self._start(min(RELAXED_SHARE * (driver.deadline - driver.now), MOST_RELAXED_SECONDS), cutoff)
+            return
+        seconds = min(RELAXED_SHARE * (driver.deadline - driver.now), MOST_RELAXED_SECONDS)
+        self._start(seconds if seconds >= SECONDS_A_TRUCK * len(driver.encoding.day.release) else 0, cutoff)
 
     def _start(self, seconds: float, cutoff: int | None, effort: float | None = None) -> None:
         self._due, self._told = False, cutoff
