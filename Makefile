@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint kernels paper
+.PHONY: run test lint kernels benchmark paper
 
 run: .venv/installed
 	$(BIN)/distributed-solver solve examples/shift.xlsx --output results/plan.json --output results/plan.xlsx --output results/plan.html
@@ -18,6 +18,9 @@ lint: .venv/installed
 
 kernels: .venv/installed
 	$(BIN)/python -m tests.kernels
+
+benchmark: .venv/installed
+	$(BIN)/python -m tests.benchmarks.headline
 
 paper: .venv/installed
 	$(BIN)/python -m tests.benchmarks.paper

@@ -4,12 +4,14 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from .processes import TOOLS, run, solver_command
 
 TIMES = {"handling_time": 1, "travel_time": 0, "changeover_time": 0, "transfer_time": 0}
 GRACE = 120  # seconds beyond its limit after which a run is ended; the baselines do not count building their models
 FLOW_TRUCKS = 100  # above this, CP-SAT's flow model is too large to build
+CPSAT_VENV = Path.home() / ".cache" / "cpsat-venv"
 UNSUPPORTED = {"status": "unsupported", "makespan": None}
 
 
@@ -39,7 +41,7 @@ def run_yardstick(instance, scratch, *, seconds, seed):
         return _best(threads.map(one, (2 * seed, 2 * seed + 1)))
 
 
-def run_cpsat(instance, scratch, *, seconds, seed, venv):
+def run_cpsat(instance, scratch, *, seconds, seed, venv, flow=True):
     """The better of its formulations, each with the whole time limit and every core."""
     day = TIMES | json.loads(instance.read_text())
     if not _has_plain_times(day):
@@ -52,7 +54,7 @@ def run_cpsat(instance, scratch, *, seconds, seed, venv):
         return _measure(command, instance, schedule, seconds) | {"formulation": formulation}
 
     small = len(day["inbound"]) + len(day["outbound"]) <= FLOW_TRUCKS
-    return _best(map(one, ["flow", "cumulative"] if small else ["cumulative"]))
+    return _best(map(one, ["flow", "cumulative"] if small and flow else ["cumulative"]))
 
 
 def _cpsat_python(venv):
@@ -83,7 +85,8 @@ def judge(instance, schedule):
     if verdict.returncode:
         return {"status": "invalid", "makespan": None, "note": (verdict.stdout + verdict.stderr)[:400]}
     answer = json.loads(schedule.read_text())
-    return {"status": "valid"} | {key: answer[key] for key in ("makespan", "lower_bound", "note") if key in answer}
+    judged = {"status": "valid", "cost": float(verdict.stdout.split()[-1])}
+    return judged | {key: answer[key] for key in ("makespan", "lower_bound", "note") if key in answer}
 
 
 def _best(outcomes):

@@ -51,7 +51,7 @@ def parse(arguments):
     add("--live", action="append", default=[], choices=["yardstick", "cpsat"], help="run it rather than quote it")
     add("--baseline-seeds", type=int, default=1)
     add("--baseline-time-limit", type=float, help="default: the same as ours")
-    add("--cpsat-venv", type=Path, default=Path.home() / ".cache" / "cpsat-venv", help="made if it is missing")
+    add("--cpsat-venv", type=Path, default=baselines.CPSAT_VENV, help="made if it is missing")
     add("--log", type=Path, default=CHECKOUT / "results" / "compare.jsonl")
     add("--records", type=Path, default=RECORDS, help="where schedules that beat the best known are kept")
     add("--print-only", action="store_true", help="run nothing; show the newest measurements, of whichever code")

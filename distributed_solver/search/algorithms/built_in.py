@@ -115,6 +115,14 @@ class RealSearch(Polishing):
         super().run_every_kernel()
         time_in_order(make_workspace(_little_day()), False)
 
+    def team_size(self, day: Day, islands: int) -> int:
+        return teams.team_size(day, islands)
+
+    def regroup(self, day: Day, team: Sequence[Chain]) -> list[Chain]:
+        from ..real.islands.parts import regroup
+
+        return regroup(day, team)
+
     def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
         return migration.adopt(chain, sender)
 

@@ -6,9 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....problem.day import Integers
 from ...cooling.plan import Cycle
-from ...solution import ALL_DOCKS
 from ..solution.convert import Solution
+
+
+class Part(NamedTuple):
+    """What a member of a team may change: these trucks, within about this window of time."""
+
+    number: int
+    trucks: Integers
+    opens: int
+    closes: int
+    products: Integers  # whose spare units it may use
 
 
 class AdaptiveWeights(NamedTuple):
@@ -31,6 +41,7 @@ class State:
     horizon: int
     worth: float  # of a tick, which scales all parameters
     weights: AdaptiveWeights
-    progress: float  # through the cycle
+    reviews: int
+    windows: int  # the most parts that a team may cut the next epoch into
     score: float = math.inf  # for comparing islands in the same stage
-    docks: int = ALL_DOCKS
+    part: Part | None = None  # as a member of a team; after the epoch, `solution` holds only that

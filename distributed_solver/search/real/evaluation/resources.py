@@ -6,7 +6,6 @@ rises while the period is overused and falls while it is not, so that it comes t
 
 from ....problem.day import UNLIMITED
 from ...jit import Row, kernel
-from ...jit.bitsets import has
 from ..solution.visits import direction, event_time
 from ..solution.workspace import ALL_DOORS, FLOOR, NEVER, POOLED, QUANTA, RESOURCES, Workspace
 
@@ -94,17 +93,14 @@ def rebuild_resources(s: Workspace, learn: bool) -> float:
         is_floor, squares = resource % RESOURCES == FLOOR, 0
         if is_floor or s.now.stage == POOLED:
             step, share = (weights.floor_step, 1.0) if is_floor else (weights.door_step, weights.door_share)
-            reserve, learns = (
-                int(is_floor * weights.floor_reserve * QUANTA),
-                has(s.now.own_docks, resource // RESOURCES),
-            )
+            reserve = int(is_floor * weights.floor_reserve * QUANTA)
             for period in range(periods):
                 cell = resource * periods + period
                 over = s.excess[cell] - int(share * s.supply[cell]) + min(reserve, max(0, s.supply[cell]) // 8)
-                if learn and learns and s.now.own_from <= period < s.now.own_until:
+                if learn and s.now.own_from <= period < s.now.own_until:
                     s.price[cell] = min(max(0.0, s.price[cell] + step * over), _DEAREST)
                 s.excess[cell] = over + int(s.price[cell])
-                squares += max(0, s.excess[cell]) ** 2
+                squares += max(0, s.excess[cell]) ** 2 - int(s.price[cell]) ** 2
             cost += squares * _worth(s, weights.floor_weight if is_floor else weights.door_weight)
     return cost
 

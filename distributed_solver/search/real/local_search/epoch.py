@@ -13,17 +13,19 @@ from ...jit.rng import seeded
 from ..construction import can_be_placed, construct
 from ..cooling.parameters import enter_stage, horizon_after, set_horizon, set_parameters, tick_worth
 from ..cooling.plan import plan_cycle
-from ..cooling.state import AdaptiveWeights, State
+from ..cooling.state import AdaptiveWeights, Part, State
 from ..evaluation.review import decode, review
+from ..islands.parts import extract
 from ..solution.convert import best_plan, load_solution, save_solution, solution_of_plan, visit_numbers
 from ..solution.tables import make_workspace
 from ..solution.workspace import EXACT, PACKED, POOLED, RESOURCES, Workspace
+from .confine import confine, most_windows
 from .loop import make_moves
 
 _USUAL_RATE = 1_500_000  # moves a second; only the number of restarts depends on it
 _BLOCK = 4096  # moves between two looks at the clock
 _BLOCK_VISITS = 200_000  # the same in visits timed, for the exact view
-_REVIEW_EVERY = 16  # moves for each visit
+_REVIEW_EVERY = 20  # moves for each visit
 _FEWEST_REVIEWS = 300  # in a cycle, or prices have no time to settle
 _DECODE_EVERY = 8  # reviews, in the pooled view
 
@@ -43,7 +45,7 @@ def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
             break
         progress = epoch.begin + min(done, 1) * span
         search.advance(min(progress, 1 - 1e-9), block if epoch.seconds else min(block, epoch.moves - made))
-    return search.finish()
+    return search.finish(epoch)
 
 
 class _Search:
@@ -55,7 +57,8 @@ class _Search:
         s.now["bound"], s.now["evaluations"] = bound, chain.evaluations
         if chain.best is not None:
             s.now["best_cost"] = chain.best.cost
-        self.next_review, self.reviews, self.progress, self.invalid = 0, 0, 0.0, 1.0
+        self.next_review, self.reviews, self.invalid = 0, 0, 1.0
+        self.part: Part | None = None
         if chain.state is None:
             s.random[:] = seeded(chain.seed, chain.island)
             # The first real cycle is planned with the first moves: only then is the budget known.
@@ -75,11 +78,12 @@ class _Search:
     def advance(self, progress: float, most_moves: int) -> None:
         """Make one block of moves, as the run's `progress` calls for."""
         s = self.space
-        if progress >= self.cycle.end:
+        if progress >= self.cycle.end and not self.part:
             self._next_cycle(progress)
         stage, stage_progress = self.cycle.locate(progress)
-        self.progress = (progress - self.cycle.begin) / (self.cycle.end - self.cycle.begin)
-        if stage != self.stage:
+        if stage != self.stage and self.part:  # parts can be joined only within one stage
+            stage_progress = 1.0
+        elif stage != self.stage:
             self._enter(stage)
         if self.evaluations >= self.next_review:
             self._review(stage_progress)
@@ -87,7 +91,7 @@ class _Search:
         make_moves(s, int(min(most_moves, block, _BLOCK, self.next_review - self.evaluations)))
         self._note_best()
 
-    def finish(self) -> Chain:
+    def finish(self, epoch: Epoch) -> Chain:
         s = self.space
         self._decode()
         prices = s.price[: s.dock_count * RESOURCES * s.now["periods"]].copy()
@@ -95,8 +99,21 @@ class _Search:
         weights = AdaptiveWeights(profiles, trucks, prices, s.memory.copy(), int(s.now["step"]), self.invalid)
         score = float(np.mean(self.scores[len(self.scores) // 2 :])) if self.scores else math.inf
         horizon, solution = int(s.now["horizon"]), save_solution(s)
+        if self.part:
+            solution, by_period = extract(self.day, solution, self.part), prices.reshape(-1, s.now["periods"])
+            by_period[:, : s.now["own_from"]] = by_period[:, s.now["own_until"] :] = 0
         state = State(
-            solution, s.random.copy(), self.cycle, self.stage, horizon, self.worth, weights, self.progress, score
+            solution,
+            s.random.copy(),
+            self.cycle,
+            self.stage,
+            horizon,
+            self.worth,
+            weights,
+            self.reviews,
+            self._windows(epoch),
+            score,
+            self.part,
         )
         overflow = min(self.chain.least_overflow or math.inf, int(s.now["least_overflow"]))
         return replace(
@@ -118,6 +135,16 @@ class _Search:
         s.random[:], s.memory[:], s.now["step"] = state.random, weights.memory, weights.step
         s.profile["weight"], s.truck["weight"] = weights.profiles, weights.trucks
         s.price[: len(weights.prices)] = weights.prices
+        self.reviews = state.reviews
+        if state.part:
+            self.part = state.part
+            confine(s, state.part)
+
+    def _windows(self, epoch: Epoch) -> int:
+        """Only the pooled view can be cut: at a packed door, two members' changes push each other down the day."""
+        is_pooled = self.stage is not None and self.space.now["stage"] == POOLED
+        stays = is_pooled and self.cycle.locate(2 * epoch.end - epoch.begin)[0] == self.stage
+        return most_windows(self.space) if stays else 1
 
     def _next_cycle(self, progress: float) -> None:
         first, random = not self.cycle.phases, np.random.default_rng(self.space.random)
@@ -170,12 +197,13 @@ class _Search:
         self.reviews += 1
         s.now["least_cost"] = s.now["cost"]
         visits, cycle_moves = int(s.now["visits"]), self.budget * (self.cycle.end - self.cycle.begin)
-        pause = min(_REVIEW_EVERY * visits, max(2 * visits, cycle_moves / _FEWEST_REVIEWS))
+        own_visits = visits * s.now["movable"] / s.truck_count
+        pause = max(2 * visits, min(_REVIEW_EVERY * own_visits, cycle_moves / _FEWEST_REVIEWS))
         self.next_review = self.evaluations + max(512 if stage.view == EXACT else 2048, int(pause))
 
     def _decode(self) -> None:
         s = self.space
-        if self.stage is not None and s.now["stage"] != EXACT:
+        if self.stage is not None and s.now["stage"] != EXACT and not self.part:
             decode(s, s.now["stage"] == POOLED, False)
             self._note_best()
 

@@ -118,7 +118,8 @@ def _transfer(s: Workspace, line: int, source: int, target: int, units: int) -> 
     if not _shift(s, line, source, target, units):
         return False
     short, rich = (source, target) if visit.side == INBOUND else (target, source)
-    debt = units if uniform(s) < s.params.repay_in_full else min(units, -_balance(s, line, short))
+    in_full = s.product[s.line[line].product].frozen
+    debt = units if uniform(s) < s.params.repay_in_full or in_full else min(units, -_balance(s, line, short))
     if s.now.stage == EXACT and not below(s, 8):
         return True  # a dock that the past has overdrawn may stay in debt
     for _ in range(_MOST_REPAYMENTS):
@@ -129,9 +130,11 @@ def _transfer(s: Workspace, line: int, source: int, target: int, units: int) -> 
             break
         debt -= paid
         if lender != rich:  # a third dock, which may need the units back in its turn
-            owed = min(paid, -_balance(s, line, lender))
-            if owed > 0 and _repay(s, line, lender, rich, owed, visit.start)[1] < owed:
-                return False
+            owed = paid if in_full else min(paid, -_balance(s, line, lender))
+            if owed > 0:
+                payer, repaid = _repay(s, line, lender, rich, owed, visit.start)
+                if repaid < owed or (payer != rich and (in_full or _balance(s, line, payer) < 0)):
+                    return False
     return debt <= 0
 
 

@@ -20,7 +20,7 @@ def propose(s: Workspace) -> int:
         kind, draw = 0, uniform(s)
         while draw > s.kind[kind].share:  # the shares are cumulative
             kind += 1
-        if _make(s, kind, _choose_visit(s)) and not _moves_frozen(s):
+        if _make(s, kind, _choose_visit(s)) and not _leaves_part(s):
             return kind
         undo_edits(s)
     return NOBODY
@@ -38,9 +38,13 @@ def _choose_visit(s: Workspace) -> int:
 
 
 @kernel
-def _moves_frozen(s: Workspace) -> bool:
+def _leaves_part(s: Workspace) -> bool:
+    """Whether the move is another member's to make. Were all to use the same idle door, it would be overrun."""
     for slot in range(s.now.edits if s.now.movable < s.truck_count else 0):
-        if s.truck[s.visit[s.saved[slot].id].truck].frozen:
+        saved, visit = s.saved[slot], s.visit[s.saved[slot].id]
+        was = saved.start if saved.units else s.now.opens
+        is_outside = visit.units and not min(was, s.now.opens) <= visit.start <= max(was, s.now.closes)
+        if is_outside or s.truck[visit.truck].frozen:
             return True
     return False
 

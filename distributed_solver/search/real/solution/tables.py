@@ -31,7 +31,7 @@ def make_workspace(day: Day, *, deadline: int = NEVER, visit_fee: float = 0) -> 
     visit = np.zeros(slots + len(door), w.VISIT)
     visit[slots:] = table(w.VISIT, len(door), id=slots + np.arange(len(door)), door=np.arange(len(door)), end=-NEVER)
     periods = docks * w.RESOURCES * MOST_PERIODS
-    whole_day = {"movable": trucks, "own_docks": -1, "own_until": NEVER}
+    whole_day = {"movable": trucks, "own_until": NEVER}
     space = Workspace(
         dock_count=docks,
         product_count=products,

@@ -30,7 +30,7 @@ TRUCK = record(
 TERMS = record(i8="turnaround lateness late_fee may_visit left_at")  # the rest of a truck, which moves rarely read
 LINE = record(i4="truck product peer units")
 PEER = record(i8="docks", i4="line truck")  # the lines again, by product and release
-PRODUCT = record(i8="docks plentiful", i4="first_peer end_peer")
+PRODUCT = record(i8="docks plentiful", i4="first_peer end_peer frozen")  # a frozen one's spare units are not to be used
 DOCK = record(i8="capacity opening level space freed_at overflow", i4="shared first_departure")
 GROUP = record(i4="first_door doors first_waiting waiting")
 DOOR = record(i8="free", i4="dock number sides")
@@ -57,7 +57,7 @@ MEMORY = record(i8="until uses")
 NOW = record(
     i8="stage horizon periods stamp evaluations step visits trial_visits edits shifts changes spans events "
     "dirty_trucks dirty_profiles troubled aimed any_door supplied "
-    "movable own_docks own_from own_until "  # the part of a team's member
+    "movable own_from own_until opens closes "  # the part of a team's member
     "exact_cost makespan overflow best_cost best_makespan best_rows least_overflow bound",
     f8="cost least_cost quanta_a_tick broken target",
 )
