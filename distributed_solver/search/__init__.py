@@ -1,1 +1,1 @@
-"""Finds short schedules. The runner uses only `algorithms` and `chain`; docs/search.md has a map of the rest."""
+"""Finds short schedules. The runner uses only `algorithms` and `chain`; docs/code.md has a map of the rest."""

@@ -91,12 +91,14 @@ def test_a_file_that_only_ever_failed_gives_way_to_its_edited_self(tmp_path, edi
 
 def test_the_manuals_queries_agree_with_its_pandas_and_polars(results, monkeypatch):
     monkeypatch.chdir(results.parent)
-    best, sweep = (query("results", sql) for sql in re.findall(r"```sql(.*?)```", MANUAL, re.S))
+    best, sweep, soon, failures = (query("results", sql) for sql in re.findall(r"```sql(.*?)```", MANUAL, re.S))
     python = {}
     for code in re.findall(r"```python(.*?)```", MANUAL, re.S):
         exec(code, python)
     assert best["cost"].to_pylist() == list(python["best"].cost) == [10]
     assert sweep["runs"].to_pylist() == [1, 4, 1]
+    assert dict(values(soon)) == {"sa": 0.5}
+    assert failures["error"].to_pylist() == ["lasting"]
     gaps = query("results", "SELECT algorithm, avg(gap) FROM runs GROUP BY ALL")
     assert dict(python["gaps"].rows()) == dict(values(gaps))
 
