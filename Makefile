@@ -16,7 +16,9 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# With bytecode, the many processes that tests start need not compile the package each, even where Python writes none.
 kernels: .venv/installed
+	$(BIN)/python -m compileall -q distributed_solver
 	$(BIN)/python -m tests.kernels
 
 benchmark: .venv/installed

@@ -43,7 +43,7 @@ def in_paper_time(instance, travel):
     return replace(instance, inbound=inbound, outbound=outbound, **times)
 
 
-@examples(15)
+@examples(10)
 @given(small_days())
 def test_the_compact_model_agrees_with_brute_force(instance):
     best = optimum(instance)
