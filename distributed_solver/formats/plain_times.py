@@ -45,13 +45,11 @@ def doubt_about(numbers: dict[Cell, Decimal]) -> Doubt | None:
     values = {cell: value for cell, value in numbers.items() if value}
     if not values:
         return None
-    first = next(iter(values))
-    least: Decimal = min(values.values())
-    most: Decimal = max(values.values())
+    first, least, most = next(iter(values)), min(values.values()), max(values.values())
     if least < 0 or most >= 10**15:
         return None
     broken = [cell for cell, value in values.items() if value % 1]
-    if _SERIAL_DATES[0] <= least and most < min(least + 31, _SERIAL_DATES[1]):
+    if _SERIAL_DATES[0] <= least and most < _SERIAL_DATES[1] and most - least < 31:
         return Doubt(first, "looks like a date that lost its format; format the column as dates", bool(broken))
     if all(_STAMP.fullmatch(str(value)) for value in values.values()):
         return Doubt(first, "looks like a date in digits; if it is, write it as 2026-03-31 06:30", False)
