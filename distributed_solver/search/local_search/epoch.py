@@ -30,6 +30,7 @@ _BLOCK = 4096  # moves between two looks at the clock
 _BLOCK_VISITS = 500_000  # the same in visits timed, for the exact view
 _REVIEW_EVERY = 16  # moves for each visit
 _FEWEST_REVIEWS = 300  # in a cycle, or the target and the weights have no time to settle
+_FEWEST_STEPS = 32  # blocks and reviews in a run
 
 
 def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
@@ -37,7 +38,7 @@ def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
     budget = (epoch.seconds * _USUAL_RATE if epoch.seconds else epoch.moves) / span
     search = _Search(day, chain, epoch.begin, budget, epoch.bound)
     # Short blocks let even a small budget pass through every stage.
-    block = max(1, int(budget / 32))
+    block = max(1, int(budget / _FEWEST_STEPS))
     while epoch.moves and not search.meets_bound:
         made = search.evaluations - chain.evaluations
         done = (time.monotonic() - began) / epoch.seconds if epoch.seconds else made / epoch.moves
@@ -183,7 +184,8 @@ class _Search:
         visits, cycle_moves = int(s.now["visits"]), self.budget * (self.cycle.end - self.cycle.begin)
         shortest = visits * (2 if s.now["stage"] == POOLED else 1)
         pause = min(_REVIEW_EVERY * visits, max(shortest, cycle_moves / _FEWEST_REVIEWS))
-        self.next_review = self.evaluations + max(_BLOCK, int(pause))
+        longest = max(_BLOCK / 2, self.budget / _FEWEST_STEPS)  # even a short run must cool and steer
+        self.next_review = self.evaluations + int(min(max(_BLOCK, pause), longest))
         if self.part and self.part.windows > 1:
             share_backlog(s, self.part)
             self.next_review = NEVER  # counting afresh would forget what this member has added
