@@ -18,7 +18,7 @@ from ..evaluation import PACKED, POOLED
 from ..solution import Solution
 
 _MOST_WINDOWS = 3  # in narrower ones, too few trucks can trade goods or places
-_FEWEST_TRUCKS = 50  # for a window
+_FEWEST_TRUCKS = 100  # for a window
 
 
 def cut(day: Day, state: State, members: int) -> list[Part]:

@@ -11,7 +11,7 @@ from .selection import deal, survivors
 
 _LARGEST_TEAM = 64  # all wait for each other after an epoch
 _FEWEST_RIVALS = 8  # with fewer, a ring selects as well and nobody waits
-_MEDIUM_TRUCKS, _LARGE_TRUCKS = 20, 250
+_MEDIUM_TRUCKS, _LARGE_TRUCKS = 20, 400  # on smaller days, competing for the whole beats sharing it
 
 
 def team_size(day: Day, islands: int) -> int:
