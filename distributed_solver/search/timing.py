@@ -1,6 +1,6 @@
-"""The one definition of a visit's length, of the earliest start at a door and of the cost, for paper days.
+"""The one definition of a visit's length, of the earliest start at a door and of the cost.
 
-Each takes a `Day`, or any struct that has its times.
+Each takes a `Day`, or any struct that has its times. Real days add to them in real/solution/visits.py.
 """
 
 from typing import Any

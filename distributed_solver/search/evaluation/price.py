@@ -3,6 +3,7 @@
 import math
 
 from ..jit import entry, kernel
+from ..profiles import shortage_change
 from ..solution.journal import keep_edits, undo_edits
 from ..solution.visits import link_doors, list_visits, sort_visits
 from ..solution.workspace import Workspace
@@ -12,7 +13,7 @@ from .floor import floor_at_stake, floor_change, rebuild_floor, undo_floor
 from .packed import keep_packing, packing_change, rebuild_packing
 from .pooled import keep_pool, pool_change, rebuild_pool
 from .routes import keep_overlap, overlap_change, rebuild_overlap
-from .shortage import keep_shortage, note_changes, rebuild_shortage, shortage_change
+from .shortage import keep_shortage, note_changes, rebuild_shortage
 from .timetable import time_visits
 
 

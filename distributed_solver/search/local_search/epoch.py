@@ -1,7 +1,6 @@
 """One epoch of annealing or tabu search."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ...problem.day import Day, Plan
 from ..chain import Chain, Epoch, Improvement
 from ..construction import construct, serve_in_order
+from ..cooling.blocks import Blocks
 from ..cooling.parameters import set_parameters
 from ..cooling.plan import Cycle, Situation, plan_cycle
 from ..cooling.stages import LocalStage
@@ -25,7 +25,7 @@ from ..timing import NEVER
 from .confine import confine, share_backlog
 from .loop import make_moves
 
-_USUAL_RATE = 600_000  # moves a second; only the number of restarts depends on it
+_USUAL_RATE = 600_000  # moves a second
 _BLOCK = 4096  # moves between two looks at the clock
 _BLOCK_VISITS = 500_000  # the same in visits timed, for the exact view
 _REVIEW_EVERY = 16  # moves for each visit
@@ -34,18 +34,12 @@ _FEWEST_STEPS = 32  # blocks and reviews in a run
 
 
 def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
-    began, span = time.monotonic(), max(1e-9, epoch.end - epoch.begin)
-    budget = (epoch.seconds * _USUAL_RATE if epoch.seconds else epoch.moves) / span
-    search = _Search(day, chain, epoch.begin, budget, epoch.bound)
-    # Short blocks let even a small budget pass through every stage.
-    block = max(1, int(budget / _FEWEST_STEPS))
-    while epoch.moves and not search.meets_bound:
-        made = search.evaluations - chain.evaluations
-        done = (time.monotonic() - began) / epoch.seconds if epoch.seconds else made / epoch.moves
-        if done >= 1 and made:
+    blocks = Blocks(epoch, _USUAL_RATE)
+    search = _Search(day, chain, epoch.begin, blocks.budget, epoch.bound)
+    for progress, most_moves in blocks.follow(lambda: search.evaluations - chain.evaluations):
+        if search.meets_bound:
             break
-        progress = epoch.begin + min(done, 1) * span
-        search.advance(min(progress, 1 - 1e-9), block if epoch.seconds else min(block, epoch.moves - made))
+        search.advance(progress, most_moves)
     return search.finish(epoch)
 
 

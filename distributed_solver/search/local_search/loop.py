@@ -1,10 +1,23 @@
 """The compiled loop: moves with fixed parameters, until Python sets them again."""
 
-from ..jit import entry
+from ..acceptance import Neighbourhood
+from ..acceptance.annealing import annealing_step
+from ..acceptance.tabu import tabu_step
+from ..evaluation.price import keep_move, price_move, undo_move
+from ..jit import Row, entry, kernel
+from ..jit.rng import uniform
+from ..moves.propose import any_truck, propose
 from ..moves.trouble import find_trouble
-from ..solution.workspace import Workspace
-from .annealing import anneal_step
-from .tabu import tabu_step
+from ..solution.workspace import MEMORY_SIZE, Workspace
+
+
+@kernel
+def _time_slot(s: Workspace, visit: Row) -> int:
+    return int(2 * visit.priority / s.mean_visit)
+
+
+_MOVES = Neighbourhood(propose, price_move, keep_move, undo_move, _time_slot)
+_anneal, _tabu = annealing_step(_MOVES), tabu_step(_MOVES, MEMORY_SIZE)
 
 
 @entry
@@ -17,6 +30,8 @@ def make_moves(s: Workspace, moves: int) -> None:
             find_trouble(s)
             next_look = now.evaluations + now.visits
         if s.params.candidates:
-            now.evaluations += tabu_step(s, min(int(s.params.candidates), end - now.evaluations))
+            now.evaluations += _tabu(s, min(int(s.params.candidates), end - now.evaluations))
         else:
-            now.evaluations += anneal_step(s)
+            if s.params.dwell and uniform(s) * s.params.dwell < 1:
+                now.focus = any_truck(s)
+            now.evaluations += _anneal(s)

@@ -13,6 +13,11 @@ from .stages import Stage
 _AT_RISK = 0.03  # how much of its lateness rate a truck feels while it is on time
 _LATE = 0.3
 _PERIODS_A_VISIT = 10
+_TRUCKS_A_DOOR, _MOST_STRETCH = 14, 8  # with more, moves reach further
+_STEADY = (
+    *("aim", "growth", "kept", "door_step", "floor_step", "door_share", "floor_reserve"),
+    *("repay_in_full", "noise", "distance", "extra_visits"),
+)
 _SPARE_TIME = 1.1  # the horizon, as a multiple of the makespan
 
 
@@ -58,10 +63,9 @@ def set_parameters(
 def enter_stage(s: Workspace, stage: Stage) -> None:
     """Set what does not change during the stage."""
     s.now["stage"] = stage.view
-    for name in ("aim", "reach", "growth", "kept", "door_step", "floor_step", "door_share", "repay_in_full", "noise"):
+    for name in _STEADY:
         s.params[name] = getattr(stage, name)
-    s.params["floor_reserve"] = stage.floor_reserve
-    s.params["distance"], s.params["extra_visits"] = stage.distance, stage.extra_visits
+    s.params["reach"] = stage.reach * min(max(1, s.truck_count / s.door_count / _TRUCKS_A_DOOR), _MOST_STRETCH)
     shares = np.array([stage.moves.get(kind, 0.0) for kind in Kind])
     if s.dock_count == 1:
         shares[NEED_TWO_DOCKS] = 0

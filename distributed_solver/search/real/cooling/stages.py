@@ -17,7 +17,7 @@ class Stage(NamedTuple):
     temperature: Fade
     candidates: Fade  # what a tabu step looks at, which acts as its temperature
     moves: Mapping[Kind, float]
-    reach: float  # how far a move usually takes a visit
+    reach: float  # how far a move usually takes a visit, where doors serve a usual number
     flow: Fade  # a tick of any truck's stay, which gives a flat objective a slope
     visit: Fade = Fade(0.01, 0.001)  # a truck's second or later visit
     aim: float = 0.1  # the share of moves that start from a visit in trouble
@@ -106,7 +106,7 @@ EXPLORING = Stage(
     reach=2.0,
     flow=Fade(0.1, 0.003),
 )
-ONE_DOCK_PACKING = PACKING._replace(temperature=Fade(0.4, 0.01))
+ONE_DOCK_PACKING = PACKING._replace(temperature=Fade(3.0, 0.03), flow=Fade(0.003, 0.0001))
 POLISHING = EXPLORING._replace(temperature=Fade(0.05, 0.005), candidates=Fade(60, 300), flow=Fade(0.01, 0.001))
 # For polish.py, which has no time to mend a broken rule
 TIDYING = PACKING._replace(

@@ -4,6 +4,7 @@ A visit's `hold` is the least start that it accepts, which is how it waits for g
 """
 
 from ...jit import Row, kernel
+from ...timing import earliest_start_after
 from ..solution.journal import edit, keep_edits
 from ..solution.visits import earliest_start, length_of, place_at, released
 from ..solution.workspace import NOBODY, Workspace
@@ -79,7 +80,7 @@ def _link(s: Workspace, visit: Row, before: Row) -> None:
 
 @kernel
 def _packed_start(s: Workspace, visit: Row) -> int:
-    ready = max(s.visit[visit.previous].end + s.changeover, visit.hold, released(s, visit))
+    ready = max(earliest_start_after(s, s.visit[visit.previous].end), visit.hold, released(s, visit))
     return earliest_start(s, visit, visit.door, ready, length_of(s, visit))
 
 

@@ -3,12 +3,13 @@
 import math
 
 from ...jit import kernel
+from ...profiles import shortage_change
 from ..solution.journal import keep_edits, undo_edits
 from ..solution.workspace import EXACT, PACKED, POOLED, Workspace
 from .exact import adopt_times, exact_change
 from .packed import pack_edits
 from .pooled import pool_edits
-from .profiles import keep_shortage, shortage_change
+from .profiles import keep_shortage
 from .resources import doors_change, floor_change, undo_resources
 from .shortage import note_changes
 from .trucks import keep_trucks, trucks_change

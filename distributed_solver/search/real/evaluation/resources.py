@@ -6,6 +6,7 @@ rises while the period is overused and falls while it is not, so that it comes t
 
 from ....problem.day import UNLIMITED
 from ...jit import Row, kernel
+from ...timing import earliest_start_after
 from ..solution.visits import direction, event_time
 from ..solution.workspace import ALL_DOORS, FLOOR, NEVER, POOLED, QUANTA, RESOURCES, Workspace
 
@@ -18,8 +19,8 @@ def doors_change(s: Workspace) -> float:
     change = 0
     for slot in range(s.now.edits):
         saved, visit = s.saved[slot], s.visit[s.saved[slot].id]
-        begin, end = _quantum(s, saved.start), _quantum(s, saved.end + s.changeover)
-        new_begin, new_end = _quantum(s, visit.start), _quantum(s, visit.end + s.changeover)
+        begin, end = _quantum(s, saved.start), _quantum(s, earliest_start_after(s, saved.end))
+        new_begin, new_end = _quantum(s, visit.start), _quantum(s, earliest_start_after(s, visit.end))
         if saved.units and visit.units and new_begin < end and begin < new_end:
             change += _use_doors(s, visit, new_begin, begin, 1) + _use_doors(s, visit, end, new_end, 1)
         else:
@@ -84,14 +85,14 @@ def rebuild_resources(s: Workspace, learn: bool) -> float:
     for index in range(s.now.visits):
         visit = s.visit[s.order[index].visit]
         if s.now.stage == POOLED:
-            _use_doors(s, visit, _quantum(s, visit.start), _quantum(s, visit.end + s.changeover), 1)
+            _use_doors(s, visit, _quantum(s, visit.start), _quantum(s, earliest_start_after(s, visit.end)), 1)
             s.now.spans = 0
         if s.dock[visit.dock].capacity < UNLIMITED:
             height = direction(visit.side) * _height(s, visit.units)
             _add(s, RESOURCES * visit.dock + FLOOR, _quantum(s, event_time(s, visit)), periods * QUANTA, height)
     for resource in range(s.dock_count * RESOURCES):
         is_floor, squares = resource % RESOURCES == FLOOR, 0
-        if is_floor or s.now.stage == POOLED:
+        if s.dock[resource // RESOURCES].capacity < UNLIMITED if is_floor else s.now.stage == POOLED:
             step, share = (weights.floor_step, 1.0) if is_floor else (weights.door_step, weights.door_share)
             reserve = int(is_floor * weights.floor_reserve * QUANTA)
             for period in range(periods):
@@ -124,7 +125,7 @@ def _quantum(s: Workspace, time: int) -> int:
 
 @kernel
 def _height(s: Workspace, units: int) -> int:
-    return round(max(-_LARGEST, min(units * QUANTA / s.truckload, _LARGEST)))
+    return round(max(-_LARGEST, min(units / s.truckload * QUANTA, _LARGEST)))
 
 
 @kernel
@@ -132,8 +133,8 @@ def _open_door(s: Workspace, resource: int, key: int) -> None:
     since = 0
     for index in range(s.closures[key].begin, s.closures[key].end):
         closure = s.closure[index]
-        if closure.begin + s.changeover < closure.end:  # a changeover may lie inside it
-            _add(s, resource, _quantum(s, since), _quantum(s, closure.begin + s.changeover), QUANTA)
+        if earliest_start_after(s, closure.begin) < closure.end:  # a changeover may lie inside it
+            _add(s, resource, _quantum(s, since), _quantum(s, earliest_start_after(s, closure.begin)), QUANTA)
             since = closure.end
     _add(s, resource, _quantum(s, since), _quantum(s, NEVER), QUANTA)
 

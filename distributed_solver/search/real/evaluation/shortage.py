@@ -2,9 +2,10 @@
 
 from ...jit import Row, kernel
 from ...jit.bitsets import has
+from ...profiles import pain, step_at
 from ..solution.visits import direction, event_time, profile_of, sort_by_time
 from ..solution.workspace import INBOUND, NEVER, Workspace
-from .profiles import note_change, pain, step_at
+from .profiles import note_change
 
 
 @kernel

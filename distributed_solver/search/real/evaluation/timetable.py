@@ -6,6 +6,7 @@ are. With `patient`, an inbound visit waits for floor space in the same way; wit
 
 from ....problem.day import UNLIMITED
 from ...jit import Column, Row, kernel
+from ...timing import earliest_start_after
 from ..solution.visits import drive, earliest_start, group_of, length_of, profile_of
 from ..solution.workspace import ANY_DOOR, INBOUND, NEVER, OUTBOUND, Workspace
 from .lots import lacking, open_stock, supply, take
@@ -139,7 +140,7 @@ def _book(s: Workspace, visit: Row, patient: bool) -> None:
     door = _best_door(s, visit, ready, length) if booking.wanted_door == ANY_DOOR else booking.wanted_door
     start = earliest_start(s, visit, door, max(ready, s.door[door].free), length)
     booking.door, booking.start, booking.end = door, start, start + length
-    s.door[door].free, at.free, at.dock = booking.end + s.changeover, booking.end, dock
+    s.door[door].free, at.free, at.dock = earliest_start_after(s, booking.end), booking.end, dock
     if visit.side == INBOUND:
         for line in range(truck.first_line, truck.end_line):
             units = s.portion[line * s.dock_count + dock]

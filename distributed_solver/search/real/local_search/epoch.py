@@ -1,15 +1,16 @@
 """One epoch of annealing or tabu search on a real day."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
 
 from ....problem.day import Day
 from ...chain import Chain, Epoch, Improvement
+from ...cooling.blocks import Blocks
 from ...cooling.plan import Cycle, Situation
 from ...jit.rng import seeded
+from ...timing import earliest_starts_after
 from ..construction import can_be_placed, construct
 from ..cooling.parameters import enter_stage, horizon_after, set_horizon, set_parameters, tick_worth
 from ..cooling.plan import plan_cycle
@@ -22,7 +23,7 @@ from ..solution.workspace import EXACT, PACKED, POOLED, RESOURCES, Workspace
 from .confine import confine, most_windows
 from .loop import make_moves
 
-_USUAL_RATE = 1_500_000  # moves a second; only the number of restarts depends on it
+_USUAL_RATE = 1_500_000  # moves a second
 _BLOCK = 4096  # moves between two looks at the clock
 _BLOCK_VISITS = 200_000  # the same in visits timed, for the exact view
 _REVIEW_EVERY = 20  # moves for each visit
@@ -31,20 +32,15 @@ _DECODE_EVERY = 8  # reviews, in the pooled view
 
 
 def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
-    began, span = time.monotonic(), max(1e-9, epoch.end - epoch.begin)
-    budget = (epoch.seconds * _USUAL_RATE if epoch.seconds else epoch.moves) / span
+    blocks = Blocks(epoch, _USUAL_RATE)
     space = make_workspace(day)
     if not can_be_placed(space):
         return replace(chain, improvements=())
-    search = _Search(space, day, chain, budget, epoch.bound)
-    block = max(1, int(budget / 32))
-    while epoch.moves and not search.meets_bound:
-        made = search.evaluations - chain.evaluations
-        done = (time.monotonic() - began) / epoch.seconds if epoch.seconds else made / epoch.moves
-        if done >= 1 and made:
+    search = _Search(space, day, chain, blocks.budget, epoch.bound)
+    for progress, most_moves in blocks.follow(lambda: search.evaluations - chain.evaluations):
+        if search.meets_bound:
             break
-        progress = epoch.begin + min(done, 1) * span
-        search.advance(min(progress, 1 - 1e-9), block if epoch.seconds else min(block, epoch.moves - made))
+        search.advance(progress, most_moves)
     return search.finish(epoch)
 
 
@@ -180,7 +176,7 @@ class _Search:
             review(s, False)
             numbers = visit_numbers(s)
             visits = s.visit[numbers]
-            s.visit["hold"][numbers] *= visits["start"] > s.visit["end"][visits["previous"]] + s.changeover
+            s.visit["hold"][numbers] *= visits["start"] > earliest_starts_after(s, s.visit["end"][visits["previous"]])
 
     def _review(self, progress: float) -> None:
         """Cool, adapt and count the cost afresh. This reads the whole day, and so is rarer on large ones."""

@@ -1,35 +1,25 @@
 """The compiled loop: moves with fixed parameters, until Python sets them again."""
 
-from ...jit import entry, kernel
-from ...jit.rng import exponential
+from ...acceptance import Neighbourhood, annealing, tabu
+from ...jit import Row, entry, kernel
 from ..evaluation.price import keep_move, price_move, undo_move
 from ..moves.propose import propose
-from ..solution.workspace import NOBODY, Workspace
-from .tabu import tabu_step
+from ..solution.workspace import MEMORY_SIZE, Workspace
+
+
+@kernel
+def _time_slot(s: Workspace, visit: Row) -> int:
+    return int(2 * visit.start / s.visit_length)
+
+
+_MOVES = Neighbourhood(propose, price_move, keep_move, undo_move, _time_slot)
+_anneal, _tabu = annealing.annealing_step(_MOVES), tabu.tabu_step(_MOVES, MEMORY_SIZE)
 
 
 @entry
 def make_moves(s: Workspace, moves: int) -> None:
     """Try `moves` moves, by tabu search if `params.candidates` is set and by annealing if not."""
-    now = s.now
+    now, candidates = s.now, int(s.params.candidates)
     end = now.evaluations + moves
     while now.evaluations < end and now.best_cost > now.bound:
-        if s.params.candidates:
-            now.evaluations += tabu_step(s, min(int(s.params.candidates), end - now.evaluations))
-        else:
-            now.evaluations += _anneal_step(s)
-
-
-@kernel
-def _anneal_step(s: Workspace) -> int:
-    kind = propose(s)
-    if kind != NOBODY:
-        limit = s.params.temperature * exponential(s)
-        change = price_move(s, limit)
-        s.kind[kind].tried += 1
-        if change <= limit:
-            keep_move(s, change)
-            s.kind[kind].gained += max(0.0, -change)
-        else:
-            undo_move(s)
-    return 1
+        now.evaluations += _tabu(s, min(candidates, end - now.evaluations)) if candidates else _anneal(s)

@@ -3,6 +3,7 @@
 from ...jit import Row, kernel
 from ...jit.bitsets import any_of, lowest, rest
 from ...jit.rng import below, uniform
+from ...timing import earliest_start_after
 from ..evaluation.packed import visit_before
 from ..evaluation.shortage import goods_ready
 from ..solution.journal import edit, wish
@@ -105,8 +106,10 @@ def roomy_door(s: Workspace, visit: Row, time: int) -> int:
     for _ in range(min(3, group_of(s, visit).doors - 1)):
         door = any_door(s, visit)
         before = s.visit[visit_before(s, door, time)]
-        start = max(time, before.end + s.changeover)
-        push = 0 if before.next == NOBODY else max(0, start + length + s.changeover - s.visit[before.next].start)
+        start = max(time, earliest_start_after(s, before.end))
+        push = (
+            0 if before.next == NOBODY else max(0, earliest_start_after(s, start + length) - s.visit[before.next].start)
+        )
         if push + 0.5 * (start - time) < least:
             chosen, least = door, push + 0.5 * (start - time)
     return chosen
