@@ -176,6 +176,7 @@ class _Search:
             review(s, False)
             numbers = visit_numbers(s)
             visits = s.visit[numbers]
+            s.visit["hold"][numbers] *= s.waiting_helps
             s.visit["hold"][numbers] *= visits["start"] > earliest_starts_after(s, s.visit["end"][visits["previous"]])
 
     def _review(self, progress: float) -> None:

@@ -29,6 +29,8 @@ def retime(s: Workspace, visit: Row) -> bool:
     if s.now.stage == EXACT:
         s.now.any_door = 1  # deal all doors out anew
         return relocate(s, visit)
+    if not s.waiting_helps:
+        return False
     step = 1 + int(0.5 * s.visit_length * uniform(s) ** 3)
     time = _ready(s, visit, visit.start) if below(s, 2) else visit.start + step * (2 * below(s, 2) - 1)
     if s.now.stage == POOLED:
@@ -125,7 +127,7 @@ def time_step(s: Workspace) -> int:
 @kernel
 def _send(s: Workspace, visit: Row, door: int, time: int) -> None:
     hold = 0
-    if s.now.stage == PACKED:
+    if s.now.stage == PACKED and s.waiting_helps:
         draw = below(s, 16)
         hold = time if draw == 0 else 0 if draw < 4 else _ready(s, visit, time)
     elif s.now.stage == POOLED and not below(s, 4):

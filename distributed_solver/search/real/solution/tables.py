@@ -45,6 +45,7 @@ def make_workspace(day: Day, *, deadline: int = NEVER, visit_fee: float = 0) -> 
         last_pinned=real.rates.last_pinned,
         change_fee=real.rates.change_fee,
         visit_fee=round(visit_fee * visit_length),
+        waiting_helps=_waiting_helps(day, real),
         deadline=deadline,
         truckload=float(units.mean()) if trucks else 1.0,
         visit_length=visit_length,
@@ -111,6 +112,11 @@ def _capacities(day: Day, real: Real) -> Integers:
     """A floor that could hold all of the day's goods at once has no limit."""
     goods = day.line_units[day.line_truck < day.inbound_count].sum() + real.pinned_goods[:, 3].clip(0).sum()
     return np.where(day.capacity >= real.stock.sum(1) + goods, UNLIMITED, day.capacity)
+
+
+def _waiting_helps(day: Day, real: Real) -> bool:
+    stocked = not day.inbound_count and not len(real.pinned_goods)
+    return len(day.capacity) > 1 or not stocked
 
 
 def _groups_and_doors(day: Day, real: Real) -> tuple[np.ndarray, np.ndarray]:

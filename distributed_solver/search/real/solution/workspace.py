@@ -83,6 +83,7 @@ class Workspace(NamedTuple):
     last_pinned: int
     change_fee: int
     visit_fee: int
+    waiting_helps: bool  # for goods, for floor space or for the truck
     deadline: int  # no valid schedule ends later
     truckload: float  # mean units on a truck
     visit_length: float  # of that load, with its changeover
