@@ -9,7 +9,7 @@ from . import stages
 _EXACT_MOVES, _STAGED_MOVES, _ONE_DOCK_MOVES = 300, 1000, 200  # in a cycle, for each pair of trucks
 _INITIAL_SHARE = 0.15  # of the run, for improving a schedule that the user gave
 _REHEAT_CHANCE = 0.3  # for an exact cycle
-_REHEAT_AFTER = 0.3  # share of the run from which staged cycles build on the best schedule
+_REHEAT_AFTER = 0.14  # share of the run from which staged cycles build on the best schedule
 _POOLING_SHARE, _POLISHING_SHARE = 0.6, 0.07  # of a cycle; packing has the rest
 _POLISHING_TRUCKS = 100  # on larger days, timing the whole day at each move is too slow
 

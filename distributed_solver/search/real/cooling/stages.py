@@ -106,7 +106,7 @@ EXPLORING = Stage(
     reach=2.0,
     flow=Fade(0.1, 0.003),
 )
-ONE_DOCK_PACKING = PACKING._replace(temperature=Fade(3.0, 0.03), flow=Fade(0.003, 0.0001))
+ONE_DOCK_PACKING = PACKING._replace(temperature=Fade(6.0, 0.04), flow=Fade(0.003, 0.0001))
 POLISHING = EXPLORING._replace(temperature=Fade(0.05, 0.005), candidates=Fade(60, 300), flow=Fade(0.01, 0.001))
 # For polish.py, which has no time to mend a broken rule
 TIDYING = PACKING._replace(
