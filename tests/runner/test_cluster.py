@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -190,10 +190,24 @@ def test_a_batch_in_a_task_that_holds_the_only_cpu_works_on_that_cpu(cluster, tm
     assert "{'optimal': 1}" in done.stdout, done.stderr
 
 
+@contextmanager
+def client_of(cluster, tries=3):
+    """On a busy machine, Ray's client server now and then leaves a connection unanswered."""
+    for left in reversed(range(tries)):
+        with Workers(None, cluster.client_address, [], print) as client:
+            client.employ(1)
+            try:
+                client.join_cluster(lambda: False)
+            except InputError:
+                if left:
+                    continue
+                raise
+            yield client
+            return
+
+
 def test_a_client_frees_its_cpu_on_leaving_and_a_run_beside_it_says_that_it_had_no_worker(cluster, caplog):
-    with Workers(None, cluster.client_address, [], print) as holder:
-        holder.employ(1)
-        holder.join_cluster(lambda: False)
+    with client_of(cluster) as holder:
         wait_until(lambda: holder.actors, lambda: holder.wait(0.1))
         (actor,) = actors_under(cluster.process)
         result = solve(hard_day(), time_limit=0.5, workers=3, address=cluster.address)

@@ -60,8 +60,9 @@ def test_a_killed_actor_does_not_change_a_counted_run(workers, pool):
         if victims and run.islands.evaluations:
             victims.pop().kill()
 
-    result = solved_on(workers, kill_one, iterations=20_000, islands=3)
-    assert result.schedule == solve(hard_day(), iterations=20_000, islands=3, workers=1).schedule
+    options = {"iterations": 200_000, "islands": 3}  # enough for several epochs after the kill
+    result = solved_on(workers, kill_one, **options)
+    assert result.schedule == solve(hard_day(), workers=1, milp=False, **options).schedule
     assert pool[1] == ["A worker was lost. Another takes over its work."]
 
 
