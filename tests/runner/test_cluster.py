@@ -85,8 +85,8 @@ def test_a_node_that_joins_gets_work_and_killing_it_does_not_change_a_counted_ru
         assert workers.count == 1
         cluster.add_node()
         wait_until(lambda: workers.actors == 2, lambda: workers.wait(0.1))
-        result = solved_on(workers, kill_new_node, iterations=20_000, islands=3)
-    assert result.schedule == solve(hard_day(), iterations=20_000, islands=3, workers=1).schedule
+        result = solved_on(workers, kill_new_node, iterations=200_000, islands=3)
+    assert result.schedule == solve(hard_day(), iterations=200_000, islands=3, workers=1, milp=False).schedule
     assert notices == ["A worker was lost. Another takes over its work."]
 
 

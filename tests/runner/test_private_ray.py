@@ -99,6 +99,6 @@ def test_the_search_goes_on_in_threads_when_all_of_ray_dies(workers, pool):
         if proxies and run.islands.evaluations:
             proxies.pop().kill()
 
-    result = solved_on(workers, kill_ray, iterations=20_000, islands=3)
-    assert result.schedule == solve(hard_day(), iterations=20_000, islands=3, workers=1).schedule
+    result = solved_on(workers, kill_ray, iterations=200_000, islands=3)
+    assert result.schedule == solve(hard_day(), iterations=200_000, islands=3, workers=1, milp=False).schedule
     assert "The search goes on in this process" in pool[1][-1]
