@@ -6,7 +6,7 @@ until the move is kept. The kernels take the workspace of either kind of day.
 
 from typing import Any
 
-from .jit import Row, kernel
+from ..jit import Row, kernel
 
 LAST = -1  # ends a list of changes
 _STRIDE = 16

@@ -5,7 +5,7 @@ Each takes a `Day`, or any struct that has its times. Real days add to them in r
 
 from typing import Any
 
-from .jit import kernel
+from ..jit import kernel
 
 INBOUND, OUTBOUND = 0, 1
 NEVER = 2**61

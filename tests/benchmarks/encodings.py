@@ -10,8 +10,8 @@ from statistics import fmean
 import numpy as np
 
 from distributed_solver import generate, read_instance
+from distributed_solver.jit import by_reference
 from distributed_solver.problem.encoding import encode
-from distributed_solver.search.jit import by_reference
 from distributed_solver.search.paper import PARAMETERS
 from distributed_solver.search.paper.epoch import decode
 from distributed_solver.search.paper.yard import make_yard

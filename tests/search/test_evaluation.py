@@ -6,13 +6,13 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from distributed_solver import generate
+from distributed_solver.jit.rng import seeded
 from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import parameters_of
 from distributed_solver.search.construction import construct
 from distributed_solver.search.cooling import stages
 from distributed_solver.search.cooling.parameters import set_parameters
 from distributed_solver.search.evaluation.price import decode, refresh
-from distributed_solver.search.jit.rng import seeded
 from distributed_solver.search.local_search.loop import make_moves
 from distributed_solver.search.solution.convert import load_solution, save_solution, solution_of_plan
 from distributed_solver.search.solution.workspace import FLOOR_PROBES, make_workspace

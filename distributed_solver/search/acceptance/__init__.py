@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..jit import Row
+from ...jit import Row
 
 NO_MOVE = -1
 

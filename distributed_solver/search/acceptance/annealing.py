@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..jit import kernel
-from ..jit.rng import exponential
+from ...jit import kernel
+from ...jit.rng import exponential
 from . import NO_MOVE, Neighbourhood
 
 

@@ -9,8 +9,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ..jit import Row, kernel
-from ..jit.rng import below
+from ...jit import Row, kernel
+from ...jit.rng import below
 from . import NO_MOVE, Neighbourhood
 
 _TINY = 1e-9

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from filelock import FileLock
 
+from ...kernel_cache import cache_folder
 from ...problem.day import Day, Plan
 from ...problem.encoding import encode
 from ...problem.features import ALL_FEATURES
@@ -15,7 +16,6 @@ from ...problem.instance import Dock, Instance, Truck
 from .. import paper
 from ..chain import Chain, Epoch, Parameter
 from ..islands import migration, teams
-from ..kernel_cache import cache_folder
 from ..paper import state as paper_state
 from ..shop.reduction import as_shop
 from .protocol import Algorithm

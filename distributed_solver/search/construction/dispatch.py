@@ -1,9 +1,9 @@
 """A first schedule: step through time, and give each door that falls free the longest-waiting truck that can use it."""
 
+from ...jit import Row, entry, kernel
+from ...jit.rng import uniform
 from ..evaluation.stock import book, book_without_space, clear_day, earliest_event, floor_of, in_stock, ready_time
 from ..evaluation.timetable import finish_day
-from ..jit import Row, entry, kernel
-from ..jit.rng import uniform
 from ..solution.visits import first_free_door, group_of, lead, list_visits, profile_of
 from ..solution.workspace import NOBODY, Workspace
 from ..timing import INBOUND, NEVER, OUTBOUND

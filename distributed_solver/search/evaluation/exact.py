@@ -2,7 +2,7 @@
 
 import math
 
-from ..jit import kernel
+from ...jit import kernel
 from ..solution.visits import link_doors, sort_places
 from ..solution.workspace import Workspace
 from ..timing import INBOUND, OUTBOUND, visit_length

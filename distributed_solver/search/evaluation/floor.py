@@ -1,7 +1,7 @@
 """How far each dock's total stock is over its capacity, sampled at evenly spaced probes."""
 
+from ...jit import kernel
 from ...problem.day import UNLIMITED
-from ..jit import kernel
 from ..solution.visits import direction
 from ..solution.workspace import FLOOR_PROBES, Workspace
 

@@ -4,7 +4,7 @@ A door's times then depend on that door alone. A visit's depth is its distance f
 is packed against, and its `hold` is the least depth that it accepts, which is how a door comes to stand idle.
 """
 
-from ..jit import Row, kernel
+from ...jit import Row, kernel
 from ..solution.journal import edit, keep_edits
 from ..solution.visits import direction, sort_places
 from ..solution.workspace import NOBODY, Workspace

@@ -7,7 +7,7 @@ Members of a team who have different windows of the same docks would all fill th
 that it adds beyond its window several times, as if the others did the same, and pays its share of the result.
 """
 
-from ..jit import Row, entry, kernel
+from ...jit import Row, entry, kernel
 from ..solution.visits import first_free_door, group_of, lead, list_visits, shell_sort
 from ..solution.workspace import GROUP_PROBES, Workspace
 from ..timing import INBOUND, earliest_start_after, visit_length

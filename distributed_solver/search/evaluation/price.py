@@ -2,7 +2,7 @@
 
 import math
 
-from ..jit import entry, kernel
+from ...jit import entry, kernel
 from ..profiles import shortage_change
 from ..solution.journal import keep_edits, undo_edits
 from ..solution.visits import link_doors, list_visits, sort_visits

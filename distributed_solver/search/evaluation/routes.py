@@ -1,7 +1,7 @@
 """How far a truck's visits are from leaving it the time to drive between them."""
 
-from ..jit import kernel
-from ..jit.bitsets import lowest, rest
+from ...jit import kernel
+from ...jit.bitsets import lowest, rest
 from ..solution.visits import lead
 from ..solution.workspace import Workspace
 from ..timing import visit_length

@@ -1,6 +1,6 @@
 """How long, and by how much, each stock profile is below zero."""
 
-from ..jit import Row, kernel
+from ...jit import Row, kernel
 from ..profiles import LAST, insert_change, pain, touch
 from ..solution.visits import direction, profile_of
 from ..solution.workspace import Workspace

@@ -1,7 +1,7 @@
 """Stock as lots that are used first in, first out. Floor space is one more product, which outbound trucks supply."""
 
+from ...jit import Row, kernel
 from ...problem.day import UNLIMITED
-from ..jit import Row, kernel
 from ..solution.visits import lead, profile_of
 from ..solution.workspace import Workspace
 from ..timing import INBOUND, cost_with, earliest_start_after, visit_length

@@ -5,7 +5,7 @@ the other side provides them. Listing the visits of any valid schedule by event 
 so every optimum can be reached.
 """
 
-from ..jit import Column, Row, kernel
+from ...jit import Column, Row, kernel
 from ..solution.visits import group_of, lead, profile_of
 from ..solution.workspace import Workspace
 from ..timing import INBOUND, OUTBOUND

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...jit.rng import seeded
 from ...problem.day import Day, Plan
 from ..chain import Chain, Epoch, Improvement
 from ..construction import construct, serve_in_order
@@ -18,7 +19,6 @@ from ..evaluation import EXACT, POOLED
 from ..evaluation.pooled import spread_over_doors
 from ..evaluation.price import decode, refresh
 from ..islands import parts
-from ..jit.rng import seeded
 from ..solution.convert import best_plan, load_solution, save_solution, solution_of_plan
 from ..solution.workspace import make_workspace
 from ..timing import NEVER

@@ -1,11 +1,11 @@
 """The compiled loop: moves with fixed parameters, until Python sets them again."""
 
+from ...jit import Row, entry, kernel
+from ...jit.rng import uniform
 from ..acceptance import Neighbourhood
 from ..acceptance.annealing import annealing_step
 from ..acceptance.tabu import tabu_step
 from ..evaluation.price import keep_move, price_move, undo_move
-from ..jit import Row, entry, kernel
-from ..jit.rng import uniform
 from ..moves.propose import any_truck, propose
 from ..moves.trouble import find_trouble
 from ..solution.workspace import MEMORY_SIZE, Workspace

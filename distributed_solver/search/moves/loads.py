@@ -5,9 +5,9 @@ A member of a team draws from all docks, and gives up at one that is not its own
 splitting a visit so much likelier than merging one that it ends with a sixth more visits.
 """
 
-from ..jit import Row, kernel
-from ..jit.bitsets import any_of, has
-from ..jit.rng import below, exponential, uniform
+from ...jit import Row, kernel
+from ...jit.bitsets import any_of, has
+from ...jit.rng import below, exponential, uniform
 from ..solution.journal import add_units
 from ..solution.workspace import MOST_SHIFTS, NOBODY, Workspace
 from ..timing import visit_length

@@ -1,8 +1,8 @@
 """Choosing a visit and a kind of move."""
 
-from ..jit import kernel
-from ..jit.bitsets import any_of
-from ..jit.rng import below, uniform
+from ...jit import kernel
+from ...jit.bitsets import any_of
+from ...jit.rng import below, uniform
 from ..solution.journal import undo_edits
 from ..solution.workspace import NOBODY, Workspace
 from .kinds import Kind

@@ -1,9 +1,9 @@
 """Moves that change when, and at which door, visits take place. Each says whether it changed anything."""
 
+from ...jit import Row, kernel
+from ...jit.bitsets import any_of, lowest, rest
+from ...jit.rng import below, uniform
 from ..evaluation.packed import depth_of
-from ..jit import Row, kernel
-from ..jit.bitsets import any_of, lowest, rest
-from ..jit.rng import below, uniform
 from ..solution.journal import edit
 from ..solution.visits import direction, group_of
 from ..solution.workspace import NOBODY, Workspace

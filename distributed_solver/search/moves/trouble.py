@@ -1,9 +1,9 @@
 """Finding the visits that make the day late, so that moves can be aimed at them."""
 
+from ...jit import Row, kernel
+from ...jit.bitsets import has
+from ...jit.rng import below
 from ..evaluation import EXACT, PACKED
-from ..jit import Row, kernel
-from ..jit.bitsets import has
-from ..jit.rng import below
 from ..profiles import step_at
 from ..solution.visits import profile_of
 from ..solution.workspace import NOBODY, Workspace

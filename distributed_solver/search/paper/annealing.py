@@ -2,8 +2,8 @@
 
 import math
 
-from ..jit import kernel
-from ..jit.rng import uniform
+from ...jit import kernel
+from ...jit.rng import uniform
 from .swaps import draw_swap, swap
 from .walk import Walk, begin_run, evaluate
 from .yard import Yard

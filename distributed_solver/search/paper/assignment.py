@@ -1,6 +1,6 @@
 """Fig. 2: from the receiving, shipping and dock sequences to a schedule."""
 
-from ..jit import Column, kernel
+from ...jit import Column, kernel
 from ..timing import INBOUND, NEVER, OUTBOUND, cost_with
 from .queues import in_sight, line_up, take, truck_at
 from .routes import fits, is_satisfied, receive, ship

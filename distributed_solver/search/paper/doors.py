@@ -1,6 +1,6 @@
 """The paper's "occupation vectors". A visit goes after the last one at a door, or into idle time before another."""
 
-from ..jit import kernel
+from ...jit import kernel
 from ..timing import earliest_start_after
 from .waits import end_of, follow, start_of
 from .yard import GAPS, NONE, Yard

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...jit import Column, by_reference, entry
+from ...jit.rng import seeded
 from ...problem.day import Day, Integers, Plan
 from ..chain import Chain, Epoch, Improvement
-from ..jit import Column, by_reference, entry
-from ..jit.rng import seeded
 from .annealing import annealing_move
 from .assignment import DEADLOCK, assign
 from .start import order_greedily

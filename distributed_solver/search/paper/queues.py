@@ -1,6 +1,6 @@
 """The trucks of each side that are not yet assigned, in the order of their sequence."""
 
-from ..jit import Column, kernel
+from ...jit import Column, kernel
 from ..timing import NEVER
 from .doors import clear_doors
 from .stock import clear_stock

@@ -4,7 +4,7 @@ A truck goes to the dock where it can start first, moves all that it can there, 
 that are equally early it takes the first in the dock sequence.
 """
 
-from ..jit import kernel
+from ...jit import kernel
 from ..timing import INBOUND, NEVER, OUTBOUND, visit_length
 from .doors import first_opening, take_door
 from .stock import floor_of, free_floor, pile_of, ready_time, trade

@@ -1,6 +1,6 @@
 """Fig. 1: the greedy first solution."""
 
-from ..jit import Column, kernel
+from ...jit import Column, kernel
 from ..timing import INBOUND, NEVER, OUTBOUND
 from .queues import in_sight, line_up, take, truck_at
 from .routes import fits, free_floors, is_satisfied, receive, ship

@@ -5,7 +5,7 @@ visit that gave it. An inbound visit may borrow floor space. It then waits for t
 which may in turn wait for its goods: they meet at one instant, and their changes net out.
 """
 
-from ..jit import kernel
+from ...jit import kernel
 from ..timing import NEVER
 from .waits import wait
 from .yard import NONE, Yard

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..jit import kernel
-from ..jit.rng import below, uniform
+from ...jit import kernel
+from ...jit.rng import below, uniform
 from ..timing import INBOUND, OUTBOUND
 from .yard import Yard
 

@@ -1,6 +1,6 @@
 """Fig. 4: tabu search. As in the paper, the list holds whole solutions."""
 
-from ..jit import kernel
+from ...jit import kernel
 from .assignment import DEADLOCK
 from .swaps import draw_swap, swap
 from .walk import UNKNOWN, Walk, begin_run, evaluate

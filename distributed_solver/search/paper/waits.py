@@ -4,7 +4,7 @@ A visit's event time is the instant at which it changes the stock. A wait says t
 another's plus a lag. Most waits delay the newest visit; one that delays an older visit has to be passed on.
 """
 
-from ..jit import kernel
+from ...jit import kernel
 from ..timing import NEVER
 from .yard import Yard
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Column, Row, kernel
+from ...jit import Column, Row, kernel
 from .assignment import DEADLOCK, assign
 from .state import State
 from .swaps import draw_swap, swap

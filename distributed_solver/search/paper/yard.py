@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...jit import Column, Row, record, table
 from ...problem.day import Day, Plan
-from ..jit import Column, Row, record, table
 from ..timing import visit_lengths
 
 NONE = 0

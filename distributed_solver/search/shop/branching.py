@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Column, Row, by_reference, entry, kernel, record, table
-from ..jit.rng import uniform
+from ...jit import Column, Row, by_reference, entry, kernel, record, table
+from ...jit.rng import uniform
 from ..timing import earliest_starts_after
 from .graph import NOBODY, Graph, find_starts, keep_if_best, sort_by_start
 

@@ -4,8 +4,8 @@ The place is chosen at a door and on the truck's route at once. With starts and 
 longest path through each place is known exactly.
 """
 
-from ..jit import Row, entry, kernel
-from ..jit.rng import below, uniform
+from ...jit import Row, entry, kernel
+from ...jit.rng import below, uniform
 from ..timing import NEVER, earliest_start_after
 from .graph import NOBODY, Graph, drive, find_starts, find_tails, keep_if_best, sort_by_start, tail_before
 

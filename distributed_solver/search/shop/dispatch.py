@@ -1,7 +1,7 @@
 """Dense timetables: no door idles while a truck could use it. With many docks and trucks, few others are better."""
 
-from ..jit import entry, kernel
-from ..jit.rng import below, uniform
+from ...jit import entry, kernel
+from ...jit.rng import below, uniform
 from ..timing import NEVER
 from .graph import NOBODY, Graph, arrival, book, clear, keep_if_best, sort_by_start
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...jit.rng import seeded
 from ...problem.day import Day
 from ..chain import Chain, Epoch, Improvement
-from ..jit.rng import seeded
 from ..timing import NEVER, OUTBOUND
 from .branching import branch, learnt_weights, make_tree
 from .critical_path import tabu_search

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...jit import Column, Row, by_reference, entry, kernel, record, table
 from ...problem.day import Day
-from ..jit import Column, Row, by_reference, entry, kernel, record, table
 from ..timing import NEVER, OUTBOUND, cost_with, earliest_start_after
 from .reduction import Shop
 

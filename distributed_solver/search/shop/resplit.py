@@ -3,8 +3,8 @@
 Once every truck has come and none has another stop to make, only the sum of a door's visits matters.
 """
 
-from ..jit import Row, entry, kernel
-from ..jit.rng import below, exponential
+from ...jit import Row, entry, kernel
+from ...jit.rng import below, exponential
 from ..timing import NEVER, earliest_start_after
 from .graph import MOST_RESPLIT, NOBODY, Graph, find_starts, find_tails, keep_if_best, sort_by_start
 

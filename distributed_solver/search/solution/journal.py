@@ -3,7 +3,7 @@
 The journal also tells the evaluation what to look at: `saved` holds each touched visit as it was.
 """
 
-from ..jit import Row, kernel
+from ...jit import Row, kernel
 from .workspace import Workspace
 
 

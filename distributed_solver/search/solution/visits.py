@@ -1,7 +1,7 @@
 """Small facts about visits, and lists of them in order of time."""
 
-from ..jit import Column, Row, kernel
-from ..jit.bitsets import lowest, rest
+from ...jit import Column, Row, kernel
+from ...jit.bitsets import lowest, rest
 from ..timing import INBOUND, OUTBOUND, visit_length
 from .workspace import NOBODY, Workspace
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...jit import Column, Row, by_reference, record, table
 from ...problem.day import UNLIMITED, Day
-from ..jit import Column, Row, by_reference, record, table
 from ..timing import NEVER, earliest_starts_after, visit_lengths
 from . import ALL_DOCKS
 

@@ -8,8 +8,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from distributed_solver import Dock, Instance, Truck, check, generate
+from distributed_solver.jit import by_reference
 from distributed_solver.problem.encoding import encode
-from distributed_solver.search.jit import by_reference
 from distributed_solver.search.paper.epoch import decode, greedy_solution
 from distributed_solver.search.paper.yard import make_yard
 from tests.strategies import instances

@@ -6,9 +6,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from distributed_solver import generate
+from distributed_solver.jit.rng import seeded
 from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import parameters_of
-from distributed_solver.search.jit.rng import seeded
 from distributed_solver.search.real.construction import can_be_placed, construct
 from distributed_solver.search.real.cooling import stages
 from distributed_solver.search.real.cooling.parameters import enter_stage, horizon_after, set_horizon, set_parameters

@@ -1,7 +1,7 @@
 """Timing the visits of a valid solution again, in another order of trucks."""
 
-from ...jit import entry, kernel
-from ...jit.bitsets import lowest, rest
+from ....jit import entry, kernel
+from ....jit.bitsets import lowest, rest
 from ..evaluation.exact import time_patiently
 from ..solution.visits import sort_by_time
 from ..solution.workspace import Workspace

@@ -1,8 +1,8 @@
 """At which docks each truck moves its goods in the start."""
 
-from ...jit import entry, kernel
-from ...jit.bitsets import has, lowest, rest
-from ...jit.rng import uniform
+from ....jit import entry, kernel
+from ....jit.bitsets import has, lowest, rest
+from ....jit.rng import uniform
 from ..moves.loads import docks_for
 from ..solution.journal import change_portion
 from ..solution.visits import direction, profile_of

@@ -7,8 +7,8 @@ listing an optimum by start leads to an optimum, also where goods must come and 
 
 import math
 
-from ...jit import Column, kernel
-from ...jit.bitsets import has, size
+from ....jit import Column, kernel
+from ....jit.bitsets import has, size
 from ..solution.visits import sort_by_time
 from ..solution.workspace import ANY_DOOR, NEVER, Workspace
 from .overflow import list_arrivals, overflow, wait_for_space

@@ -1,6 +1,6 @@
 """Stock as lots, of which the earliest are used first. Free floor space is one more such stock."""
 
-from ...jit import Row, kernel
+from ....jit import Row, kernel
 from ..solution.workspace import Workspace
 
 

@@ -1,7 +1,7 @@
 """Rule 7 on exact times: whether a floor overflows, and how long inbound visits must wait so that it does not."""
 
+from ....jit import Column, kernel
 from ....problem.day import UNLIMITED
-from ...jit import Column, kernel
 from ..solution.visits import direction, length_of, sort_by_time
 from ..solution.workspace import INBOUND, NOBODY, Workspace
 

@@ -3,7 +3,7 @@
 A visit's `hold` is the least start that it accepts, which is how it waits for goods, for floor space or for its truck.
 """
 
-from ...jit import Row, kernel
+from ....jit import Row, kernel
 from ...timing import earliest_start_after
 from ..solution.journal import edit, keep_edits
 from ..solution.visits import earliest_start, length_of, place_at, released

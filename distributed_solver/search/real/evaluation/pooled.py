@@ -1,6 +1,6 @@
 """Times in the pooled view: a visit starts when it wishes, unless its truck or a closure of all doors forbids that."""
 
-from ...jit import Row, kernel
+from ....jit import Row, kernel
 from ..solution.visits import earliest_start, length_of, released
 from ..solution.workspace import Workspace
 

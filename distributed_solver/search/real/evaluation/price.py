@@ -2,7 +2,7 @@
 
 import math
 
-from ...jit import kernel
+from ....jit import kernel
 from ...profiles import shortage_change
 from ..solution.journal import keep_edits, undo_edits
 from ..solution.workspace import EXACT, PACKED, POOLED, Workspace

@@ -1,6 +1,6 @@
 """Changes to stock profiles that hold from one time to another."""
 
-from ...jit import Row, kernel
+from ....jit import Row, kernel
 from ...profiles import LAST, insert_change, step_at, touch
 from ..solution.workspace import NEVER, Workspace
 

@@ -4,8 +4,8 @@ Each period of a resource costs the square of its excess: what is used, less wha
 rises while the period is overused and falls while it is not, so that it comes to say what the last door is worth then.
 """
 
+from ....jit import Row, kernel
 from ....problem.day import UNLIMITED
-from ...jit import Row, kernel
 from ...timing import earliest_start_after
 from ..solution.visits import direction, event_time
 from ..solution.workspace import ALL_DOORS, FLOOR, NEVER, POOLED, QUANTA, RESOURCES, Workspace

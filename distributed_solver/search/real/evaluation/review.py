@@ -2,8 +2,8 @@
 
 import math
 
+from ....jit import Row, entry, kernel
 from ....problem.day import UNLIMITED
-from ...jit import Row, entry, kernel
 from ..solution.visits import event_time, list_visits, profile_of
 from ..solution.workspace import EXACT, INBOUND, PACKED, Workspace
 from .exact import adopt_times, timed_cost

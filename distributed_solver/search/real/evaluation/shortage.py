@@ -1,7 +1,7 @@
 """Goods that are loaded before they are there. What a dock never gets is short until the horizon."""
 
-from ...jit import Row, kernel
-from ...jit.bitsets import has
+from ....jit import Row, kernel
+from ....jit.bitsets import has
 from ...profiles import pain, step_at
 from ..solution.visits import direction, event_time, profile_of, sort_by_time
 from ..solution.workspace import INBOUND, NEVER, Workspace

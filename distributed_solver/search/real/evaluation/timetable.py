@@ -4,8 +4,8 @@ Each visit goes as early as its truck, its door and its goods allow. One whose g
 are. With `patient`, an inbound visit waits for floor space in the same way; without, floors are left to exact.py.
 """
 
+from ....jit import Column, Row, kernel
 from ....problem.day import UNLIMITED
-from ...jit import Column, Row, kernel
 from ...timing import earliest_start_after
 from ..solution.visits import drive, earliest_start, group_of, length_of, profile_of
 from ..solution.workspace import ANY_DOOR, INBOUND, NEVER, OUTBOUND, Workspace

@@ -1,7 +1,7 @@
 """What a truck costs: exactly, and as the local views see it."""
 
-from ...jit import Row, kernel
-from ...jit.bitsets import has, lowest, rest
+from ....jit import Row, kernel
+from ....jit.bitsets import has, lowest, rest
 from ..solution.visits import drive
 from ..solution.workspace import POOLED, Workspace
 

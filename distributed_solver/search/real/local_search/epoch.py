@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....jit.rng import seeded
 from ....problem.day import Day
 from ...chain import Chain, Epoch, Improvement
 from ...cooling.blocks import Blocks
 from ...cooling.plan import Cycle, Situation
-from ...jit.rng import seeded
 from ...timing import earliest_starts_after
 from ..construction import can_be_placed, construct
 from ..cooling.parameters import enter_stage, horizon_after, set_horizon, set_parameters, tick_worth

@@ -1,7 +1,7 @@
 """The compiled loop: moves with fixed parameters, until Python sets them again."""
 
+from ....jit import Row, entry, kernel
 from ...acceptance import Neighbourhood, annealing, tabu
-from ...jit import Row, entry, kernel
 from ..evaluation.price import keep_move, price_move, undo_move
 from ..moves.propose import propose
 from ..solution.workspace import MEMORY_SIZE, Workspace

@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
+from ....jit.rng import seeded
 from ....problem.day import Day, Plan, as_real, plan_of
-from ...jit.rng import seeded
 from ..cooling.parameters import enter_stage, horizon_after, set_horizon, set_parameters
 from ..cooling.stages import TIDYING
 from ..evaluation.review import decode, review

@@ -4,9 +4,9 @@ A dock cannot ship more than it gets, so units that change docks are repaid with
 the dock has them to spare.
 """
 
-from ...jit import Row, kernel
-from ...jit.bitsets import any_of, has
-from ...jit.rng import below, exponential, uniform
+from ....jit import Row, kernel
+from ....jit.bitsets import any_of, has
+from ....jit.rng import below, exponential, uniform
 from ..solution.journal import add_units, wish
 from ..solution.visits import drive, length_of, profile_of
 from ..solution.workspace import EXACT, INBOUND, MOST_SHIFTS, NOBODY, PACKED, Workspace

@@ -1,8 +1,8 @@
 """Moves that change when, and at which door, visits take place. Each says whether it changed anything."""
 
-from ...jit import Row, kernel
-from ...jit.bitsets import any_of, lowest, rest
-from ...jit.rng import below, uniform
+from ....jit import Row, kernel
+from ....jit.bitsets import any_of, lowest, rest
+from ....jit.rng import below, uniform
 from ...timing import earliest_start_after
 from ..evaluation.packed import visit_before
 from ..evaluation.shortage import goods_ready

@@ -1,6 +1,6 @@
 """Changing the decisions so that the change can be taken back. `saved` holds each touched visit as it was."""
 
-from ...jit import Row, kernel
+from ....jit import Row, kernel
 from .visits import direction, profile_of
 from .workspace import Workspace
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ....jit import by_reference, table
 from ....problem.day import UNLIMITED, Day, Integers, Real, as_real
-from ...jit import by_reference, table
 from . import workspace as w
 from .workspace import NEVER, NOBODY, Workspace
 

@@ -1,7 +1,7 @@
 """The rules of one visit: how long it lasts, and when its truck and its door let it start."""
 
-from ...jit import Column, Row, kernel
-from ...jit.bitsets import lowest, rest
+from ....jit import Column, Row, kernel
+from ....jit.bitsets import lowest, rest
 from .workspace import INBOUND, Workspace
 
 

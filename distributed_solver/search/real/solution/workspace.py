@@ -7,7 +7,7 @@ dock, numbered `2 * dock + side`. A dock's doors run from inbound through shared
 
 from typing import NamedTuple
 
-from ...jit import Column, Row, record
+from ....jit import Column, Row, record
 
 INBOUND, OUTBOUND = 0, 1
 NOBODY = ANY_DOOR = -1

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-_SEARCH = Path(__file__).parent
+_PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^ *from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 
@@ -38,12 +38,13 @@ def cache_folder(module: Path) -> Path:
 
 
 def sources(module: Path) -> set[Path]:
-    """The file and those of the search that it imports, however indirectly."""
-    found, pending = {_SEARCH.parent / "problem" / "day.py"}, [module]  # kernels freeze its constants
+    """The file and those that it imports, however indirectly, from its own layer and from `jit`."""
+    layers = _PACKAGE / module.relative_to(_PACKAGE).parts[0], _PACKAGE / "jit"
+    found, pending = {_PACKAGE / "problem" / "day.py"}, [module]  # kernels freeze its constants
     while pending:
         if (source := pending.pop()) not in found:
             found.add(source)
-            pending += _imports(source)
+            pending += [file for file in _imports(source) if any(map(file.is_relative_to, layers))]
     return found
 
 
@@ -54,7 +55,7 @@ def _imports(source: Path) -> list[Path]:
         target = source.parents[len(dots) - 1].joinpath(*name.split("."))
         for path in (target, *(target / member for member in re.findall(r"\w+", members))):
             files += [path.with_suffix(".py"), path / "__init__.py"]
-    return [file for file in files if file.is_relative_to(_SEARCH) and file.is_file()]
+    return [file for file in files if file.is_file()]
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The two decorators that compile the search. Only this folder uses Numba, and it uses its internals.
+"""The two decorators that compile searches and proofs. Only this folder uses Numba, and it uses its internals.
 
     class Tally(NamedTuple):
         count: Column  # see struct.py
