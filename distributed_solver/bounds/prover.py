@@ -8,29 +8,10 @@ from typing import IO, Self
 
 from ..problem.encoding import Encoding
 from ..processes import received, send, spawn
-from .limits import compact_constraints, refusal
 from .proof import Formulation, Proof, Task
-from .trucks import Trucks
 
-PROMISING_CONSTRAINTS = 9_000  # about 30 trucks at one dock, or 20 at three
-PROMISING_REAL_CONSTRAINTS = 2_500  # about 18 trucks at one dock; beyond that the relaxation does better
-PROMISING_PAPER_TRUCKS = 300  # for the relaxation
-
-
-def worth_trying(encoding: Encoding) -> Formulation | None:
-    """What has a real chance to lift the counting bound: the MILP on small days, and on others the relaxation."""
-    day = encoding.day
-    if not len(day.release):
-        return None
-    promising = PROMISING_REAL_CONSTRAINTS if day.real else PROMISING_CONSTRAINTS
-    if len(day.release) <= 100 and compact_constraints(day) <= promising:
-        longest_line = int(day.release.max() + day.handling * day.line_units.max())
-        if not refusal(day, "compact", longest_line):
-            return "compact"
-    # On a paper day counting sees more than the relaxation, unless no truck has a choice of docks.
-    if day.real is None and (len(day.release) > PROMISING_PAPER_TRUCKS or Trucks(day).most_visits.max() > 1):
-        return None
-    return None if refusal(day, "relaxed", 0) else "relaxed"
+# Else glibc hands large arrays back to the system at once, and a third of a relaxation's time goes on page faults.
+KEPT_BYTES = str(2**27)
 
 
 class Prover:
@@ -54,7 +35,7 @@ class Prover:
         self._outbox.put(Task(encoding, time.time() + seconds, lower_bound, cutoff, formulation, solver, effort))
         self._child = None
         try:
-            self._child = spawn(f"{__package__}.child", OPENBLAS_NUM_THREADS="1")
+            self._child = spawn(f"{__package__}.child", OPENBLAS_NUM_THREADS="1", MALLOC_TOP_PAD_=KEPT_BYTES)
         except OSError as error:
             self._proof = self._proof._replace(error=f"the solver's process cannot be started: {error.strerror}")
             self._silent.set()

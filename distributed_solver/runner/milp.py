@@ -4,7 +4,8 @@ import math
 from typing import Self
 
 from ..bounds.causes import no_way_through
-from ..bounds.prover import Prover, prove, worth_trying
+from ..bounds.promise import worth_trying
+from ..bounds.prover import Prover, prove
 from ..problem.encoding import Encoding
 from ..problem.text import printable
 from .driver import Driver

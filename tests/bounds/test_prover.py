@@ -7,7 +7,8 @@ import time
 import psutil
 
 from distributed_solver import Dock, check, generate
-from distributed_solver.bounds.prover import Prover, prove, worth_trying
+from distributed_solver.bounds.promise import worth_trying
+from distributed_solver.bounds.prover import Prover, prove
 from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day
 
@@ -96,5 +97,6 @@ def is_alive(process):
 def test_the_milp_is_tried_only_on_small_days_with_modest_numbers():
     assert worth_trying(encode(generate("table1-10"))) == "compact"
     assert worth_trying(encode(generate("shift", trucks=80))) == "relaxed"
-    assert worth_trying(encode(generate("open", trucks=80))) is None
+    assert worth_trying(encode(generate("open", trucks=80))) == "relaxed"
+    assert worth_trying(encode(generate("bulk", trucks=80))) is None
     assert worth_trying(encode(day([({"A": 1}, 10**7)], [{"A": 1}]))) != "compact"

@@ -9,7 +9,7 @@ from ...problem.encoding import Encoding
 from ...problem.instance import SIDES
 from ...problem.text import counted, quoted
 from ..proof import Bound
-from ..words import dock_names, time_of, truck_name
+from ..words import dock_names, time_of, too_few_loads, truck_name
 from .goods import Pace, late_goods, margins
 from .groups import zones
 from .lag import lag
@@ -85,8 +85,4 @@ class _ZoneBounds:
 
     def whole_loads(self, to_beat: int) -> Iterator[Bound]:
         if held := held_back(self.zone, self.heads, to_beat):
-            doors = f"the {counted(self.zone.outbound.doors.sum(), 'outbound door')} of {self.place}"
-            yield Bound(
-                held.makespan,
-                f"until {time_of(self.encoding, held.until)} too few loads are complete to keep {doors} busy",
-            )
+            yield Bound(held.makespan, too_few_loads(self.encoding, self.zone.docks[0], held.until))

@@ -11,6 +11,7 @@ from ..trucks import Trucks
 from .ascent import Ascent
 from .bottleneck import bottleneck
 from .branching import branch_and_bound
+from .budget import Budget
 from .lagrangian import Lagrangian
 
 HORIZON = 1.3  # times the least makespan: doors and goods have prices until then
@@ -30,7 +31,7 @@ class Relaxation:
         self.proof, self.rates = Proof(task.lower_bound), self.trucks.real.rates
         self.makespan, self.by_trucks = makespan_bound(task.encoding, self.trucks).cost, self.trucks.cost_alone()
         self._longest = serial_horizon(task.encoding.day)  # beyond it, prices could rise only on an infeasible day
-        self._effort_left = math.inf if task.effort is None else task.effort
+        self._budget = Budget(task)
 
     def proofs(self) -> Iterator[Proof]:
         rates = self.rates
@@ -41,7 +42,11 @@ class Relaxation:
             yield from self._deadlines()
 
     def _sum_over_trucks(self, share: float) -> Iterator[Proof]:
-        horizon, steps, kept = math.ceil(HORIZON * self.makespan) + 1, FIRST_ROUND, (1 - share) * self._seconds_left()
+        horizon, steps, kept = (
+            math.ceil(HORIZON * self.makespan) + 1,
+            FIRST_ROUND,
+            (1 - share) * self._budget.seconds_left(),
+        )
         ascent = Ascent(Lagrangian(self.trucks, horizon))
         while self._is_open(kept):
             before = ascent.bound
@@ -92,18 +97,15 @@ class Relaxation:
     def _shares(self, relaxation: Lagrangian, steps: int, kept: float) -> Iterator[float]:
         """How much of a round has passed: of its steps, or of the time that is left if that ends sooner."""
         reserve = kept + NAMING_STEPS * relaxation.step_seconds
-        seconds = self._seconds_left() - reserve
+        seconds = self._budget.seconds_left() - reserve
         for step in range(steps):
-            if (left := self._seconds_left() - reserve) <= 0 or not self._is_open(kept):
+            if (left := self._budget.seconds_left() - reserve) <= 0 or not self._is_open(kept):
                 return
-            self._effort_left -= relaxation.step_seconds
+            self._budget.charge(relaxation.step_seconds)
             yield max(step / steps, 1 - left / seconds if seconds < math.inf else 0)
 
-    def _seconds_left(self) -> float:
-        return self.task.seconds_left() if self.task.effort is None else self._effort_left
-
     def _is_open(self, kept: float) -> bool:
-        return self._seconds_left() > kept and not (self.cutoffs and self._cost() >= min(self.cutoffs))
+        return self._budget.seconds_left() > kept and not (self.cutoffs and self._cost() >= min(self.cutoffs))
 
     def _cost(self) -> int:
         return self.rates.makespan * self.makespan + self.by_trucks

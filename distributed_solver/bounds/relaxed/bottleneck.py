@@ -25,7 +25,7 @@ def bottleneck(encoding: Encoding, relaxation: Lagrangian, prices: Rows) -> str 
         if (by_period := prices[part][rows].sum(axis=0)).any():
             without = Rows(*map(np.copy, prices))
             without[part][rows] = 0
-            since, until = (time_of(encoding, period * relaxation.grid.period) for period in _peak(by_period))
+            since, until = (time_of(encoding, period * relaxation.grid.period) for period in peak(by_period))
             found.append((bound - relaxation.bound(without), f"{name} from {since} to {until}"))
     found.sort(reverse=True)
     named = [words for loss, words in found[:2] if loss > max(WORTH_NAMING * found[0][0], 0)]
@@ -51,7 +51,7 @@ def _candidates(encoding: Encoding, relaxation: Lagrangian, prices: Rows) -> Ite
     yield "floor space", 2, np.ones(len(prices.floor), np.bool_)
 
 
-def _peak(by_period: Floats) -> tuple[int, int]:
+def peak(by_period: Floats) -> tuple[int, int]:
     """The shortest run of periods with most of the price."""
     totals = np.append(0, np.cumsum(by_period))
     ends = np.searchsorted(totals, totals + PEAK_SHARE * totals[-1])

@@ -1,0 +1,48 @@
+"""Which method has a real chance to lift the counting bound, known before any is loaded."""
+
+import math
+
+import numpy as np
+
+from ..problem.day import Day
+from ..problem.encoding import Encoding
+from .limits import compact_constraints, refusal
+from .proof import Formulation
+from .trucks import Trucks
+
+PROMISING_CONSTRAINTS = 9_000  # about 30 trucks at one dock, or 20 at three
+PROMISING_REAL_CONSTRAINTS = 2_500  # about 18 trucks at one dock; beyond that the relaxation does better
+PROMISING_PAPER_TRUCKS = 300  # for the relaxations
+MOST_FIRST_HOURS_TRUCKS, MOST_FIRST_HOURS_UNITS = 120, 10**5  # the latter in a line, for a solver's tolerances
+MOST_SPLIT_OPTIONS = 200_000  # of a truck, a route and a size: 180 trucks of 33 units at five unlike docks
+MOST_SPLIT_UNITS = 300  # on one truck
+
+
+def worth_trying(encoding: Encoding) -> Formulation | None:
+    """The MILP on small days, and on others a relaxation."""
+    day = encoding.day
+    if not len(day.release):
+        return None
+    promising = PROMISING_REAL_CONSTRAINTS if day.real else PROMISING_CONSTRAINTS
+    if len(day.release) <= 100 and compact_constraints(day) <= promising:
+        longest_line = int(day.release.max() + day.handling * day.line_units.max())
+        if not refusal(day, "compact", longest_line):
+            return "compact"
+    # Where a paper day's trucks have a choice of docks, counting sees more than the relaxation of real days.
+    is_left_over = day.real is None and not suits_splits(day)
+    if is_left_over and (len(day.release) > PROMISING_PAPER_TRUCKS or Trucks(day).most_visits.max() > 1):
+        return None
+    return None if refusal(day, "relaxed", 0) else "relaxed"
+
+
+def suits_first_hours(day: Day) -> bool:
+    is_small = len(day.release) <= MOST_FIRST_HOURS_TRUCKS and day.line_units.max() <= MOST_FIRST_HOURS_UNITS
+    return day.real is None and len(day.handles) == 1 and bool(is_small)
+
+
+def suits_splits(day: Day) -> bool:
+    if day.real is not None or len(day.handles) == 1 or len(day.release) > PROMISING_PAPER_TRUCKS:
+        return False
+    routes = math.prod((np.unique(day.handles, axis=0, return_counts=True)[1] + 1).tolist())
+    units = int(Trucks(day).units.max())
+    return units <= MOST_SPLIT_UNITS and len(day.release) * routes * units <= MOST_SPLIT_OPTIONS
