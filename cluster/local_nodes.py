@@ -9,8 +9,8 @@ from threading import Thread
 
 import psutil
 
+from distributed_solver.cpus import usable_cpus
 from distributed_solver.runner.pool.connect import keep_ray_private
-from distributed_solver.runner.pool.cpus import usable_cpus
 from distributed_solver.runner.pool.link import private_folder
 from distributed_solver.runner.pool.proxy import kill_descendants
 

@@ -4,10 +4,12 @@ import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Literal, get_args
 
 import numpy as np
 
+from ..cpus import usable_cpus
 from ..problem.day import plan_of
 from ..problem.encoding import Encoding, encode
 from ..problem.errors import InputError
@@ -21,8 +23,9 @@ from .counting import counting_bound
 from .limits import FEATURES, refusal
 from .proof import Bound, Proof, Size
 from .prover import Prover
+from .tree.kernels import compile_once
 
-Method = Literal["compact", "paper", "relaxed", "counting"]
+Method = Literal["compact", "paper", "relaxed", "counting", "tree"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,15 +70,17 @@ def bound(
     solver: str = "HIGHS",
     time_limit: float = 60,
     objective: Mapping[str, float] | None = None,
+    workers: int | None = None,
 ) -> BoundResult:
     """Prove a lower bound on the cost within `time_limit` seconds, building included.
 
-    `formulation` is `compact` or `paper` for a MILP, `relaxed` for larger days, or `counting` for no solver at all.
+    `formulation` is `compact` or `paper` for a MILP, `tree` for small paper days, `relaxed` for larger days, or
+    `counting` for no solver at all. The tree is compiled once, outside the limit, and uses `workers` cores or all.
     `solver` is any installed MILP solver that CVXPY knows. `objective` replaces the day's.
     Raises InputError if the model cannot express the day or would be too large.
     """
     began = time.monotonic()
-    _check_options(formulation, solver, time_limit)
+    _check_options(formulation, solver, time_limit, workers)
     instance = with_objective(instance, objective)
     require_known(instance, FEATURES[formulation], f"the formulation {formulation}")
     encoding = encode(instance)
@@ -91,9 +96,11 @@ def bound(
     if reason := refusal(encoding.day, formulation, counted.cost):
         if cause:
             return result(Proof(counted.cost))
-        others = {"paper": "compact or counting", "compact": "relaxed or counting", "relaxed": "counting"}[formulation]
+        others = {"paper": "compact or counting", "relaxed": "counting"}.get(formulation, "relaxed or counting")
         raise InputError(f"{quoted(instance.name)}: {reason}. Try the formulation {others}.")
     seconds = time_limit - (time.monotonic() - began)
+    if formulation == "tree":
+        compile_once()
     with Prover(
         encoding,
         seconds=seconds,
@@ -101,6 +108,7 @@ def bound(
         cutoff=None,
         formulation=formulation,
         solver=solver.upper(),
+        threads=min(int(workers or usable_cpus()), usable_cpus()),
     ) as prover:
         try:
             return result(prover.wait())
@@ -108,11 +116,13 @@ def bound(
             raise BoundInterrupted(result(prover.poll())) from None
 
 
-def _check_options(formulation: str, solver: str, time_limit: float) -> None:
+def _check_options(formulation: str, solver: str, time_limit: float, workers: int | None) -> None:
     if formulation not in get_args(Method):
         raise InputError(f"formulation: {quoted(formulation)} is not one of {', '.join(get_args(Method))}")
     if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not 0 < time_limit < math.inf:
         raise InputError(f"time limit: must be a number of seconds above 0, not {quoted(time_limit)}")
+    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1):
+        raise InputError(f"workers: must be a whole number above 0, not {quoted(workers)}")
     if str(solver).upper() != "HIGHS":
         from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 

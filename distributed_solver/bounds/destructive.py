@@ -83,7 +83,7 @@ class DestructiveBound:
         if outcome.bound > floor:
             self.refuted = int(min(outcome.bound - 1, trial))
             if (proven := trusted(self.refuted + 1)) > self.proof.lower_bound:
-                self.proof = self.proof._replace(lower_bound=proven)
+                self.proof = self.proof._replace(lower_bound=proven, prover="the MILP")
         if outcome.solved:
             reached = round(float(values(relaxed.objective)))
             self._keep_plan(whole)

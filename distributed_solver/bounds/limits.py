@@ -9,12 +9,17 @@ from .proof import Formulation
 from .trucks import Trucks
 
 # The rules and terms that each formulation knows. A day with any other is refused.
-FEATURES = {"counting": ALL_FEATURES, "relaxed": ALL_FEATURES, "compact": ALL_FEATURES, "paper": frozenset[Feature]()}
+FEATURES = {
+    **dict.fromkeys(("counting", "relaxed", "compact"), ALL_FEATURES),
+    **dict.fromkeys(("paper", "tree"), frozenset[Feature]()),
+}
 
 # Solvers take a binary within a millionth of 1 for 1. Times a longer horizon, that is more than a tick.
 LONGEST_HORIZON = 10**6
 HIGHEST_COST = 10**12  # in the steps that divide all costs
 MOST_CONSTRAINTS = 10**6
+MOST_TREE_VARIABLES = 600
+MOST_TREE_TRUCKS = 60  # on each side: a set of them is the bits of an integer
 MOST_RELAXED_LINES, MOST_RELAXED_GROUPS, MOST_RELAXED_PLACES = 50_000, 1_000, 300_000
 
 
@@ -58,6 +63,8 @@ def refusal(day: Day, formulation: Formulation, lower_bound: int) -> str | None:
     """Why the model cannot be built for a day that costs at least `lower_bound`."""
     if formulation == "relaxed":
         return _too_large_to_relax(day)
+    if formulation == "tree" and (reason := _beyond_the_tree(day)):
+        return reason
     if formulation == "paper" and (reason := _beyond_the_paper(day)):
         return f"the paper's model cannot express this day: {reason}"
     count = _paper_constraints_a_tick(day) * (lower_bound + 1) if formulation == "paper" else compact_constraints(day)
@@ -79,6 +86,17 @@ def _too_large_to_relax(day: Day) -> str | None:
     groups = len(door_groups(day))
     if groups > MOST_RELAXED_GROUPS or groups * len(day.release) > MOST_RELAXED_PLACES:
         return f"{len(day.release):,} trucks at {groups:,} groups of like doors are too many for the relaxation"
+    return None
+
+
+def _beyond_the_tree(day: Day) -> str | None:
+    if day.real is not None:
+        return "the tree takes only paper days"
+    if max(day.inbound_count, len(day.release) - day.inbound_count) > MOST_TREE_TRUCKS:
+        return f"the tree takes at most {MOST_TREE_TRUCKS} trucks on each side"
+    variables = 2 * np.count_nonzero(Trucks(day).most) + int(day.handles[:, day.line_product].sum())
+    if variables > MOST_TREE_VARIABLES:
+        return f"the tree's LP would have {variables:,} variables, and the limit is {MOST_TREE_VARIABLES:,}"
     return None
 
 

@@ -1,5 +1,6 @@
 """Which methods answer a task, and in what order."""
 
+import math
 import time
 from collections.abc import Iterator
 
@@ -29,6 +30,15 @@ def proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
         first = task if is_alone else task._replace(deadline=time.time() + RELAXATION_SHARE * task.seconds_left())
         for proof in Relaxation(first, cutoffs).proofs():
             yield proof
+    if task.formulation == "tree":
+        from .tree.rising import TreeBound
+
+        tree = TreeBound(task, cutoffs, proof)
+        if not infeasibility(task.encoding):
+            yield from tree.proofs()
+        proof, task = tree.proof, task._replace(formulation="compact")
+        if proof.lower_bound >= min(cutoffs, default=math.inf) or task.seconds_left() <= 0:
+            return
     if not is_alone:
         from .destructive import DestructiveBound
 

@@ -11,12 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..problem.day import Day, Integers, Plan, plan_of
+from ..problem.day import Integers, Plan
 from ..problem.encoding import Encoding
-from ..problem.rules import check
-from .doors import door_groups
+from .plans import checked_plan
 from .proof import Size
-from .trucks import Trucks
 
 NOISE = 0.25  # a bound is rounded up to a whole number only from this far above the last one
 DOUBT = 10**7  # and one part in this many is taken off it
@@ -136,37 +134,16 @@ def exact_plan(encoding: Encoding, model: Model) -> Plan | None:
     Rounding every start at the same fraction keeps every whole lag between two starts, unless noise straddles that
     fraction. Then another one is tried.
     """
-    day = encoding.day
     units = np.rint(values(model.units)).astype(np.int64)
     moved = units > 0
     line, dock, units = model.line[moved], model.dock[moved], units[moved]
     group = None if model.group is None else np.rint(values(model.group)).astype(np.int64)[moved]
     for shift in (0.2, 0.45, 0.01, 0.7):
         start = np.floor(values(model.start)[moved] + shift).astype(np.int64)
-        plan = _with_doors(day, line, dock, start, units, group)
-        if plan and not check(encoding.instance, encoding.schedule(plan)):
+        if plan := checked_plan(encoding, line, dock, start, units, group):
             return plan
     return None
 
 
 def values(expression: cp.Expression) -> NDArray[np.float64]:
     return np.asarray(expression.value, np.float64)
-
-
-def _with_doors(
-    day: Day, line: Integers, dock: Integers, start: Integers, units: Integers, group: Integers | None
-) -> Plan | None:
-    """Give each visit in turn the first free door of its group, which never takes more than are needed at once."""
-    trucks, groups = Trucks(day), door_groups(day, by_announcement=True)
-    truck, door = day.line_truck[line], np.zeros_like(line)
-    if group is None:  # a paper day has a group for each side of each dock
-        group = 2 * dock + ~trucks.inbound[truck]
-    free_from: dict[tuple[int, int], int] = {}
-    for begin, who, where in sorted(set(zip(start.tolist(), truck.tolist(), group.tolist(), strict=True))):
-        rows = (truck == who) & (group == where)
-        chosen = next((each for each in groups[where].doors if free_from.get((where, each), begin) <= begin), None)
-        if chosen is None:
-            return None
-        door[rows] = chosen
-        free_from[where, chosen] = begin + int(trucks.length(truck[rows][0], units[rows].sum())) + day.changeover
-    return plan_of(day, line, dock, door, start, units)

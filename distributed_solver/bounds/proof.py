@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from ..problem.day import Plan
 from ..problem.encoding import Encoding
 
-Formulation = Literal["compact", "paper", "relaxed"]
+Formulation = Literal["compact", "paper", "relaxed", "tree"]
 
 REPORTING_SECONDS = 0.25  # a solver overruns a little, and its answer must be out before the process is killed
 
@@ -32,6 +32,7 @@ class Task(NamedTuple):
     formulation: Formulation = "compact"
     solver: str = "HIGHS"
     effort: float | None = None  # the relaxation's budget in seconds as reckoned from its size, so that it repeats
+    threads: int = 1  # for the tree
 
     def seconds_left(self) -> float:
         return self.deadline - REPORTING_SECONDS - time.time()
@@ -47,3 +48,4 @@ class Proof(NamedTuple):
     size: Size | None = None  # of the last model built
     error: str | None = None  # why the solver gave up; what was proven before still holds
     bottleneck: Bound | None = None  # the relaxation's bound, with what its prices name
+    prover: str = "the MILP"  # what lifted the bound above that

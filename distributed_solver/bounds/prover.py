@@ -27,12 +27,14 @@ class Prover:
         formulation: Formulation = "compact",
         solver: str = "HIGHS",
         effort: float | None = None,
+        threads: int = 1,
     ) -> None:
         self._deadline = time.monotonic() + seconds
         self._proof = Proof(lower_bound)
         self._silent = Event()
         self._outbox: SimpleQueue[Task | int | None] = SimpleQueue()
-        self._outbox.put(Task(encoding, time.time() + seconds, lower_bound, cutoff, formulation, solver, effort))
+        task = Task(encoding, time.time() + seconds, lower_bound, cutoff, formulation, solver, effort, threads)
+        self._outbox.put(task)
         self._child = None
         try:
             self._child = spawn(f"{__package__}.child", OPENBLAS_NUM_THREADS="1", MALLOC_TOP_PAD_=KEPT_BYTES)

@@ -20,14 +20,15 @@ EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 @click.argument("instance", type=click.Path(path_type=Path))
 @click.option(
     "--formulation",
-    type=click.Choice(["compact", "paper", "relaxed", "counting"]),
+    type=click.Choice(["compact", "paper", "tree", "relaxed", "counting"]),
     default="compact",
     show_default=True,
-    help="compact: a MILP for small days. paper: the published MILP. relaxed: prices on doors and goods, for larger "
-    "days. counting: no solver, for any size.",
+    help="compact: a MILP for small days. paper: the published MILP. tree: branch and bound, stronger on small paper "
+    "days. relaxed: prices on doors and goods, for larger days. counting: no solver, for any size.",
 )
 @click.option("--solver", default="HIGHS", show_default=True, help="Any installed MILP solver that CVXPY knows.")
 @click.option("--time-limit", type=float, default=60, show_default=True, help="Seconds, building the model included.")
+@click.option("--workers", type=int, help="Cores for the tree [all].")
 @click.option("--output", type=click.Path(path_type=Path), help="Write the schedule, status and bound to this .json.")
 @click.option("--site", type=click.Path(path_type=Path), help="Docks and times, for inputs that list only trucks.")
 @objective_option
@@ -36,6 +37,7 @@ def command(
     formulation: Method,
     solver: str,
     time_limit: float,
+    workers: int | None,
     output: Path | None,
     site: Path | None,
     objective: Mapping[str, float] | None,
@@ -61,8 +63,10 @@ def command(
         require_writable(output)
     click.echo(overview(day), err=True)
     try:
-        result = bound(day, formulation=formulation, solver=solver, time_limit=time_limit)
-        code = 0 if formulation in ("relaxed", "counting") and result.status == "unknown" else EXIT_CODES[result.status]
+        result = bound(day, formulation=formulation, solver=solver, time_limit=time_limit, workers=workers)
+        code = (
+            0 if formulation not in ("compact", "paper") and result.status == "unknown" else EXIT_CODES[result.status]
+        )
     except BoundInterrupted as interruption:
         result, code = interruption.result, 130
         click.echo("Interrupted.", err=True)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..cpus import usable_cpus
 from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.text import counted
@@ -19,7 +20,6 @@ from .batches.queue import Queue
 from .batches.tally import Tally
 from .interrupts import Interrupts
 from .outputs import StrPath
-from .pool.cpus import usable_cpus
 from .pool.workers import POLL_SECONDS, Workers
 from .session import RAY_PAYS_OFF, Session, load_kernels
 from .settings import MOST_WORKERS, AnyAlgorithm, checked_workers

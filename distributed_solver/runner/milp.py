@@ -1,16 +1,21 @@
-"""The MILP or the relaxation beside the search, and how much of the machine they may take from it."""
+"""The MILP, the tree or the relaxation beside the search, and how much of the machine they may take from it."""
 
 import math
 from typing import Self
 
 from ..bounds.causes import no_way_through
+from ..bounds.limits import refusal
 from ..bounds.promise import worth_trying
+from ..bounds.proof import Formulation
 from ..bounds.prover import Prover, prove
+from ..bounds.tree import kernels as tree_kernels
+from ..cpus import usable_cpus
 from ..problem.encoding import Encoding
 from ..problem.text import printable
 from .driver import Driver
 from .pool.workers import POLL_SECONDS
 from .run import Run
+from .session import load
 from .settings import Settings
 from .verdict import Verdict
 
@@ -22,6 +27,10 @@ BATCH_SHARE, MOST_BATCH_SECONDS = 0.25, 15.0  # `batch` gives it this share of t
 SETTLING_SECONDS = 10.0  # it may outlast a count of iterations that found nothing, to show that nothing exists
 EXPLAINING_SECONDS = 5.0  # on a day that counting proves infeasible, to find the least capacity that would do
 LEAST_SECONDS = 1.5  # in less it would hardly get past importing CVXPY
+
+# The tree stands in for the MILP, with a thread for each worker: half of the processor. On days with more trucks than
+# this the search is still gaining, and the tree gets half as many.
+FEW_TRUCKS = 14
 
 # The relaxation's share. It never starts before there is a schedule, and stops by itself once it gains little.
 RELAXED_SHARE, MOST_RELAXED_SECONDS = 0.35, 30.0  # of the time that is left: on two cores, an eighth of the processor
@@ -41,8 +50,12 @@ class Sidecar:
         self._due = self._formulation is not None
         self._prover: Prover | None = None
         self._told: int | None = None
+        self._has_tree = self._formulation == "compact" and _suits_tree(driver.encoding, driver.verdict)
 
     def __enter__(self) -> Self:
+        if self._has_tree and not tree_kernels.is_compiled():
+            driver = self._driver
+            load("the proof", lambda _: tree_kernels.compile_once(), driver.workers, driver.session, is_compiled=False)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -125,9 +138,20 @@ class Sidecar:
                 seconds=seconds,
                 lower_bound=bound,
                 cutoff=cutoff,
-                formulation=self._formulation,
+                # With no schedule in sight there may be none, and the MILP is the one to show why.
+                formulation="tree" if self._has_tree and cutoff is not None else self._formulation,
                 effort=effort,
+                threads=self._threads(),
             )
+
+    def _threads(self) -> int:
+        workers = self._driver.workers
+        cores = min(workers.threads if workers.on_cluster else workers.count, usable_cpus())
+        return max(cores if len(self._driver.encoding.day.release) <= FEW_TRUCKS else cores // 2, 1)
+
+
+def _suits_tree(encoding: Encoding, verdict: Verdict) -> bool:
+    return not verdict.infeasible and not refusal(encoding.day, "tree", verdict.bound)
 
 
 def _effort(settings: Settings) -> float:
@@ -169,4 +193,8 @@ def bounding_pass(encoding: Encoding, verdict: Verdict, settings: Settings, runs
     if islands.solved or allowance() < LEAST_SECONDS:
         return verdict
     cutoff = islands.best.cost if islands.best else None
-    return verdict.with_proof(prove(encoding, seconds=allowance(), lower_bound=verdict.bound, cutoff=cutoff), encoding)
+    exact: Formulation = "tree" if cutoff is not None and _suits_tree(encoding, verdict) else "compact"
+    if exact == "tree":
+        tree_kernels.compile_once()
+    proof = prove(encoding, seconds=allowance(), lower_bound=verdict.bound, cutoff=cutoff, formulation=exact)
+    return verdict.with_proof(proof, encoding)

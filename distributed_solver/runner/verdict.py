@@ -30,5 +30,5 @@ class Verdict(NamedTuple):
             return self
         method, (cost, reason) = ("The relaxation", proof.bottleneck) if proof.bottleneck else ("Counting", self[:2])
         if proof.lower_bound > cost:
-            reason = f"the MILP proves the bound. {method} gives {encoding.cost(cost)}: {reason}"
+            reason = f"{proof.prover} proves the bound. {method} gives {encoding.cost(cost)}: {reason}"
         return Verdict(int(proof.lower_bound), reason)

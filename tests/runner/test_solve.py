@@ -152,12 +152,12 @@ def crowded_day():
     return Instance([Dock("D", capacity=0)], [Truck("in", {"A": 4})], [Truck("x", {"A": 2}), Truck("y", {"A": 2})])
 
 
-def test_the_milp_ends_a_run_by_proving_it_optimal(monkeypatch):
+def test_the_tree_ends_a_run_by_proving_it_optimal(monkeypatch):
     weaken_counting(monkeypatch)
     monkeypatch.setattr(milp, "LATEST_START", 0)
     result = solve(easy_day(), time_limit=PATIENCE, workers=1)
     assert (result.status, result.makespan) == ("optimal", 8)
-    assert "MILP" in result.reason
+    assert result.reason.startswith("branch and bound proves")
 
 
 def test_the_milp_proves_a_day_infeasible_and_without_it_the_advice_says_how_near_the_search_came(monkeypatch):

@@ -14,10 +14,10 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.version import Version
 
-from distributed_solver import InputError, processes, solve
+from distributed_solver import InputError, cpus, processes, solve
 from distributed_solver.bounds.prover import prove
 from distributed_solver.problem.encoding import encode
-from distributed_solver.runner.pool import cpus, link
+from distributed_solver.runner.pool import link
 from distributed_solver.runner.pool import workers as workers_module
 from distributed_solver.runner.pool.workers import Workers
 from tests.runner.support import alive, easy_day, hard_day, wait_until

@@ -12,11 +12,11 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Protocol
 
+from ...cpus import cpus_of_ray_task, usable_cpus
 from ...problem.errors import InputError
 from ...problem.text import printable
 from ...search.algorithms import find
 from .calls import Call, Failed, Outcome, Shared, attempt
-from .cpus import cpus_of_ray_task, usable_cpus
 from .link import Link, caller_has_ray, private_folder
 from .messages import Algorithms, Answer, Broken, Compiling, Cpus, Dismiss, Lost, Ready, Request, Start, Want
 
