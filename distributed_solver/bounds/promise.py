@@ -12,10 +12,10 @@ from .trucks import Trucks
 
 PROMISING_CONSTRAINTS = 9_000  # about 30 trucks at one dock, or 20 at three
 PROMISING_REAL_CONSTRAINTS = 2_500  # about 18 trucks at one dock; beyond that the relaxation does better
-PROMISING_PAPER_TRUCKS = 300  # for the relaxations
-MOST_FIRST_HOURS_TRUCKS, MOST_FIRST_HOURS_UNITS = 120, 10**5  # the latter in a line, for a solver's tolerances
-MOST_SPLIT_OPTIONS = 200_000  # of a truck, a route and a size: 180 trucks of 33 units at five unlike docks
-MOST_SPLIT_UNITS = 300  # on one truck
+PROMISING_PAPER_TRUCKS = 300  # for the relaxations; on larger days the search has better use for the time
+PROMISING_SPLIT_OPTIONS, MOST_SPLIT_OPTIONS = 200_000, 1_200_000  # 180 and 1,100 trucks of 33 units at 5 unlike docks
+MOST_SPLIT_UNITS, MOST_SPLIT_LINES = 300, 5_000  # on one truck, and in the day
+MOST_FIRST_HOURS_UNITS = 10**5  # in a line, for a solver's tolerances
 
 
 def worth_trying(encoding: Encoding) -> Formulation | None:
@@ -28,21 +28,23 @@ def worth_trying(encoding: Encoding) -> Formulation | None:
         longest_line = int(day.release.max() + day.handling * day.line_units.max())
         if not refusal(day, "compact", longest_line):
             return "compact"
-    # Where a paper day's trucks have a choice of docks, counting sees more than the relaxation of real days.
-    is_left_over = day.real is None and not suits_splits(day)
-    if is_left_over and (len(day.release) > PROMISING_PAPER_TRUCKS or Trucks(day).most_visits.max() > 1):
-        return None
+    if day.real is None:
+        # Where trucks have a choice of docks, counting sees more than the general relaxation.
+        has_method = suits_splits(day, PROMISING_SPLIT_OPTIONS) or Trucks(day).most_visits.max() == 1
+        if len(day.release) > PROMISING_PAPER_TRUCKS or not has_method:
+            return None
     return None if refusal(day, "relaxed", 0) else "relaxed"
 
 
 def suits_first_hours(day: Day) -> bool:
-    is_small = len(day.release) <= MOST_FIRST_HOURS_TRUCKS and day.line_units.max() <= MOST_FIRST_HOURS_UNITS
-    return day.real is None and len(day.handles) == 1 and bool(is_small)
+    is_small = len(day.release) <= PROMISING_PAPER_TRUCKS and int(day.line_units.max()) <= MOST_FIRST_HOURS_UNITS
+    return day.real is None and len(day.handles) == 1 and is_small
 
 
-def suits_splits(day: Day) -> bool:
-    if day.real is not None or len(day.handles) == 1 or len(day.release) > PROMISING_PAPER_TRUCKS:
+def suits_splits(day: Day, most_options: int = MOST_SPLIT_OPTIONS) -> bool:
+    """An option is a truck, a route and the size of a visit."""
+    if day.real is not None or len(day.handles) == 1 or len(day.line_units) > MOST_SPLIT_LINES:
         return False
     routes = math.prod((np.unique(day.handles, axis=0, return_counts=True)[1] + 1).tolist())
     units = int(Trucks(day).units.max())
-    return units <= MOST_SPLIT_UNITS and len(day.release) * routes * units <= MOST_SPLIT_OPTIONS
+    return units <= MOST_SPLIT_UNITS and len(day.release) * routes * units <= most_options

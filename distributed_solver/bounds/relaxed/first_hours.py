@@ -15,15 +15,15 @@ from scipy.sparse import csr_array
 from ...problem.day import Integers
 from ..model import HIGHS_FOR_PROOFS, NOISE
 from ..proof import Bound, Proof, Task
-from ..trucks import Trucks
+from ..trucks import Flags, Trucks
 from ..words import too_few_loads
 from .budget import Budget
 
-FIRST_VISITS, GROWTH = 1.5, 1.25  # the first model is as long as this many mean visits, and each next one longer
+FIRST_VISITS, GROWTH = 1.5, 1.2  # the first model is as long as this many mean visits, and each next one longer
 MOST_PERIODS = 160
 PATIENCE = 2  # models in a row that see no more than an earlier one
 TOLERANCE = 1e-6  # of the solver's bound, which is added to it
-ROOT_SECONDS, NODE_SECONDS = 2e-3, 1e-5  # for each variable, about, on one core
+ROOT_SECONDS, NODE_SECONDS = 3e-3, 3e-5  # for each variable, about, on one core
 
 
 class Outcome(NamedTuple):
@@ -59,9 +59,11 @@ class FirstHours:
         self.edges = np.arange(math.ceil(until / self.period) + 1)
         self.until = int(self.edges[-1]) * self.period
 
-        possible = self.edges * self.period > trucks.earliest_start[0, :, None]
-        self._places = np.cumsum(possible).reshape(possible.shape) * possible  # from 1; 0 stands for "not yet"
-        self._choices = cp.Variable(int(possible.sum()), boolean=True)
+        possible = self._possible_starts(trucks.earliest_start[0] // self.period, delay // self.period)
+        # By truck and edge, the number of its last possible start before it: from 1, and 0 for none.
+        numbers = np.cumsum(possible).reshape(possible.shape) * possible
+        self._places = np.maximum.accumulate(np.pad(numbers, ((0, 0), (1, 0))), axis=1)
+        self._choices = cp.Variable(max(int(possible.sum()), 1), boolean=True)  # CVXPY needs at least one
         started, gone = self._started(0), self._started(self.held // self.period)
         busy = [cp.sum((started - gone)[side], axis=0) for side in (self.inbound, self.outbound)]
         rounded_off = self.held[self.outbound] % self.period @ gone[self.outbound, -1]
@@ -90,6 +92,21 @@ class FirstHours:
         left, doors = int(self.held[self.outbound].sum()) - used, int(self.day.doors[1, 0])
         makespan = self.until - (-left // doors) - self.day.changeover if left > 0 else 0
         return Outcome(makespan, is_final=self._problem.status == cp.OPTIMAL)
+
+    def _possible_starts(self, earliest: Integers, delay: Integers) -> Flags:
+        """[truck, period]. Floors are left out, so a truck need only wait for its release, a door or goods."""
+        periods, held = len(self.edges) - 1, self.held // self.period
+        possible = np.zeros((len(held), periods), np.bool_)
+        events = np.zeros((2, periods + max(held.max(), delay.max())), np.bool_)  # for inbound and for outbound trucks
+        for side, trucks in enumerate((self.inbound, self.outbound)):
+            for period in range(periods):
+                starts = (earliest[trucks] == period) | (earliest[trucks] < period) & events[side, period]
+                events[side, period + held[trucks][starts]] = True
+                if side == 0:  # goods that come too late need not be unloaded
+                    starts &= period + delay[trucks] < periods
+                    events[1, period + delay[trucks][starts]] = True
+                possible[trucks, period] = starts
+        return possible
 
     def _started(self, periods_before: Integers | int) -> cp.Expression:
         """[truck, edge]: whether it starts before the edge that lies so many periods before this one."""

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....problem.day import Day
 from ....problem.encoding import Encoding
 from ....problem.instance import SIDES
 from ...proof import Bound, Proof, Task
@@ -19,6 +18,7 @@ from .starts import PERIODS
 
 MOST_STEPS, ENOUGH_STEPS = 700, 300  # phases are made as fine as leaves time for enough steps
 PHASES = range(4, 33)
+LONGEST_STEP = 0.2  # seconds, which also limits memory
 ROUND, CHECK_STEPS = 10, 1  # the steps between two checks of the prices, and as many as a check takes
 LEAST_STRIDE = 5e-4  # of the deadline, where ticks are fine
 HOPELESS = 0.01  # of the deadline: an ascent that is this far from ruling it out at half time ends there
@@ -29,11 +29,11 @@ def split_proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
     """One ascent serves for all deadlines: whenever its prices rule one out, they are stretched to a later one."""
     day, budget, proof = task.encoding.day, Budget(task), Proof(task.lower_bound)
     routes = Routes(day)
-    affordable = (n for n in PHASES if ENOUGH_STEPS * _step_seconds(day, routes, n) <= budget.seconds_left())
-    phases = max(affordable, default=PHASES[0])
+    longest_step = min(budget.seconds_left() / ENOUGH_STEPS, LONGEST_STEP)
+    phases = max((n for n in PHASES if _step_seconds(routes, n) <= longest_step), default=PHASES[0])
     relaxation = Lagrangian(day, routes, Partners(day, routes), task.lower_bound, phases)
     ascent = Ascent(relaxation)
-    for shares in _rounds(budget, _step_seconds(day, routes, phases)):
+    for shares in _rounds(budget, _step_seconds(routes, phases)):
         while (margin := relaxation.margin(ascent.prices)) > 0:
             found = Bound(relaxation.deadline + 1, _bottleneck(task.encoding, relaxation, ascent.prices))
             yield (proof := proof._replace(lower_bound=found.cost, bottleneck=found))
@@ -58,7 +58,7 @@ def _rounds(budget: Budget, step_seconds: float) -> Iterator[list[float]]:
     yield []  # for a last check
 
 
-def _step_seconds(day: Day, routes: Routes, phases: int) -> float:
+def _step_seconds(routes: Routes, phases: int) -> float:
     """About, on one core."""
     kinds = routes.doors.shape[1]
     by_phase = routes.units.size + 2 * kinds * len(routes.unit_line)
