@@ -1,6 +1,7 @@
 """Which clash to branch on. This decides the size of the tree, and never what it proves."""
 
 from ...jit import Row, kernel
+from .lags import end, start
 from .layout import FINISH
 from .node import enter, leave
 from .simplex import value
@@ -10,8 +11,9 @@ _PATIENCE = 3  # clashes probed in a row without finding a better one
 _PROBE_ROUNDS = 2  # of cuts
 _FADING = 0.95
 _LEAST_SHORTFALL = 0.01  # of the trial
-# Most options do not move the finish at first. These favour those that are broken by much, or have moved it before.
-_SHORTFALL_WEIGHT, _HISTORY_WEIGHT = 0.7, 0.5
+# Most options do not move the finish at first. These favour those that are broken by much, have moved it before, or
+# push other visits toward the middle of the day.
+_SHORTFALL_WEIGHT, _HISTORY_WEIGHT, _SPREAD_WEIGHT = 0.7, 0.5, 0.12
 _PROBED = 1e30
 
 
@@ -55,14 +57,29 @@ def _take_most_promising(s: Workspace) -> int:
 
 @kernel
 def _probe(s: Workspace, first: int, at: int, gap: float) -> float:
-    option, before = s.options[at], value(s, FINISH)
+    option, finish, spread = s.options[at], value(s, FINISH), _spread(s)
     option.is_refuted = not enter(s, s.options, first, at, _PROBE_ROUNDS)
-    gain = gap if option.is_refuted else max(value(s, FINISH) - before, 0.0)
+    gain = gap
+    if not option.is_refuted:
+        gain, squeeze = min(max(value(s, FINISH) - finish, 0.0), gap), _SPREAD_WEIGHT * max(_spread(s) - spread, 0.0)
+        gain += (gap - gain) * squeeze / (1 + squeeze)
     leave(s)
     past = _history(s, option)
     past.gain, past.shortfall = _FADING * past.gain + gain, _FADING * past.shortfall + _shortfall(s, option)
     past.share, past.tries = _FADING * past.share + gain / gap, _FADING * past.tries + 1
     return _size(s, option, gain / gap)
+
+
+@kernel
+def _spread(s: Workspace) -> float:
+    """How far unloading reaches into the day from its origin, and loading from its finish, in trials."""
+    total = 0.0
+    for dock in range(s.dock_count):
+        for visit in range(s.groups[2 * dock].first, s.groups[2 * dock].last):
+            total += value(s, end(visit))
+        for visit in range(s.groups[2 * dock + 1].first, s.groups[2 * dock + 1].last):
+            total += value(s, FINISH) - value(s, start(visit))
+    return total / s.trial
 
 
 @kernel

@@ -41,6 +41,11 @@ def _offer(s: Workspace, earlier: int, later: int, lag: int, step: int) -> None:
 
 
 @kernel
+def _offer_to_drop(s: Workspace, visit: int) -> None:
+    _offer(s, end(visit), start(visit), 0, s.handling)
+
+
+@kernel
 def _close(s: Workspace) -> None:
     s.top.clashes += 1
     s.clashes[s.top.clashes].first = s.top.options
@@ -75,7 +80,7 @@ def _overlaps(s: Workspace, group: Row) -> None:
             crowd[0], crowd[1] = s.members[at], s.members[other]
             if _overlap(s, group, crowd[0], crowd[1]) > 2 * s.tolerance and _fills_doors(s, group, other):
                 for place in range(group.doors + 1):
-                    _offer(s, end(crowd[place]), start(crowd[place]), 0, s.handling)
+                    _offer_to_drop(s, crowd[place])
                 for place in range(group.doors + 1):
                     for behind in range(group.doors + 1):
                         if place != behind:
@@ -125,6 +130,8 @@ def _shortages(s: Workspace, dock: int) -> None:
     for outbound in range(outs.first, outs.last):
         for inbound in range(ins.first, ins.last):
             if s.marks[outbound] >> (inbound - ins.first) & 1 and not is_too_late(s, inbound, outbound):
+                _offer_to_drop(s, inbound)
+                _offer_to_drop(s, outbound)
                 _either_way(s, end(inbound), start(outbound), s.transfer, 1)
 
 

@@ -24,7 +24,7 @@ class TreeBound:
     """`cutoffs` are the costs of known schedules, and may grow at any time.
 
     The effort can grow tenfold with a tick, so a trial gets little time at first. Where that is not enough, the next
-    goes half as far with twice the time.
+    goes a third as far with twice the time.
     """
 
     def __init__(self, task: Task, cutoffs: list[int], proof: Proof) -> None:
@@ -39,13 +39,13 @@ class TreeBound:
         while (gap := self._top() + 1 - self.proof.lower_bound) > 0 and (left := self.task.seconds_left()) > 0:
             step = gap if gap < 1.5 * step else step
             trial, began = self.proof.lower_bound + step - 1, time.time()
-            outcome, values = self._search(trial, began + (left if step == 1 else min(patience, left / 2)))
+            outcome, values = self._search(trial, began + (left if step == 1 else min(patience, left / 3)))
             if outcome == EXHAUSTED:
                 self.proof = self.proof._replace(lower_bound=trial + 1, prover="branch and bound")
                 seconds = time.time() - began
-                step, patience = (2 * step if seconds < patience / 3 else step), max(patience, 2 * seconds)
+                step, patience = (2 * step if seconds < left / 8 else step), max(patience, 4 * seconds)
             elif outcome == PAUSED:
-                step, patience = math.ceil(step / 2), 2 * patience
+                step, patience = math.ceil(step / 3), 2 * patience
             elif values is not None and (plan := self._plan(values)) and plan.cost <= trial:
                 if plan.cost < min(self.cutoffs, default=math.inf):
                     self.cutoffs.append(plan.cost)
