@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from .causes import infeasibility
 from .limits import refusal
 from .promise import suits_first_hours, suits_splits
-from .proof import Proof, Task
+from .proof import REPORTING_SECONDS, Proof, Task
 
 RELAXATION_SHARE = 0.25  # of the time, where a MILP follows
+FIRST_TREE_TURN, MILP_TURN = (0.4, 5.0), (0.6, 5.0)  # a share of the time that is left, and the most seconds
 
 
 def proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
@@ -23,18 +24,32 @@ def proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
 
         for proof in Relaxation(_part_of(task, RELAXATION_SHARE), cutoffs).proofs():
             yield proof
-    if task.formulation == "tree":
-        from .tree.rising import TreeBound
+    yield from (_tree_and_milp if task.formulation == "tree" else _milp)(task, cutoffs, proof)
 
-        tree = TreeBound(task, cutoffs, proof)
-        if not infeasibility(task.encoding):
-            yield from tree.proofs()
-        proof, task = tree.proof, task._replace(formulation="compact")
-        if proof.lower_bound >= min(cutoffs, default=math.inf) or task.seconds_left() <= 0:
-            return
+
+def _milp(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
     from .destructive import DestructiveBound
 
-    yield from DestructiveBound(task, cutoffs, proof).proofs()
+    return DestructiveBound(task, cutoffs, proof).proofs()
+
+
+def _tree(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
+    from .tree.rising import TreeBound
+
+    return TreeBound(task, cutoffs, proof).proofs()
+
+
+def _tree_and_milp(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
+    """The MILP has a short turn, as it sees sooner where the floor decides. It also goes on if the tree gives up."""
+    turns = [(_tree, *FIRST_TREE_TURN), (_milp, *MILP_TURN), (_tree, 1, math.inf), (_milp, 1, math.inf)]
+    for method, share, most_seconds in turns[-1:] if infeasibility(task.encoding) else turns:
+        left = task.seconds_left()
+        if left <= 0 or proof.infeasible or proof.lower_bound >= min(cutoffs, default=math.inf):
+            return
+        deadline = time.time() + REPORTING_SECONDS + min(share * left, most_seconds)
+        steps = method(task._replace(deadline=deadline, formulation="compact"), cutoffs, proof)
+        for proof in steps:
+            yield proof
 
 
 def _relaxations(task: Task, cutoffs: list[int]) -> Iterator[Proof]:

@@ -28,7 +28,7 @@ def run(tmp_path):
     return invoke
 
 
-@pytest.mark.parametrize("formulation", ["compact", "paper"])
+@pytest.mark.parametrize("formulation", ["compact", "paper", "tree"])
 def test_an_optimum_is_printed_and_written_with_its_status_and_bound(run, tmp_path, formulation):
     result, written = run(EASY, "--formulation", formulation, "--time-limit", "300")
     assert result.exit_code == 0
@@ -115,6 +115,9 @@ def test_the_instance_is_not_overwritten(run, tmp_path):
         (day([{"A": 1}], [{"A": 1}], visit_time=1), {"formulation": "paper"}, "cannot take a day with visit_time"),
         (EASY, {"formulation": "other"}, "not one of compact, paper, relaxed, counting"),
         (EASY, {"solver": "CLARABEL"}, "not an installed MILP solver; these are: .*HIGHS"),
+        (day([{"A": 1}], [{"A": 1}], visit_time=1), {"formulation": "tree"}, "cannot take a day with visit_time"),
+        (day([{"A": 1}] * 61, [{"A": 61}]), {"formulation": "tree"}, "at most 60 trucks on each side"),
+        (EASY, {"workers": 0}, "a whole number above 0"),
         (EASY, {"time_limit": 0}, "above 0"),
         (EASY, {"time_limit": float("nan")}, "above 0"),
     ],
