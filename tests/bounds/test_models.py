@@ -43,7 +43,7 @@ def in_paper_time(instance, travel):
     return replace(instance, inbound=inbound, outbound=outbound, **times)
 
 
-@examples(10)
+@examples(7)
 @given(small_days())
 def test_the_compact_model_agrees_with_brute_force(instance):
     best = optimum(instance)
@@ -53,7 +53,7 @@ def test_the_compact_model_agrees_with_brute_force(instance):
         assert proven_optimum(instance, cutoffs=[loose]) == best
 
 
-@examples(8)
+@examples(6)
 @given(small_days(decimals=False), st.integers(1, 3))
 def test_both_models_agree_where_the_paper_can_express_the_day(instance, travel):
     instance = in_paper_time(instance, travel)

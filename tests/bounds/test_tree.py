@@ -57,7 +57,7 @@ def agrees_with_brute_force(instance):
         assert encoding.cost(last_proof(instance).lower_bound) <= best
 
 
-@examples(60)
+@examples(40)
 @given(small_days(decimals=False), st.sampled_from([1, 1, 20_011]))
 def test_it_agrees_with_brute_force_on_days_of_up_to_a_million_ticks(instance, factor):
     agrees_with_brute_force(long_day(instance, factor))

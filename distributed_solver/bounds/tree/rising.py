@@ -17,7 +17,7 @@ from .trial import Ending, search
 from .workspace import blank_history
 
 FIRST_STEP_SHARE = 0.005  # of the bound
-FIRST_PATIENCE = 0.25  # seconds
+FIRST_PATIENCE = 2.5  # seconds
 
 
 class TreeBound:
@@ -39,11 +39,11 @@ class TreeBound:
         while (gap := self._top() + 1 - self.proof.lower_bound) > 0 and (left := self.task.seconds_left()) > 0:
             step = gap if gap < 1.5 * step else step
             trial, began = self.proof.lower_bound + step - 1, time.time()
-            outcome, values = self._search(trial, began + (left if step == 1 else min(patience, left / 3)))
+            outcome, values = self._search(trial, began + (left if step == 1 else min(patience, left / 2)))
             if outcome == EXHAUSTED:
                 self.proof = self.proof._replace(lower_bound=trial + 1, prover="branch and bound")
                 seconds = time.time() - began
-                step, patience = (2 * step if seconds < left / 8 else step), max(patience, 4 * seconds)
+                step, patience = _next_step(step, seconds / left), max(patience, 8 * seconds)
             elif outcome == PAUSED:
                 step, patience = math.ceil(step / 3), 2 * patience
             elif values is not None and (plan := self._plan(values)) and plan.cost <= trial:
@@ -69,3 +69,10 @@ class TreeBound:
         start = np.rint(values[layout.start[layout.portion_visit]]).astype(np.int64)
         rows = (column[units > 0] for column in (layout.portion_line, layout.portion_dock, start, units))
         return checked_plan(self.task.encoding, *rows)
+
+
+def _next_step(step: int, share: float) -> int:
+    """After a trial that took this share of the time left. One that is cut short is wasted, so steps shrink early."""
+    if share < 1 / 100:
+        return 2 * step
+    return step if share < 1 / 30 else max(step // 2, min(step, 2))
