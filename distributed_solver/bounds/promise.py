@@ -15,6 +15,7 @@ PROMISING_REAL_CONSTRAINTS = 2_500  # about 18 trucks at one dock; beyond that t
 PROMISING_PAPER_TRUCKS = 300  # for the relaxations; on larger days the search has better use for the time
 PROMISING_SPLIT_OPTIONS, MOST_SPLIT_OPTIONS = 200_000, 1_200_000  # 180 and 1,100 trucks of 33 units at 5 unlike docks
 MOST_SPLIT_UNITS, MOST_SPLIT_LINES = 300, 5_000  # on one truck, and in the day
+ROUTE_OPTIONS = 30  # listing a route takes as long as so many sizes do
 MOST_FIRST_HOURS_UNITS = 10**5  # in a line, for a solver's tolerances
 
 
@@ -47,4 +48,4 @@ def suits_splits(day: Day, most_options: int = MOST_SPLIT_OPTIONS) -> bool:
         return False
     routes = math.prod((np.unique(day.handles, axis=0, return_counts=True)[1] + 1).tolist())
     units = int(Trucks(day).units.max())
-    return units <= MOST_SPLIT_UNITS and len(day.release) * routes * units <= most_options
+    return units <= MOST_SPLIT_UNITS and len(day.release) * routes * max(units, ROUTE_OPTIONS) <= most_options

@@ -95,9 +95,10 @@ class FirstHours:
 
     def _possible_starts(self, earliest: Integers, delay: Integers) -> Flags:
         """[truck, period]. Floors are left out, so a truck need only wait for its release, a door or goods."""
-        periods, held = len(self.edges) - 1, self.held // self.period
+        periods = len(self.edges) - 1
+        held, delay = np.minimum([self.held // self.period, delay], periods)
         possible = np.zeros((len(held), periods), np.bool_)
-        events = np.zeros((2, periods + max(held.max(), delay.max())), np.bool_)  # for inbound and for outbound trucks
+        events = np.zeros((2, 2 * periods), np.bool_)  # for inbound and for outbound trucks
         for side, trucks in enumerate((self.inbound, self.outbound)):
             for period in range(periods):
                 starts = (earliest[trucks] == period) | (earliest[trucks] < period) & events[side, period]
