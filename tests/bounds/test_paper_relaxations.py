@@ -84,9 +84,9 @@ def test_the_instants_tried_hold_the_cheapest_of_every_tick():
         door = np.interp(start + length + 17, starts.edges, doors[side]) - np.interp(start, starts.edges, doors[side])
         cost = door + (2 * side - 1) * (size + 1) * np.interp(instant, starts.edges, stock)
         is_in_phase = (phase * deadline // phases <= instant) & (instant < (phase + 1) * deadline // phases)
-        row, slot = divmod(starts.first_cell[side, phase, size], starts.shape[1])
+        slot, row = divmod(starts.first_cell[side, phase, size], starts.shape[1])
         assert starts.fits[side, phase, size]
-        assert table[row, slot:].min() == pytest.approx(cost[is_in_phase & (instant + 53 <= deadline)].min())
+        assert table[slot:, row].min() == pytest.approx(cost[is_in_phase & (instant + 53 <= deadline)].min())
 
 
 def test_a_truck_that_can_drive_on_within_a_changeover_holds_two_doors():

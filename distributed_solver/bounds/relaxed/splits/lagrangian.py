@@ -10,12 +10,12 @@ from ..grid import Floats
 from ..prices import added_up, value_of
 from .partners import Partners
 from .routes import Routes
+from .smoothing import SlotChoice, least_from, option_shares
 from .starts import PERIODS, Starts
 from .sums import remaining_sum, running_sum
 
 ROUNDING = 1e-8  # of the sums, far above the error of floats
-# In temperatures above the best. Dearer choices count as this dear, so that no weight underflows.
-FAINTEST, FAINTEST_INSTANT = 30, 300
+NO_INSTANT = 1e25  # the cost of a slot that is not in use
 
 
 class Prices(NamedTuple):
@@ -45,7 +45,7 @@ class Lagrangian:
         self._signs = np.where(day.line_truck < day.inbound_count, -1, 1).astype(np.float32)[:, None, None]
         # Options are by stop, phase and size. `_cell` and `_unit` point into flattened tables.
         kind = routes.kind[:, None, None]
-        self._cell = kind * np.prod(starts.shape) + starts.first_cell[routes.truck]
+        self._cell = starts.first_cell[routes.truck] * self.kinds + kind
         self._unit = (routes.units[:, None] * self.kinds + kind) * phases + np.arange(phases)[:, None]
         self._barred = np.where(starts.fits[routes.truck] & routes.may_move[:, None], 0, np.inf).astype(np.float32)
         self._rows = np.arange(0, self._unit.size, len(routes.sizes)).reshape(-1, phases, 1)
@@ -56,7 +56,7 @@ class Lagrangian:
     def margin(self, prices: Prices) -> float:
         """What the trucks pay beyond the price of all door time, for each door. Above 0, the deadline is too soon."""
         prices, units = prices.held_as(np.float64), self.day.line_units
-        by_instant = np.minimum.accumulate(self._table(prices)[..., ::-1], axis=2)[..., ::-1]
+        by_instant = least_from(self._table(prices))
         by_stop = (self._cheapest_units(prices)[0] + by_instant.ravel()[self._cell]).min(axis=(1, 2))
         by_truck = np.minimum.reduceat(self.routes.stops @ by_stop, self.routes.first)
         offer, dearest_unit = self.offer(prices), sum(np.abs(part).max() for part in prices[2:5])
@@ -69,18 +69,14 @@ class Lagrangian:
     def slopes(self, prices: Prices, temperature: float) -> Prices:
         """What is used beyond each limit if trucks spread over their options by Boltzmann weights."""
         by_units, unit = self._cheapest_units(prices)
-        table = self._table(prices)
-        least = np.nan_to_num(table.min(axis=2, keepdims=True), posinf=0)
-        weights = np.exp(np.maximum((least - table) / temperature, -FAINTEST_INSTANT))
-        later = remaining_sum(weights)
-        by_instant = (least - temperature * np.log(later)).astype(by_units.dtype)
-        taken = self._shares((by_units + by_instant.ravel()[self._cell]) / temperature)
-        entering = added_up(self._cell.ravel(), taken.ravel(), table.size).reshape(table.shape)
-        visits = (running_sum(entering / later) * weights).reshape(self.kinds, -1)[:, self.starts.cells]
+        slots = SlotChoice((self._table(prices) / temperature).astype(by_units.dtype))
+        taken = option_shares(self.routes, by_units / temperature + slots.cost.ravel()[self._cell])
+        entering = added_up(self._cell.ravel(), taken.ravel(), slots.cost.size).reshape(slots.cost.shape)
+        visits = slots.spread(entering).reshape(-1, self.kinds)[self.starts.cells]
         return Prices(*self._time_slopes(prices, visits), *self._goods_slopes(prices, unit, remaining_sum(taken)))
 
     def _time_slopes(self, prices: Prices, visits: Floats) -> tuple[Floats, Floats, Floats]:
-        *doors, stock = np.split((self.starts.uses.T @ visits.T).T, 3, axis=1)
+        *doors, stock = np.split((self.starts.uses.T @ visits).T, 3, axis=1)
         used = remaining_sum(np.array(doors)[..., 1:]) * self.widths
         # Only the ratios of prices matter, so each door is measured against the mean load of all.
         load = value_of(prices.doors + prices.all_doors[:, None], used) / self.offer(prices)
@@ -94,16 +90,6 @@ class Lagrangian:
         np.add.at(products, self.day.line_product, by_line * self._signs)
         return products, self.day.line_units - by_line.sum(axis=(1, 2)), *self.partners.excess(moved, prices.blends)
 
-    def _shares(self, costs: Floats) -> Floats:
-        """How likely each option is, given their costs in temperatures."""
-        routes, least = self.routes, costs.min(axis=(1, 2))
-        weights = np.exp(np.maximum(np.nan_to_num(least, posinf=0)[:, None, None] - costs, -FAINTEST))
-        totals = weights.sum(axis=(1, 2))
-        by_route = routes.stops @ (least - np.log(totals))
-        chances = np.exp(np.maximum(np.minimum.reduceat(by_route, routes.first)[routes.owner] - by_route, -FAINTEST))
-        chances /= np.add.reduceat(chances, routes.first)[routes.owner]
-        return weights * (routes.stops.T @ chances / totals).astype(costs.dtype)[:, None, None]
-
     def _cheapest_units(self, prices: Prices) -> tuple[Floats, Integers]:
         """For each option, the price of the sure units and the cheapest others, and the last unit taken."""
         by_line = prices.products[self.day.line_product] * self._signs - prices.lines[:, None, None]
@@ -114,12 +100,12 @@ class Lagrangian:
         return running_sum(on_offer.ravel()[order]) + self._barred, self._unit.ravel()[order]
 
     def _table(self, prices: Prices) -> Floats:
-        """[kind, row, slot]: what a visit pays for its door and for stock."""
+        """[slot, row, kind]: what a visit pays for its door and for stock."""
         until_edge = np.zeros((2, self.kinds, PERIODS + 1))
         until_edge[..., 1:] = running_sum((prices.doors + prices.all_doors[:, None]) * self.widths)
-        table = np.full((self.kinds, np.prod(self.starts.shape)), np.inf)
-        table[:, self.starts.cells] = (self.starts.uses @ np.hstack([*until_edge, prices.stock]).T).T
-        return table.reshape(-1, *self.starts.shape)
+        table = np.full((*self.starts.shape, self.kinds), NO_INSTANT)
+        table.reshape(-1, self.kinds)[self.starts.cells] = self.starts.uses @ np.hstack([*until_edge, prices.stock]).T
+        return table
 
     def _usable_door_time(self, side: int) -> Floats:
         """[period]. A released truck holds one door, or more if it can drive on within a changeover."""

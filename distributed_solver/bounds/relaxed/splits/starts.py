@@ -26,7 +26,7 @@ class Side(NamedTuple):
 
 
 class Starts:
-    """Instants are in a table with a row for each side, size and phase. `cells` are the places in use."""
+    """Each side, size and phase has a row of instants. They are in a table by slot and row, at the places `cells`."""
 
     def __init__(self, day: Day, sizes: Integers, deadline: int, phases: int) -> None:
         self.day, self.sizes, self.deadline, self.phases = day, sizes, deadline, phases
@@ -34,8 +34,8 @@ class Starts:
         inbound, outbound = self._side(0), self._side(1)
         row = np.append(inbound.row, len(sizes) * phases + outbound.row)
         slot = np.arange(len(row)) - np.searchsorted(row, row)
-        self.shape = 2 * len(sizes) * phases, int(slot.max(initial=0)) + 1
-        self.cells = row * self.shape[1] + slot
+        self.shape = int(slot.max(initial=0)) + 1, 2 * len(sizes) * phases
+        self.cells = slot * self.shape[1] + row
         self.uses = csr_array(vstack([inbound.uses, outbound.uses]))  # [cell, edge]
         self.fits = np.concatenate([inbound.first, outbound.first]) >= 0  # [truck, phase, size]
         first = np.concatenate([inbound.first, len(inbound.row) + outbound.first])
