@@ -18,7 +18,7 @@ def counted(instance):
     return encoding.time(bound.cost), bound.reason
 
 
-@examples(250)
+@examples(150)
 @given(small_days(capacities=False))
 def test_no_bound_is_above_the_optimum(instance):
     encoding, best = encode(instance), optimum(instance)

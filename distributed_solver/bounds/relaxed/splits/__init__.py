@@ -21,7 +21,7 @@ PHASES = range(4, 33)
 LONGEST_STEP = 0.2  # seconds, which also limits memory
 ROUND, CHECK_STEPS = 10, 1  # the steps between two checks of the prices, and as many as a check takes
 LEAST_STRIDE = 5e-4  # of the deadline, where ticks are fine
-HOPELESS = 0.01  # of the deadline: an ascent that is this far from ruling it out at half time ends there
+HOPELESS, VERDICT_SHARE = 0.01, 0.6  # an ascent ends if its margin is this share of the deadline short by then
 DEAR = 0.8  # of the highest price of a door: docks with as much are named
 
 
@@ -39,7 +39,7 @@ def split_proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
             yield (proof := proof._replace(lower_bound=found.cost, bottleneck=found))
             # The margin falls by about a tick for each tick added, so half of it is a safe stride.
             relaxation = relaxation.by(found.cost + int(max(min(margin / 2, found.cost), LEAST_STRIDE * found.cost)))
-        is_hopeless = ascent.share >= 0.5 and margin < -HOPELESS * relaxation.deadline
+        is_hopeless = ascent.share >= VERDICT_SHARE and margin < -HOPELESS * relaxation.deadline
         if is_hopeless or proof.lower_bound >= min(cutoffs, default=np.inf):
             return
         for share in shares:

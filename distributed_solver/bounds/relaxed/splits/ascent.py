@@ -8,9 +8,11 @@ from .lagrangian import Lagrangian, Prices
 from .starts import PERIODS
 
 MEMORY, SLOW_MEMORY = 0.95, 0.97  # of each slope, and of its square
-FIRST_PACE, LAST_PACE = 0.05, 0.002  # the change of a price in a step; a tick at a door costs 1 on average
-FIRST_HEAT, LAST_HEAT = 0.005, 0.00015  # temperatures, as shares of a truck's door time
-PACES = 1, 1, 1, 0.4, 0.5, 0.15, 5  # times that, for each part of the prices; on goods, for each tick of handling
+# A pace is the change of a price in a step, where a tick at a door costs 1 on average. A heat is a temperature, as a
+# share of a truck's door time. The first prices suit docks with equal doors; for others they have far to go.
+NEAR_START, FAR_START = (0.12, 0.005), (0.3, 0.05)
+LAST_PACE, LAST_HEAT = 0.002, 0.00015
+PACES = 1, 1, 1, 0.4, 0.5, 0.15, 5  # times the pace, for each part of the prices; on goods, for each tick of handling
 CALM = 0.01  # slopes below this move a price less than a full step
 
 
@@ -31,13 +33,14 @@ class Ascent:
         self.prices = first.held_as(np.float32)  # twice as quick, and good enough to steer
         self._means, self._squares = ([np.zeros_like(part) for part in self.prices] for _ in range(2))
         self._steps, self.share = 0, 0.0
+        self._pace, self._heat = FAR_START if np.ptp(day.doors) else NEAR_START
         self._door_time = day.handling * int(day.line_units.sum()) / len(day.release) + day.changeover
 
     def step(self, relaxation: Lagrangian, share: float) -> None:
         """`share` of the whole ascent has passed."""
         prices, self._steps, self.share = self.prices, self._steps + 1, share
-        slopes = relaxation.slopes(prices, self._door_time * FIRST_HEAT * (LAST_HEAT / FIRST_HEAT) ** share)
-        pace, handling = FIRST_PACE * (LAST_PACE / FIRST_PACE) ** share, relaxation.day.handling
+        slopes = relaxation.slopes(prices, self._door_time * self._heat * (LAST_HEAT / self._heat) ** share)
+        pace, handling = self._pace * (LAST_PACE / self._pace) ** share, relaxation.day.handling
         paces = *PACES[:2], *(handling * each for each in PACES[2:-1]), PACES[-1]
         for price, slope, mean, square, own in zip(prices, slopes, self._means, self._squares, paces, strict=True):
             mean += (1 - MEMORY) * (slope - mean)
