@@ -8,9 +8,10 @@ from .causes import infeasibility
 from .limits import refusal
 from .promise import suits_first_hours, suits_splits
 from .proof import REPORTING_SECONDS, Proof, Task
+from .tree import kernels as tree_kernels
 
 RELAXATION_SHARE = 0.25  # of the time, where a MILP follows
-FIRST_TREE_TURN, MILP_TURN = (0.4, 5.0), (0.6, 5.0)  # a share of the time that is left, and the most seconds
+FIRST_TREE_TURN, MILP_TURN = (0.5, 4.0), (1.0, 5.0)  # a share of the time that is left, and the most seconds
 
 
 def proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
@@ -41,6 +42,7 @@ def _tree(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
 
 def _tree_and_milp(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
     """The MILP has a short turn, as it sees sooner where the floor decides. It also goes on if the tree gives up."""
+    tree_kernels.load()  # which could take up the first turn
     turns = [(_tree, *FIRST_TREE_TURN), (_milp, *MILP_TURN), (_tree, 1, math.inf), (_milp, 1, math.inf)]
     for method, share, most_seconds in turns[-1:] if infeasibility(task.encoding) else turns:
         left = task.seconds_left()

@@ -16,14 +16,19 @@ def is_compiled() -> bool:
 def compile_once() -> None:
     with FileLock(_folder() / "lock"):  # Numba's own writes to the cache are not locked
         if not is_compiled():
-            from .descent import explore
-            from .layout import Layout
-            from .root import Root
-            from .workspace import blank_history, workspace
-
-            layout = Layout(encode(Instance([Dock("D")], [Truck("R", {"A": 1})], [Truck("S", {"A": 1})])).day)
-            explore(workspace(Root(layout, 2), blank_history(layout)), 0)
+            load()
             (_folder() / "done").touch()
+
+
+def load() -> None:
+    """Run the kernels on the least of days."""
+    from .descent import explore
+    from .layout import Layout
+    from .root import Root
+    from .workspace import blank_history, workspace
+
+    layout = Layout(encode(Instance([Dock("D")], [Truck("R", {"A": 1})], [Truck("S", {"A": 1})])).day)
+    explore(workspace(Root(layout, 2), blank_history(layout)), 0)
 
 
 def _folder() -> Path:
