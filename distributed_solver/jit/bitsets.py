@@ -1,4 +1,4 @@
-"""Sets of docks as the bits of one word."""
+"""Sets of docks, or of anything else that is numbered below 64, as the bits of one word."""
 
 from typing import Any
 
@@ -11,6 +11,11 @@ from .rng import below
 @kernel
 def has(docks: int, dock: int) -> bool:
     return (docks >> dock) & 1 != 0
+
+
+@kernel
+def with_member(members: int, member: int, present: bool) -> int:
+    return members & ~(1 << member) | present << member
 
 
 @kernel

@@ -12,6 +12,8 @@ from distributed_solver.search.algorithms import parameters_of
 from distributed_solver.search.construction import construct
 from distributed_solver.search.cooling import stages
 from distributed_solver.search.cooling.parameters import set_parameters
+from distributed_solver.search.cooling.state import Target
+from distributed_solver.search.cooling.target import stretch_day
 from distributed_solver.search.evaluation.price import decode, refresh
 from distributed_solver.search.local_search.loop import make_moves
 from distributed_solver.search.solution.convert import load_solution, save_solution, solution_of_plan
@@ -92,3 +94,26 @@ def test_timing_the_visits_of_a_valid_schedule_never_makes_it_longer(instance, d
     decode(s)
     assert s.now["overflow"] == 0
     assert s.now["makespan"] <= plan.makespan
+
+
+@pytest.mark.parametrize("stage", [stages.POOLING, stages.PACKING, stages.EXPLORING])
+@pytest.mark.parametrize("family", ["zoned", "few"])  # the second has several blocks of peers for each product
+def test_the_sets_of_peers_follow_the_moves(stage, family):
+    s = hot_workspace(encode(generate(family, trucks=150, seed=2)).day, stage, False, 0)
+    before = s.presence.copy()
+    make_moves(s, 1000)
+    running = s.presence.copy()
+    refresh(s)
+    assert running.tolist() == s.presence.tolist() != before.tolist()
+
+
+def test_stretching_a_slack_day_shortens_it_and_leaves_nothing_short():
+    day = encode(generate("roomy", trucks=200, seed=2)).day
+    plan, s = search(day, 0).best, make_workspace(day)
+    solution = solution_of_plan(day, plan)
+    load_solution(s, solution._replace(priority=2 * solution.priority))
+    s.now["stage"], s.now["target"] = stages.POOLING.view, 2 * plan.makespan
+    set_parameters(s, stages.POOLING, 1, False, DEFAULTS)
+    aim = stretch_day(s, Target(2 * plan.makespan))
+    assert plan.makespan <= aim.makespan == s.now["target"] < 1.1 * plan.makespan
+    assert not s.profile["shortage"].any()

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 
 from ..chain import Epoch
 
+FEWEST_STEPS = 32  # in a run, so that even a small budget sees every stage
+
 
 class Blocks:
     """`usual_rate` is in moves a second. Only the number of restarts depends on it."""
@@ -15,7 +17,7 @@ class Blocks:
 
     def follow(self, moves_made: Callable[[], int]) -> Iterator[tuple[float, int]]:
         """The run's progress before each block, and the most moves that it may have."""
-        epoch, most = self._epoch, max(1, int(self.budget / 32))  # so that even a small budget sees every stage
+        epoch, most = self._epoch, max(1, int(self.budget / FEWEST_STEPS))
         while epoch.moves:
             made = moves_made()
             done = (time.monotonic() - self._began) / epoch.seconds if epoch.seconds else made / epoch.moves

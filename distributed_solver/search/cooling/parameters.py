@@ -25,19 +25,28 @@ def set_parameters(s: Workspace, stage: Stage, progress: float, tabu: bool, sett
         _weigh_times(s, stage, progress, unit)
     params["temperature"] = settings["heat"] * unit * stage.temperature.at(progress)
     params["aim"], params["reach"] = stage.aim, stage.reach
+    price = params["visit_price"] = stage.visit_price * s.mean_visit
+    params["credit"], params["noise"] = price * stage.credit.at(progress), price * stage.noise
     params["dwell"] = 0 if tabu or s.truck_count < _DWELL_TRUCKS else _DWELL
     if tabu:
         params["candidates"] = max(1, stage.candidates.at(progress) / settings["heat"])
         params["tenure"], params["wear"] = settings["tenure"], settings["wear"] * params["temperature"]
-    _share_moves(s, stage)
+    _share_moves(s, stage, progress)
 
 
 def _weigh_rules(s: Workspace, stage: LocalStage, progress: float) -> None:
     params = s.params
     params["pressure"] = max(1.2, stage.pressure.at(progress) * s.door_count / 2)
-    params["depth_weight"], params["overlap_weight"], params["early_weight"] = stage.work, stage.overlap, 1
-    params["short_weight"], params["unit_weight"] = stage.shortage, stage.shortage_units / s.truckload
-    params["floor_weight"], params["group_weight"] = stage.floor / s.truckload, stage.backlog / s.mean_visit
+    params["depth_weight"], params["overlap_weight"], params["early_weight"] = stage.work, stage.overlap.at(progress), 1
+    params["short_weight"], params["unit_weight"] = (
+        stage.shortage.at(progress),
+        stage.shortage_units.at(progress) / s.truckload,
+    )
+    params["floor_weight"], params["group_weight"] = (
+        stage.floor / s.truckload,
+        stage.backlog.at(progress) / s.mean_visit,
+    )
+    params["deep_weight"] = stage.deep_backlog
     params["margin"] = stage.margin * s.mean_visit
 
 
@@ -47,9 +56,11 @@ def _weigh_times(s: Workspace, stage: ExactStage, progress: float, unit: float) 
     params["inbound_weight"], params["overflow_weight"] = stage.inbound, stage.overflow * unit / s.truckload
 
 
-def _share_moves(s: Workspace, stage: Stage) -> None:
+def _share_moves(s: Workspace, stage: Stage, progress: float) -> None:
     """Lean toward the kinds of move that have lately gained most for each try."""
     shares = np.array([stage.moves.get(kind, 0.0) for kind in Kind])
+    if isinstance(stage, LocalStage):
+        shares[MOVE_LOADS] *= stage.loads.at(progress)
     if s.dock_count == 1:
         shares[NEED_TWO_DOCKS] = 0
     own_docks = (int(s.now["docks"]) & (1 << s.dock_count) - 1).bit_count()

@@ -7,13 +7,15 @@ import numpy as np
 from ...problem.day import Day
 from . import stages
 
-_EXACT_MOVES, _STAGED_MOVES, _ONE_DOCK_MOVES = 1100, 400, 100  # in a cycle, for each pair of trucks
+_EXACT_MOVES, _STAGED_MOVES, _ONE_DOCK_MOVES = 1100, 300, 100  # in a cycle, for each pair of trucks
 _FIRST_SHARE = 0.03  # of the run, for a quick first cycle
 _INITIAL_SHARE = 0.15  # of the run, for improving a schedule that the user gave
 _REHEAT_CHANCE = 0.3  # for an exact cycle
-_REHEAT_AFTER = 0.3  # share of the run from which staged cycles build on the best schedule
+_REHEAT_AFTER = 0.25  # share of the run from which staged cycles build on the best schedule
+_REHEAT_SKIPS = 0.15, 0.3, 0.45  # shares of the pooled stage, in turn, so that a team's members choose alike
 _POOLING_SHARE, _POLISHING_SHARE = 0.45, 0.1  # of a cycle; packing has the rest
 _LARGE_TRUCKS, _LARGE_POOLING_SHARE = 100, 0.68
+_HURRIED_MOVES = 400  # for each truck
 _MELTING_TRUCKS = 4  # with more, the share of an exact cycle that melts its start soon falls
 _POLISHING_TRUCKS = 200  # on larger days, timing the whole day at each move is too slow
 
@@ -69,14 +71,16 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
     if len(day.capacity) == 1:
         pooling, packing, moves = pooling._replace(share=0), stages.ONE_DOCK_PACKING, _ONE_DOCK_MOVES
     elif trucks >= _LARGE_TRUCKS:
-        pooling, packing = Phase(stages.LARGE_POOLING, _LARGE_POOLING_SHARE), stages.LARGE_PACKING
+        stage = stages.HURRIED_POOLING if now.budget < _HURRIED_MOVES * trucks else stages.LARGE_POOLING
+        pooling, packing = Phase(stage, _LARGE_POOLING_SHARE), stages.LARGE_PACKING
     polishing = _POLISHING_SHARE if trucks < _POLISHING_TRUCKS else 0
+    end = cycle_end(now, trucks, moves)
+    cycles_left = round((1 - now.progress) / (end - now.progress))
     phases = (
-        pooling._replace(skipped=reheat * random.uniform(0.2, 0.5)),
+        pooling._replace(skipped=reheat * _REHEAT_SKIPS[cycles_left % len(_REHEAT_SKIPS)]),
         Phase(packing, 1 - pooling.share - polishing),
         Phase(stages.POLISHING, polishing),
     )
-    end = cycle_end(now, trucks, moves)
     return Cycle(now.progress, end, tuple(phase for phase in phases if phase.share), reheat)
 
 

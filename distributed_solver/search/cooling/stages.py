@@ -22,6 +22,9 @@ class Fade(NamedTuple):
         return self.first * (self.last / self.first) ** progress
 
 
+_STEADY = Fade(1, 1)
+
+
 @dataclass(frozen=True)
 class Stage:
     view: int
@@ -30,6 +33,10 @@ class Stage:
     moves: Mapping[Kind, float]
     aim: float  # the share of moves that start from a visit in trouble
     reach: float  # how far a move usually takes a visit
+    # For the rough cost of repaying goods that change docks
+    visit_price: float  # what a visit more costs
+    credit: Fade  # what a move may usually seem to cost before it is given up, in visits
+    noise: float  # on the cost of each way, in visits
 
 
 @dataclass(frozen=True)
@@ -38,13 +45,17 @@ class LocalStage(Stage):
 
     pressure: Fade  # what a tick of makespan is worth, for each door
     work: float  # a tick more at a door
-    shortage: float
-    shortage_units: float
-    overlap: float
+    shortage: Fade
+    shortage_units: Fade
+    overlap: Fade
     floor: float
-    backlog: float  # pooled only
     margin: float  # a move that looks worse than this before its stock is counted is given up
-    weight_growth: float  # for a rule that stays broken
+    loads: Fade = _STEADY  # a factor on the shares of the moves between docks
+    # Pooled only
+    backlog: Fade = _STEADY
+    deep_backlog: float = 0  # the weight of its square: packing hides many small backlogs, but not one deep one
+    # Packed only
+    weight_growth: float = 0  # for a rule that stays broken
 
 
 @dataclass(frozen=True)
@@ -59,33 +70,36 @@ class ExactStage(Stage):
 
 POOLING = LocalStage(
     view=POOLED,
-    temperature=Fade(0.096, 0.025),
+    temperature=Fade(0.1, 0.03),
     candidates=Fade(8, 60),
     moves={
         Kind.RELOCATE: 0.326,
-        Kind.SWAP: 0.328,
+        Kind.SWAP: 0.13,
         Kind.REORDER_ROUTE: 0.03,
         Kind.SWAP_TRUCKS: 0.035,
-        Kind.MOVE_VISIT: 0.206,
-        Kind.MERGE_VISIT: 0.097,
-        Kind.MOVE_LINE: 0.145,
-        Kind.MOVE_UNITS: 0.069,
+        Kind.MOVE_VISIT: 0.08,
+        Kind.MERGE_VISIT: 0.04,
+        Kind.MOVE_LINE: 0.06,
+        Kind.MOVE_UNITS: 0.033,
     },
     aim=0.0,
     reach=1.2,
-    pressure=Fade(8.0, 6.0),
+    visit_price=0.25,
+    credit=Fade(1.9, 0.45),
+    noise=0.2,
+    pressure=Fade(10.0, 5.4),
     work=0.2,
-    shortage=0.45,
-    shortage_units=4.1,
-    overlap=1.5,
+    shortage=Fade(0.33, 0.33),
+    shortage_units=Fade(2.2, 4.4),
+    overlap=Fade(1.1, 1.8),
     floor=1.0,
-    backlog=0.74,
     margin=0.25,
-    weight_growth=0.0,
+    backlog=Fade(0.45, 0.9),
+    deep_backlog=2.2,
 )
 PACKING = LocalStage(
     view=PACKED,
-    temperature=Fade(0.025, 0.004),
+    temperature=Fade(0.023, 0.0047),
     candidates=Fade(30, 300),
     moves={
         Kind.RELOCATE: 0.15,
@@ -102,15 +116,17 @@ PACKING = LocalStage(
     },
     aim=0.32,
     reach=2.0,
-    pressure=Fade(2.0, 0.5),
-    work=0.16,
-    shortage=0.7,
-    shortage_units=1.0,
-    overlap=1.0,
+    visit_price=0.1,
+    credit=Fade(1.9, 1.9),
+    noise=0.5,
+    pressure=Fade(2.2, 0.55),
+    work=0.13,
+    shortage=Fade(0.56, 0.7),
+    shortage_units=Fade(0.85, 1.0),
+    overlap=Fade(1.2, 1.0),
     floor=3.0,
-    backlog=0.0,
     margin=0.2,
-    weight_growth=0.14,
+    weight_growth=0.15,
 )
 EXPLORING = ExactStage(
     view=EXACT,
@@ -132,6 +148,9 @@ EXPLORING = ExactStage(
     },
     aim=0.13,
     reach=1.85,
+    visit_price=1.0,
+    credit=Fade(4.0, 4.0),
+    noise=2.0,
     softness=0.024,
     inbound=0.21,
     flow=0.56,
@@ -143,14 +162,32 @@ MELTING = replace(EXPLORING, temperature=Fade(2.0, 0.22), candidates=Fade(1, 8))
 # packing, with so many doors, mends most.
 LARGE_POOLING = replace(
     POOLING,
-    temperature=Fade(0.14, 0.025),
-    moves={**POOLING.moves, Kind.SWAP: 0.13, Kind.MOVE_LINE: 0.087, Kind.MOVE_UNITS: 0.028},
-    reach=2.0,
-    work=0.5,
-    shortage=0.2,
-    shortage_units=3.5,
-    overlap=0.5,
+    temperature=Fade(0.147, 0.02),
+    moves={
+        Kind.RELOCATE: 0.326,
+        Kind.SWAP: 0.055,
+        Kind.REORDER_ROUTE: 0.036,
+        Kind.SWAP_TRUCKS: 0.04,
+        Kind.MOVE_VISIT: 0.025,
+        Kind.MERGE_VISIT: 0.015,
+        Kind.MOVE_LINE: 0.023,
+        Kind.MOVE_UNITS: 0.005,
+    },
+    loads=Fade(1.0, 1.6),
+    reach=1.3,
+    visit_price=0.25,
+    credit=Fade(2.4, 0.25),
+    noise=0.17,
+    pressure=Fade(12.0, 3.7),
+    work=0.28,
+    shortage=Fade(0.2, 0.27),
+    shortage_units=Fade(1.2, 2.5),
+    overlap=Fade(0.4, 0.7),
+    backlog=Fade(0.23, 0.64),
+    deep_backlog=1.4,
 )
+# With few moves for each truck, ending visits gains sooner than finding better times does.
+HURRIED_POOLING = replace(LARGE_POOLING, loads=Fade(3.2, 1.7), pressure=Fade(8.4, 2.6))
 LARGE_PACKING = replace(PACKING, temperature=Fade(0.012, 0.003), aim=0.55)
 # With one dock there is nothing to pool, so packing has to start hot.
 ONE_DOCK_PACKING = replace(PACKING, temperature=Fade(0.09, 0.006), candidates=Fade(8, 300), floor=4.0)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..islands.recombination import Parent
 from ..solution import Solution
 from .plan import Cycle
 
@@ -51,3 +52,4 @@ class State:
     upcoming: int | None = None  # the stage of the next epoch, unless the cycle is about to end
     part: Part | None = None  # all that it may change, as a member of a team; after the epoch, all of `solution`
     reports: bool = True  # whether it keeps the whole schedules that it comes by
+    pool: tuple[Parent, ...] = ()  # what earlier cycles came to, here and on other islands

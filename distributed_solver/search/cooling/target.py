@@ -2,34 +2,52 @@
 
 import math
 
-from ..evaluation import PACKED
+import numpy as np
+
+from ..evaluation.pooled import balanced_target
 from ..evaluation.price import decode, refresh, retarget
 from ..solution.workspace import FLOOR_PROBES, Workspace
-from .stages import LocalStage
 from .state import Target
 
 _LEAST_GAIN, _MOST_GAIN = 0.02, 1.0  # in mean visits, for each review
 _WEIGHT_KEPT = 0.95  # of what a rule has gained, from one review to the next
 
 
-def move_target(s: Workspace, stage: LocalStage, aim: Target) -> Target:
-    """Move the target toward where one tick less would cost as much in broken rules as a tick is worth."""
-    here, step = int(s.now["target"]), max(1, int(s.mean_visit / 50))
-    s.now["floor_scale"] = min(1.0, FLOOR_PROBES / here)
+def count_afresh(s: Workspace) -> None:
+    s.now["floor_scale"] = min(1.0, FLOOR_PROBES / s.now["target"])
     refresh(s)
-    reached = aim.reached
-    if stage.view == PACKED:
-        _reweigh(s, stage.weight_growth)
-        decode(s)
-        if not s.now["overflow"]:
-            reached = min(reached, int(s.now["makespan"]))
+
+
+def stretch_day(s: Workspace, aim: Target) -> Target:
+    """Pooled: stretch all times to the target that the backlog calls for. No order changes, so nothing runs short."""
+    count_afresh(s)
+    here, target = int(s.now["target"]), _within_reason(s, balanced_target(s), aim.reached - 1)
+    if target != here:
+        visits = s.order["visit"][: s.now["visits"]]
+        s.visit["priority"][visits] = np.rint(s.visit["priority"][visits] * (target / here))
+        s.now["target"] = target
+        retarget(s, int(target))
+    return aim._replace(makespan=target)
+
+
+def move_target(s: Workspace, aim: Target, weight_growth: float) -> Target:
+    """Packed: move the target toward where one tick less would cost as much in broken rules as a tick is worth."""
+    here, step = int(s.now["target"]), max(1, int(s.mean_visit / 50))
+    count_afresh(s)
+    _reweigh(s, weight_growth)
+    decode(s)
+    reached = aim.reached if s.now["overflow"] else min(aim.reached, int(s.now["makespan"]))
     slope = (retarget(s, max(1, here - step)) - retarget(s, here + step)) / (2 * step)
     push = math.log(min(5, max(0.2, slope / s.params["pressure"])))
     gain = min(_MOST_GAIN, max(_LEAST_GAIN, aim.gain * (1.4 if push * aim.push > 0 else 0.4)))
-    lowest = max(1, int(s.now["bound"]))  # aiming lower only bends the solution toward a day that cannot exist
-    target = max(lowest, min(aim.makespan + s.mean_visit * gain * push, reached - step))
+    target = _within_reason(s, aim.makespan + s.mean_visit * gain * push, reached - step)
     retarget(s, round(target))
     return Target(target, gain, push, reached)
+
+
+def _within_reason(s: Workspace, target: float, highest: float) -> float:
+    """Aiming below the bound only bends the solution toward a day that cannot exist."""
+    return max(1, int(s.now["bound"]), min(target, highest))
 
 
 def _reweigh(s: Workspace, growth: float) -> None:

@@ -15,7 +15,6 @@ from .packed import depth_of
 
 _HORIZON = 2**16  # the target, in the whole numbers that work is counted in here
 _SPACING = _HORIZON // GROUP_PROBES
-_DEEP_BACKLOG = 3.3  # the weight of its square: packing hides many small backlogs, but not one deep one
 
 
 @kernel
@@ -118,7 +117,32 @@ def _excess(s: Workspace, group: int) -> int:
         excess = max(0, s.trial_backlog[group * GROUP_PROBES + probe])
         share = int(excess / _leverage(s, group, probe)) if s.now.levered else excess
         total, squares = total + share, squares + share * excess
-    return total + int(_DEEP_BACKLOG * squares * s.now.target / (_HORIZON * s.mean_visit * s.group[group].doors))
+    return total + int(s.params.deep_weight * squares * s.now.target / (_HORIZON * s.mean_visit * s.group[group].doors))
+
+
+@entry
+def balanced_target(s: Workspace) -> int:
+    """Where a tick less would cost as much in backlog as a tick is worth, if all times stretched with the target."""
+    low, high = s.now.target // 2, 2 * s.now.target
+    step = max(1, int(s.mean_visit / 50))
+    while high - low > step:
+        middle = (low + high) // 2
+        if _stretched_cost(s, middle - step) - _stretched_cost(s, middle + step) > 2 * step * s.params.pressure:
+            low = middle
+        else:
+            high = middle
+    return high
+
+
+@kernel
+def _stretched_cost(s: Workspace, target: int) -> float:
+    total, longer = 0, _SPACING * (target / s.now.target - 1)
+    for group in range(2 * s.dock_count):
+        for probe in range(GROUP_PROBES):
+            index = group * GROUP_PROBES + probe
+            s.trial_backlog[index] = s.backlog[index] - int(s.group[group].doors * (probe + 1) * longer)
+        total += _excess(s, group)
+    return _price(s, total, 0)
 
 
 @entry

@@ -5,6 +5,7 @@ import math
 from ...jit import entry, kernel
 from ..profiles import shortage_change
 from ..solution.journal import keep_edits, undo_edits
+from ..solution.peers import keep_peers, rebuild_peers
 from ..solution.visits import link_doors, list_visits, sort_visits
 from ..solution.workspace import Workspace
 from . import EXACT, PACKED
@@ -49,6 +50,7 @@ def keep_move(s: Workspace, change: float) -> None:
         keep_overlap(s)
         keep_shortage(s)
         s.now.spans = 0
+    keep_peers(s)
     keep_edits(s)
 
 
@@ -62,6 +64,7 @@ def undo_move(s: Workspace) -> None:
 def refresh(s: Workspace) -> float:
     """Work out the cost, and all that `price_move` relies on, from the decisions alone."""
     list_visits(s)
+    rebuild_peers(s)
     if s.now.stage == EXACT:
         s.now.cost = exact_refresh(s)
         return s.now.cost

@@ -12,11 +12,6 @@ from ..chain import Chain
 _SURVIVING_SHARE = 0.25
 
 
-def select(chains: Sequence[Chain]) -> list[Chain]:
-    states = [chain.state for chain in chains]
-    return list(chains) if any(state is None for state in states) else deal(chains, survivors(states))
-
-
 def survivors(states: Sequence[Any]) -> list[Any]:
     """The best of those that have come furthest, best first."""
     leader = max(states, key=lambda state: (state.cycle.begin, state.stage or 0))

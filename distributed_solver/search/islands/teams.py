@@ -7,6 +7,7 @@ from ...problem.day import Day
 from ..chain import Chain
 from ..cooling.state import Part, State
 from . import parts
+from .recombination import fittest
 from .selection import deal, survivors
 
 _LARGEST_TEAM = 64  # all wait for each other after an epoch
@@ -30,6 +31,8 @@ def regroup(day: Day, chains: Sequence[Chain]) -> list[Chain]:
         if state.part:
             best_versions.setdefault(state.part, state)
     kept = [parts.join(day, list(best_versions.values()))] if best_versions else survivors(states)
+    pool = fittest(parent for state in states for parent in state.pool)
+    kept = [replace(state, pool=pool) for state in kept]
     cut = parts.cut(day, kept[0], len(chains)) if len(day.release) >= _LARGE_TRUCKS else []
     if not cut:
         return deal(chains, kept)

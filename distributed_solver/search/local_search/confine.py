@@ -13,6 +13,8 @@ def confine(s: Workspace, part: Part, trucks: Integers) -> None:
     s.now["opens"], s.now["closes"] = part.opens - s.mean_visit, part.closes + s.mean_visit
     s.now["focus"], s.truck["foreign"] = trucks[0], True
     s.truck["foreign"][trucks] = False
+    foreign = s.line[s.truck["foreign"][s.line["truck"]] != 0]
+    np.bitwise_or.at(s.block["foreign"], foreign["block"], 1 << foreign["bit"].astype(np.int64))
 
 
 def share_backlog(s: Workspace, part: Part) -> None:

@@ -9,32 +9,32 @@ from ...jit.rng import seeded
 from ...problem.day import Day, Plan
 from ..chain import Chain, Epoch, Improvement
 from ..construction import construct, serve_in_order
-from ..cooling.blocks import Blocks
+from ..cooling.blocks import FEWEST_STEPS, Blocks
 from ..cooling.parameters import set_parameters
 from ..cooling.plan import Cycle, Situation, plan_cycle
-from ..cooling.stages import LocalStage
 from ..cooling.state import AdaptiveWeights, Part, State, Target
-from ..cooling.target import move_target
-from ..evaluation import EXACT, POOLED
+from ..cooling.target import count_afresh, move_target, stretch_day
+from ..evaluation import EXACT, PACKED, POOLED
 from ..evaluation.pooled import spread_over_doors
-from ..evaluation.price import decode, refresh
+from ..evaluation.price import decode
 from ..islands import parts
+from ..islands.recombination import Parent, as_parent, child_of, fittest, recombines
 from ..solution.convert import best_plan, load_solution, save_solution, solution_of_plan
 from ..solution.workspace import make_workspace
 from ..timing import NEVER
 from .confine import confine, share_backlog
 from .loop import make_moves
 
-_USUAL_RATE = 600_000  # moves a second
+_USUAL_RATE, _USUAL_TRUCKS = 700_000, 1000  # moves a second; on larger days they wait for memory
 _BLOCK = 4096  # moves between two looks at the clock
 _BLOCK_VISITS = 500_000  # the same in visits timed, for the exact view
 _REVIEW_EVERY = 16  # moves for each visit
 _FEWEST_REVIEWS = 300  # in a cycle, or the target and the weights have no time to settle
-_FEWEST_STEPS = 32  # blocks and reviews in a run
+_CROSSING_CHANCE = 0.7  # that a cycle which builds on others starts from two parents
 
 
 def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
-    blocks = Blocks(epoch, _USUAL_RATE)
+    blocks = Blocks(epoch, _USUAL_RATE * min(1, _USUAL_TRUCKS / len(day.release)) ** 0.4)
     search = _Search(day, chain, epoch.begin, blocks.budget, epoch.bound)
     for progress, most_moves in blocks.follow(lambda: search.evaluations - chain.evaluations):
         if search.meets_bound:
@@ -55,6 +55,7 @@ class _Search:
             s.now["best_makespan"] = chain.best.makespan
         self.next_review, self.reports = 0, True
         self.part: Part | None = None
+        self.pool: tuple[Parent, ...] = ()
         if chain.state is None:
             s.random[:] = seeded(chain.seed, chain.island)
             # The first real cycle is planned with the first moves: only then is the budget known.
@@ -103,6 +104,7 @@ class _Search:
         goes_on = self.cycle.phases and epoch.end + 1.5 * (epoch.end - epoch.begin) < self.cycle.end
         upcoming = self.cycle.locate(epoch.end)[0] if goes_on else None  # a cycle ends whole, to mend the seams
         state = State(solution, s.random.copy(), self.cycle, self.stage, self.aim, weights, score, upcoming, self.part)
+        state = replace(state, pool=self.pool)
         overflows = (self.chain.least_overflow or math.inf, int(s.now["least_overflow"]))
         return replace(
             self.chain,
@@ -118,7 +120,7 @@ class _Search:
         self.cycle, self.stage, self.aim = state.cycle, state.stage, state.aim
         load_solution(s, state.solution)
         s.random[:], s.now["target"] = state.random, round(state.aim.makespan)
-        self.part, self.reports = state.part, state.reports
+        self.part, self.reports, self.pool = state.part, state.reports, state.pool
         if state.part:
             confine(s, state.part, parts.trucks_of(self.day, state.solution, state.part))
         if state.stage is not None:
@@ -128,15 +130,28 @@ class _Search:
     def _next_cycle(self, progress: float) -> None:
         first, random = not self.cycle.phases, np.random.default_rng(self.space.random)
         self._decode()
+        self._fill_pool()
         can_reheat = self.cycle.from_best if first else self.best is not None
         situation = Situation(progress, self.budget, first, can_reheat, self.chain.parameters["exact_below"])
         self.cycle = plan_cycle(self.day, situation, random)
         if not first:
             self._start_afresh(random)
 
+    def _fill_pool(self) -> None:
+        """With the best schedule, and what the cycle that is ending came to."""
+        s = self.space
+        if self.best and self.stage is not None and self.cycle.phases[0].stage.view == POOLED and recombines(self.day):
+            ended = [as_parent(int(s.now["makespan"]), save_solution(s))] * (not s.now["overflow"])
+            best = as_parent(self.best.makespan, solution_of_plan(self.day, self.best))
+            self.pool = fittest([*ended, best, *self.pool])
+
     def _start_afresh(self, random: np.random.Generator) -> None:
         s, self.stage = self.space, None
-        if self.cycle.from_best and self.best is not None:
+        if self.cycle.from_best and len(self.pool) > 1 and random.random() < _CROSSING_CHANCE:
+            load_solution(s, child_of(self.day, self.pool, random))
+            s.now["target"] = self.pool[0].makespan
+            self.aim = Target(self.pool[0].makespan)
+        elif self.cycle.from_best and self.best is not None:
             self._take_up(self.best)
         else:
             construct(s, self.day, random)
@@ -169,16 +184,18 @@ class _Search:
         """Cool, steer and count the cost afresh. This reads the whole day, and so is rarer on large ones."""
         s, stage = self.space, self.cycle.phases[self.stage or 0].stage
         set_parameters(s, stage, progress, self.chain.algorithm == "tabu", self.chain.parameters)
-        if isinstance(stage, LocalStage):
-            self.aim = move_target(s, stage, self.aim)
+        if stage.view == PACKED:
+            self.aim = move_target(s, self.aim, stage.weight_growth)
+        elif stage.view == POOLED and not (self.part and self.next_review):  # members must not drift apart
+            self.aim = stretch_day(s, self.aim)
         else:
-            refresh(s)
+            count_afresh(s)
         s.now["least_cost"] = s.now["cost"]
         s.memory["uses"] //= 2
         visits, cycle_moves = int(s.now["visits"]), self.budget * (self.cycle.end - self.cycle.begin)
         shortest = visits * (2 if s.now["stage"] == POOLED else 1)
         pause = min(_REVIEW_EVERY * visits, max(shortest, cycle_moves / _FEWEST_REVIEWS))
-        longest = max(_BLOCK / 2, self.budget / _FEWEST_STEPS)  # even a short run must cool and steer
+        longest = max(_BLOCK / 2, self.budget / FEWEST_STEPS)  # even a short run must cool and steer
         self.next_review = self.evaluations + int(min(max(_BLOCK, pause), longest))
         if self.part and self.part.windows > 1:
             share_backlog(s, self.part)

@@ -88,4 +88,6 @@ def _make(s: Workspace, kind: int, v: int) -> bool:
         moved = move_visit(s, visit, kind == Kind.MERGE_VISIT)
     else:
         moved = move_line(s, visit, kind == Kind.MOVE_LINE)
-    return moved and place_new_visits(s)
+    if moved:
+        place_new_visits(s)
+    return moved

@@ -9,8 +9,8 @@ from .workspace import Workspace
 
 
 def save_solution(s: Workspace) -> Solution:
-    ids = _members(s.truck["docks"], np.arange(s.truck_count), s.dock_count)
-    portions = _members(s.peer["docks"], s.peer["line"], s.dock_count)
+    ids = _members(s.truck["docks"], s.dock_count)
+    portions = _members(s.line["docks"], s.dock_count)
     visits = s.visit[ids]
     return Solution(
         ids, visits["door"].copy(), visits["priority"].copy(), visits["hold"].copy(), portions, s.portion[portions]
@@ -18,16 +18,16 @@ def save_solution(s: Workspace) -> Solution:
 
 
 def load_solution(s: Workspace, solution: Solution) -> None:
-    s.visit["units"][_members(s.truck["docks"], np.arange(s.truck_count), s.dock_count)] = 0
-    s.portion[_members(s.peer["docks"], s.peer["line"], s.dock_count)] = 0
-    s.truck["docks"] = s.peer["docks"] = 0
+    s.visit["units"][_members(s.truck["docks"], s.dock_count)] = 0
+    s.portion[_members(s.line["docks"], s.dock_count)] = 0
+    s.truck["docks"] = s.line["docks"] = 0
 
     line, dock = np.divmod(solution.portion, s.dock_count)
     truck = s.line["truck"][line].astype(np.int64)
     s.portion[solution.portion] = solution.units
     np.add.at(s.visit["units"], truck * s.dock_count + dock, solution.units.astype(np.int64))
     np.bitwise_or.at(s.truck["docks"], truck, 1 << dock)
-    np.bitwise_or.at(s.peer["docks"], s.line["peer"][line], 1 << dock)
+    np.bitwise_or.at(s.line["docks"], line, 1 << dock)
 
     truck, dock = np.divmod(solution.visit, s.dock_count)
     fields = {"id": solution.visit, "truck": truck, "dock": dock, "side": truck >= s.inbound_count}
@@ -61,8 +61,7 @@ def best_plan(s: Workspace) -> Plan:
     return Plan(makespan, makespan, *(rows[name].copy() for name in Plan._fields[2:]))
 
 
-def _members(masks: Integers, owners: Integers, dock_count: int) -> Integers:
+def _members(masks: Integers, dock_count: int) -> Integers:
     """`owner * dock_count + dock` for each dock in each owner's mask."""
     bits = np.unpackbits(masks.astype("<i8").view(np.uint8).reshape(-1, 8), axis=1, count=dock_count, bitorder="little")
-    index, dock = np.nonzero(bits)
-    return owners[index].astype(np.int64) * dock_count + dock
+    return np.flatnonzero(bits.view(np.bool_))

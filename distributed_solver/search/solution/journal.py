@@ -4,6 +4,7 @@ The journal also tells the evaluation what to look at: `saved` holds each touche
 """
 
 from ...jit import Row, kernel
+from ...jit.bitsets import with_member
 from .workspace import Workspace
 
 
@@ -48,7 +49,7 @@ def undo_edits(s: Workspace) -> None:
         _change_portion(s, shift.line, shift.dock, -shift.units)
         truck = s.line[shift.line].truck
         present = s.visit[truck * s.dock_count + shift.dock].units > 0
-        s.truck[truck].docks = _with_dock(s.truck[truck].docks, shift.dock, present)
+        s.truck[truck].docks = with_member(s.truck[truck].docks, shift.dock, present)
     s.now.edits = s.now.shifts = 0
 
 
@@ -56,16 +57,10 @@ def undo_edits(s: Workspace) -> None:
 def _change_portion(s: Workspace, line: int, dock: int, units: int) -> None:
     slot = line * s.dock_count + dock
     s.portion[slot] += units
-    peer = s.peer[s.line[line].peer]
-    peer.docks = _with_dock(peer.docks, dock, s.portion[slot] > 0)
+    s.line[line].docks = with_member(s.line[line].docks, dock, s.portion[slot] > 0)
 
 
 @kernel
 def _note_presence(s: Workspace, visit: Row) -> None:
     truck = s.truck[visit.truck]
-    truck.docks = _with_dock(truck.docks, visit.dock, visit.units > 0)
-
-
-@kernel
-def _with_dock(docks: int, dock: int, present: bool) -> int:
-    return docks & ~(1 << dock) | present << dock
+    truck.docks = with_member(truck.docks, visit.dock, visit.units > 0)

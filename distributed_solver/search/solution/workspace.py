@@ -20,15 +20,20 @@ FLOOR_PROBES = 256
 GROUP_PROBES = 32
 MEMORY_SIZE = 4096
 MOST_MOVE_KINDS = 16
+BLOCK_SIZE = 64
 MOST_SHIFTS = 256  # in one move
 
 
 # `priority` is when a move wants the visit to change the stock; `event_time` is when the evaluation says it does.
 VISIT = record(f8="priority", i8="units event_time hold", i4="id truck door next slot", i2="dock side edited")
 TRUCK = record(i8="release docks stamp", f8="overlap trial weight", i4="first_line end_line foreign")
-LINE = record(i4="truck product peer")
-PEER = record(i8="docks", i4="line truck")  # the lines again, by product
-PRODUCT = record(i8="docks", i4="first_peer end_peer")
+LINE = record(i8="docks", i4="truck product block bit")
+PEER = record(i8="line truck")  # the lines again, by product and release
+BLOCK = record(i8="inbound foreign first_peer")  # of peers
+PRESENCE = record(
+    i8="holds calls alone"
+)  # a block's peers with units at a dock, with a visit, and with one of their own
+PRODUCT = record(i8="docks", i4="first_block end_block")
 DOCK = record(i8="capacity overflow")
 GROUP = record(i8="clock stamp excess trial", i4="first_door doors first_waiting waiting pending")
 DOOR = record(i8="stamp early", f8="cost trial weight", i4="group first begin end")
@@ -48,13 +53,14 @@ MEMORY = record(i8="until uses")
 NOW = record(
     i8="stage docks target stamp evaluations step visits placed edits shifts changes spans lined_up "
     "dirty_doors dirty_trucks dirty_profiles dirty_groups troubled focus owned levered makespan overflow "
-    "best_makespan best_rows least_overflow bound",
-    f8="cost trial least_cost floor_scale opens closes",
+    "best_makespan best_rows least_overflow bound first_block end_block",
+    f8="cost trial least_cost floor_scale opens closes credit",
 )
 PARAMS = record(
-    f8="temperature candidates tenure wear aim reach dwell "
+    f8="temperature candidates tenure wear aim reach dwell visit_price credit noise "
     "softness inbound_weight flow_weight overflow_weight "
-    "pressure depth_weight short_weight unit_weight early_weight overlap_weight floor_weight group_weight margin"
+    "pressure depth_weight short_weight unit_weight early_weight overlap_weight floor_weight "
+    "group_weight deep_weight margin"
 )
 
 
@@ -65,6 +71,7 @@ class Workspace(NamedTuple):
     truck_count: int
     inbound_count: int
     door_count: int
+    block_count: int
     handling: int
     changeover: int
     transfer: int
@@ -77,10 +84,12 @@ class Workspace(NamedTuple):
     truck: Column
     line: Column
     peer: Column
+    block: Column
     product: Column
     # The decisions
     visit: Column
     portion: Column
+    presence: Column
     # The move being tried
     saved: Column
     shift: Column
@@ -127,7 +136,7 @@ def make_workspace(day: Day) -> Workspace:
     docks, products = day.handles.shape
     trucks, lines = len(day.release), len(day.line_truck)
     group, door = _groups_and_doors(day)
-    line, peer, product = _lines(day)
+    line, peer, block, product = _lines(day)
     profile, stock, step_count = _profiles(day)
     most_visits, most_portions = trucks * docks, int(day.handles.sum(0)[day.line_product].sum())
     truckload = float(day.line_units.sum() / trucks)
@@ -138,6 +147,7 @@ def make_workspace(day: Day) -> Workspace:
         truck_count=trucks,
         inbound_count=day.inbound_count,
         door_count=len(door),
+        block_count=len(block),
         handling=day.handling,
         changeover=day.changeover,
         transfer=day.transfer,
@@ -152,9 +162,11 @@ def make_workspace(day: Day) -> Workspace:
         ),
         line=line,
         peer=peer,
+        block=block,
         product=product,
         visit=np.zeros(most_visits, VISIT),
         portion=np.zeros(lines * docks, np.int32),
+        presence=np.zeros(len(block) * docks, PRESENCE),
         saved=np.empty(most_visits, VISIT),
         shift=np.empty(2 * MOST_SHIFTS, SHIFT),
         order=np.empty(most_visits, PLACE),
@@ -207,14 +219,20 @@ def _groups_and_doors(day: Day) -> tuple[np.ndarray, np.ndarray]:
     return group, table(DOOR, doors.sum(), group=np.repeat(np.arange(len(doors)), doors), first=NOBODY, weight=1)
 
 
-def _lines(day: Day) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _lines(day: Day) -> tuple[np.ndarray, ...]:
     by_product = np.lexsort((day.release[day.line_truck], day.line_product))
     counts = np.bincount(day.line_product)
     masks = np.bitwise_or.reduce(day.handles.T << np.arange(len(day.capacity)), axis=1)
+    blocks, rank = -(-counts // BLOCK_SIZE), np.empty_like(by_product)
+    rank[by_product] = np.arange(len(rank)) - np.repeat(_starts(counts), counts)
+    block, bit = _starts(blocks)[day.line_product] + rank // BLOCK_SIZE, rank % BLOCK_SIZE
+    inbound = np.zeros(blocks.sum(), np.int64)
+    np.bitwise_or.at(inbound, block, (day.line_truck < day.inbound_count) << bit)
     return (
-        table(LINE, len(by_product), truck=day.line_truck, product=day.line_product, peer=np.argsort(by_product)),
+        table(LINE, len(rank), truck=day.line_truck, product=day.line_product, block=block, bit=bit),
         table(PEER, len(by_product), line=by_product, truck=day.line_truck[by_product]),
-        table(PRODUCT, len(counts), docks=masks, first_peer=_starts(counts), end_peer=np.cumsum(counts)),
+        table(BLOCK, len(inbound), inbound=inbound, first_peer=_starts(np.bincount(block))),
+        table(PRODUCT, len(counts), docks=masks, first_block=_starts(blocks), end_block=np.cumsum(blocks)),
     )
 
 

@@ -1,6 +1,7 @@
 """Changing the decisions so that the change can be taken back. `saved` holds each touched visit as it was."""
 
 from ....jit import Row, kernel
+from ....jit.bitsets import with_member
 from .visits import direction, profile_of
 from .workspace import Workspace
 
@@ -43,8 +44,8 @@ def change_portion(s: Workspace, line: int, dock: int, units: int) -> None:
     visit.units += units
     s.portion[line * s.dock_count + dock] += units
     s.profile[profile_of(s, line, dock)].balance += direction(visit.side) * units
-    peer.docks = _with_dock(peer.docks, dock, s.portion[line * s.dock_count + dock] > 0)
-    truck.docks = _with_dock(truck.docks, dock, visit.units > 0)
+    peer.docks = with_member(peer.docks, dock, s.portion[line * s.dock_count + dock] > 0)
+    truck.docks = with_member(truck.docks, dock, visit.units > 0)
 
 
 @kernel
@@ -63,8 +64,3 @@ def undo_edits(s: Workspace) -> None:
     for slot in range(s.now.edits):
         s.visit[s.saved[slot].id] = s.saved[slot]
     s.now.edits = s.now.shifts = 0
-
-
-@kernel
-def _with_dock(docks: int, dock: int, present: bool) -> int:
-    return docks & ~(1 << dock) | present << dock
