@@ -17,7 +17,7 @@ _BETWEEN_EXCHANGES = 0.05  # seconds, at least
 _SECONDS_PER_MEMBER, _SECONDS_PER_MEMBER_AND_TRUCK = 0.012, 4.5e-6
 _FIRST_RATE, _GROWTH = 1e5, 8
 _FEWEST_COUNTED_MOVES = 2000  # in an epoch, or setting it up would cost more than its moves
-_MOVES_BETWEEN_EXCHANGES = 45_000  # at 100 trucks; on larger days, moves take longer
+_MOVES_BETWEEN_EXCHANGES = 60_000  # up to 500 trucks; on larger days, moves take longer
 _INSTANT = 1e-9
 
 
@@ -93,7 +93,7 @@ class CountedPace:
         fewest = min(_FEWEST_EPOCHS, iterations // _FEWEST_COUNTED_MOVES)
         if exchanges:
             trucks = max(len(day.release), 1)
-            between = max(_MOVES_BETWEEN_EXCHANGES * min(1, 100 / trucks) ** 0.33, 2 * trucks)
+            between = max(_MOVES_BETWEEN_EXCHANGES * min(1, 500 / trucks) ** 0.4, 2 * trucks)
             fewest = min(_USEFUL_EXCHANGES, int(iterations / between))
         return cls(iterations, max(math.ceil(iterations / most_moves), fewest))
 

@@ -122,6 +122,7 @@ def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
                 milp.settle()
         if not driver.is_cut_short:
             run.polish(encoding.day)
+            watch(driver)
         result = driver.result()
     if run.failure and run.failure.traceback:
         session.notify(run.failure.traceback)

@@ -10,7 +10,14 @@ from distributed_solver import generate
 from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import lighten, regroup, run_epoch, start_chain, team_size
 from distributed_solver.search.chain import Epoch
+from distributed_solver.search.cooling import stages
+from distributed_solver.search.cooling.parameters import set_parameters
+from distributed_solver.search.cooling.target import count_afresh
 from distributed_solver.search.islands import parts
+from distributed_solver.search.local_search.confine import confine
+from distributed_solver.search.local_search.loop import make_moves
+from distributed_solver.search.solution.convert import load_solution
+from distributed_solver.search.solution.workspace import make_workspace
 from tests.search.chains import checked_makespan, search
 
 
@@ -35,13 +42,36 @@ def test_who_works_in_a_team(medium, large):
     assert team_size(large.day, "paper-tabu", 16) == team_size(encode(generate("open", trucks=8)).day, "sa", 16) == 1
 
 
-def test_parts_cover_the_solution_once_and_outnumber_the_docks(large):
-    day, team = large.day, started(large.day, 8, 2000)
-    whole, cut = team[0].state.solution, {chain.state.part for chain in team}
+@pytest.mark.parametrize("by_product", [False, True])
+def test_parts_cover_the_solution_and_outnumber_the_docks(large, by_product):
+    day, state = large.day, started(large.day, 2, 2000)[0].state
+    whole, cut = state.solution, parts.cut(day, state, 8, by_product)
     assert len(cut) == 6
-    pieces = [parts.extract(day, whole, part.docks, parts.trucks_of(day, whole, part)) for part in cut]
-    for column in ("visit", "portion"):
-        assert sorted(np.concatenate([getattr(piece, column) for piece in pieces])) == sorted(getattr(whole, column))
+    pieces = [parts.extract(day, whole, part, parts.trucks_of(day, whole, part)) for part in cut]
+    visits = np.concatenate([piece.visit for piece in pieces])
+    assert sorted(np.concatenate([piece.portion for piece in pieces])) == sorted(whole.portion)
+    assert sorted(set(visits) if by_product else visits) == sorted(whole.visit)
+
+
+def test_a_member_moves_only_its_products_and_the_visits_that_have_no_others(large):
+    day, member = large.day, started(large.day, 2, 2000)[0]
+    before, part = member.state.solution, member.state.part
+    s = make_workspace(day)
+    load_solution(s, before)
+    s.random[:], s.now["target"] = member.state.random, round(member.state.aim.makespan)
+    confine(s, part, parts.trucks_of(day, before, part))
+    set_parameters(s, stages.LARGE_POOLING, 0, False, {"heat": 1})
+    count_afresh(s)
+    portions, times = s.portion.reshape(-1, 4).copy(), s.visit["priority"].copy()
+    make_moves(s, 5000)
+    own = np.isin(day.line_product, list(part.products))
+    changed = (s.portion.reshape(-1, 4) != portions).any(1)
+    assert changed[own].any()
+    assert not changed[~own].any()
+    line, dock = np.nonzero(portions * ~own[:, None])
+    delays = abs(s.visit["priority"] - times)
+    shared = day.line_truck[line] * 4 + dock  # these shift only where they no longer fit the release or the target
+    assert np.mean(delays[shared] > 0) < 0.1 < 0.5 < np.mean(delays[np.setdiff1d(before.visit, shared)] > 0)
 
 
 def test_joined_parts_carry_every_load_and_balance_every_dock_and_beat_one_chain(large):

@@ -173,7 +173,7 @@ LARGE_POOLING = replace(
         Kind.MOVE_LINE: 0.023,
         Kind.MOVE_UNITS: 0.005,
     },
-    loads=Fade(1.0, 1.6),
+    loads=Fade(1.3, 2.0),
     reach=1.3,
     visit_price=0.25,
     credit=Fade(2.4, 0.25),

@@ -32,12 +32,13 @@ class AdaptiveWeights(NamedTuple):
 
 
 class Part(NamedTuple):
-    """A set of docks, and a window of time."""
+    """A set of docks and a window of time, or else some products at all docks."""
 
     docks: int
     opens: float
     closes: float
-    windows: int  # that these docks are cut into
+    sharers: int  # how many parts may fill the same idle doors
+    products: frozenset[int] | None = None
 
 
 @dataclass(frozen=True)

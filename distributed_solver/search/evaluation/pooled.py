@@ -3,8 +3,8 @@
 What counts is the backlog: by how much the work up to each depth exceeds what the doors can have done by then.
 Moving a visit shifts no other, so loads can change docks freely, which they cannot once the doors are packed.
 
-Members of a team who have different windows of the same docks would all fill the same slack. So each counts the work
-that it adds beyond its window several times, as if the others did the same, and pays its share of the result.
+Members of a team who share docks would all fill the same slack. So each counts the work that it adds outside a window
+of its own several times, as if the others did the same, and pays its share of the result.
 """
 
 from ...jit import Row, entry, kernel

@@ -24,8 +24,8 @@ def recombines(day: Day) -> bool:
 
 
 def as_parent(makespan: int, solution: Solution) -> Parent:
-    """In half the bytes, since the pool travels with its island."""
-    kinds = np.int32, np.int16, np.float32, np.bool_, np.int32, solution.units.dtype
+    """In half the bytes, since the pool travels with its island. A child has no use for holds."""
+    kinds = "i4", "i4", "f4", "?", "i4", "i4"
     return Parent(makespan, Solution(*(column.astype(kind) for column, kind in zip(solution, kinds, strict=True))))
 
 
@@ -48,7 +48,7 @@ def _are_alike(one: Solution, other: Solution) -> bool:
 def child_of(day: Day, pool: Sequence[Parent], random: np.random.Generator) -> Solution:
     """The better of two draws is one parent, and any other of at least two is the second."""
     first = int(random.integers(len(pool), size=2).min())
-    second = (first + random.integers(1, len(pool))) % len(pool)
+    second = (first + int(random.integers(1, len(pool)))) % len(pool)
     morning, afternoon = (_Tables.of(day, pool[index].solution) for index in random.permutation([first, second]))
     makespan = pool[first].makespan
     cut = random.uniform(0.3, 0.7) * makespan

@@ -33,7 +33,8 @@ def regroup(day: Day, chains: Sequence[Chain]) -> list[Chain]:
     kept = [parts.join(day, list(best_versions.values()))] if best_versions else survivors(states)
     pool = fittest(parent for state in states for parent in state.pool)
     kept = [replace(state, pool=pool) for state in kept]
-    cut = parts.cut(day, kept[0], len(chains)) if len(day.release) >= _LARGE_TRUCKS else []
+    by_product = not any(part.products for part in best_versions)
+    cut = parts.cut(day, kept[0], len(chains), by_product) if len(day.release) >= _LARGE_TRUCKS else []
     if not cut:
         return deal(chains, kept)
     shared = [replace(kept[0], part=cut[index % len(cut)], reports=index == 0) for index in range(len(chains))]

@@ -100,7 +100,7 @@ class _Search:
             cost = float(s.now["cost"])
             score = cost if s.now["stage"] == EXACT else float(s.now["target"] + cost / s.params["pressure"])
         if self.part:
-            solution = parts.extract(self.day, solution, self.part.docks, s.owned[: s.now["owned"]])
+            solution = parts.extract(self.day, solution, self.part, s.owned[: s.now["owned"]])
         goes_on = self.cycle.phases and epoch.end + 1.5 * (epoch.end - epoch.begin) < self.cycle.end
         upcoming = self.cycle.locate(epoch.end)[0] if goes_on else None  # a cycle ends whole, to mend the seams
         state = State(solution, s.random.copy(), self.cycle, self.stage, self.aim, weights, score, upcoming, self.part)
@@ -141,7 +141,8 @@ class _Search:
         """With the best schedule, and what the cycle that is ending came to."""
         s = self.space
         if self.best and self.stage is not None and self.cycle.phases[0].stage.view == POOLED and recombines(self.day):
-            ended = [as_parent(int(s.now["makespan"]), save_solution(s))] * (not s.now["overflow"])
+            is_valid = s.now["stage"] != POOLED and not s.now["overflow"]  # a stalled worker may not get past pooling
+            ended = [as_parent(int(s.now["makespan"]), save_solution(s))] if is_valid else []
             best = as_parent(self.best.makespan, solution_of_plan(self.day, self.best))
             self.pool = fittest([*ended, best, *self.pool])
 
@@ -197,7 +198,7 @@ class _Search:
         pause = min(_REVIEW_EVERY * visits, max(shortest, cycle_moves / _FEWEST_REVIEWS))
         longest = max(_BLOCK / 2, self.budget / FEWEST_STEPS)  # even a short run must cool and steer
         self.next_review = self.evaluations + int(min(max(_BLOCK, pause), longest))
-        if self.part and self.part.windows > 1:
+        if self.part and self.part.sharers > 1:
             share_backlog(s, self.part)
             self.next_review = NEVER  # counting afresh would forget what this member has added
 

@@ -1,7 +1,7 @@
 """Choosing a visit and a kind of move."""
 
-from ...jit import kernel
-from ...jit.bitsets import any_of
+from ...jit import Row, kernel
+from ...jit.bitsets import any_of, has
 from ...jit.rng import below, uniform
 from ..solution.journal import undo_edits
 from ..solution.workspace import NOBODY, Workspace
@@ -32,7 +32,7 @@ def propose(s: Workspace) -> int:
         kind, draw = 0, uniform(s)
         while draw > s.kind[kind].share:  # the shares are cumulative
             kind += 1
-        if _make(s, kind, v) and _stays_in_window(s):
+        if _make(s, kind, v) and _stays_in_part(s):
             return kind
         undo_edits(s)
     return NOBODY
@@ -44,12 +44,23 @@ def any_truck(s: Workspace) -> int:
 
 
 @kernel
-def _stays_in_window(s: Workspace) -> bool:
+def _stays_in_part(s: Workspace) -> bool:
     for slot in range(s.now.edits):
         saved, visit = s.saved[slot], s.visit[s.saved[slot].id]
         if saved.units and not min(saved.priority, s.now.opens) <= visit.priority <= max(saved.priority, s.now.closes):
             return False
+        if s.now.by_product and saved.units and visit.priority != saved.priority and _is_shared(s, visit):
+            return False
     return True
+
+
+@kernel
+def _is_shared(s: Workspace, visit: Row) -> bool:
+    """Whether it moves another member's product, and so must keep its time."""
+    for line in range(s.truck[visit.truck].first_line, s.truck[visit.truck].end_line):
+        if has(s.line[line].docks, visit.dock) and not s.product[s.line[line].product].docks:
+            return True
+    return False
 
 
 @kernel

@@ -53,7 +53,7 @@ MEMORY = record(i8="until uses")
 NOW = record(
     i8="stage docks target stamp evaluations step visits placed edits shifts changes spans lined_up "
     "dirty_doors dirty_trucks dirty_profiles dirty_groups troubled focus owned levered makespan overflow "
-    "best_makespan best_rows least_overflow bound first_block end_block",
+    "best_makespan best_rows least_overflow bound first_block end_block by_product",
     f8="cost trial least_cost floor_scale opens closes credit",
 )
 PARAMS = record(
