@@ -23,7 +23,7 @@ _OPTIONS = [
     click.option("--iterations", type=int, metavar="N", help="Moves an island instead; makes a run repeatable."),
     click.option("--islands", type=int, metavar="N", help="Chains in a run [its workers; 4 with --iterations]."),
     click.option("--topology", metavar="ring|full|none", help="Who sends solutions to whom [ring]."),
-    click.option("--milp/--no-milp", default=True, help="On small days, also run the MILP for a better bound [on]."),
+    click.option("--milp/--no-milp", default=True, help="Also prove a better bound than counting gives [on]."),
     click.option("--workers", type=int, metavar="N", help="Processes; 1 runs without Ray [all CPUs]."),
     click.option("--address", metavar="HOST:PORT", help="Join this Ray cluster [RAY_ADDRESS, else start one here]."),
     click.option("--results", default="results", metavar="DIR", help="The store: a folder or s3:// URI [results]."),

@@ -67,22 +67,22 @@ def above(result, cost=None):
 def real(first, seconds):
     runs = list(solved(references("shift", "replan", table="real/reference.csv")[first], seconds))
     least = [above(result, row["best_known"]) for result, row in runs if row["instance"].endswith("-s")]
-    print(f"\nOn `-s`, the optimum is at most {max(least):.1%} above the bound (target 5%).")
+    print(f"\nOn `-s`, the optimum is at most {max(least):.1%} above the bound.")
     if larger := [(result, row) for result, row in runs if not row["instance"].endswith("-s")]:
         below = sum(result.lower_bound < float(row["lower_bound"]) for result, row in larger)
-        print(f"On the others, our cost is {mean(above(result) for result, _ in larger):.1%} above it (target 30%).")
-        print(f"{below} bounds are below the reference bound (target 0).")
+        print(f"On the others, our cost is {mean(above(result) for result, _ in larger):.1%} above it.")
+        print(f"{below} bounds are below the reference bound.")
 
 
 def small(first, seconds):
     results = [result for result, _ in solved(references("small")[first], seconds)]
     proven, widest = sum(result.status == "optimal" for result in results), max(map(above, results))
-    print(f"\n{proven} of {len(results)} proven optimal (target 7); the widest gap is {widest:.1%} (target 8%).")
+    print(f"\n{proven} of {len(results)} proven optimal; the widest gap is {widest:.1%}.")
 
 
 def medium(first, seconds):
     gaps = [above(result) for result, _ in solved(references("medium")[first], seconds)]
-    print(f"\nOur makespan is {mean(gaps):.1%} above the bound on average (target 8%).")
+    print(f"\nOur makespan is {mean(gaps):.1%} above the bound on average.")
 
 
 def tardiness(first, seconds):
@@ -94,21 +94,21 @@ def tardiness(first, seconds):
             result = bound(instance, formulation="relaxed", time_limit=max(seconds / 5, 2))
             gaps.append(above(result, row["published"]))
             line(row["instance"], row["published"], result.lower_bound, f"{gaps[-1]:.1%}", f"{result.seconds:.1f}")
-    print(f"\nThe published value is {mean(gaps):.1%} above the bound on average (target 3%).")
+    print(f"\nThe published value is {mean(gaps):.1%} above the bound on average.")
 
 
 def published(first, _seconds):
-    header("instance", "best known", "relaxed", "compact")
+    header("instance", "best known", "relaxed", "compact", "tree")
     days = [
         (day, int(row["published"]) + int(row["offset"]))
         for day, row in references("openshop", "pcmax", "tardiness", table="classic/published.csv")
     ]
     false = 0
     for instance, best in days[first]:
-        bounds = [proven_in(2.5, instance, formulation) for formulation in ("relaxed", "compact")]
+        bounds = [proven_in(2.5, instance, formulation) for formulation in ("relaxed", "compact", "tree")]
         false += sum(each != "refused" and (each is None or each > best) for each in bounds)
         line(instance.name, best, *bounds)
-    print(f"\n{false} bounds are false (target 0).")
+    print(f"\n{false} bounds are false.")
 
 
 def proven_in(seconds, instance, formulation):
@@ -127,7 +127,7 @@ def counting(first, _seconds):
         line(row["instance"], result.lower_bound, row["lower_bound"], row["best_known"], gap, f"{result.seconds:.2f}")
         below += row["set"] in ("planted", "large") and result.lower_bound < float(row["lower_bound"])
         slowest = max(slowest, result.seconds)
-    print(f"\nOn `planted` and `large`, {below} below the reference bound (target 0). Slowest {slowest:.2f} s.")
+    print(f"\nOn `planted` and `large`, {below} below the reference bound. Slowest {slowest:.2f} s.")
 
 
 if __name__ == "__main__":

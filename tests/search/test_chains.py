@@ -10,6 +10,7 @@ from distributed_solver import InputError, generate
 from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import receive, run_epoch, start_chain
 from distributed_solver.search.chain import Epoch
+from distributed_solver.search.construction.allocate import allocate
 from distributed_solver.search.evaluation.pooled import spread_over_doors
 from distributed_solver.search.solution.convert import load_solution, save_solution
 from distributed_solver.search.solution.workspace import make_workspace
@@ -108,3 +109,11 @@ def test_an_island_that_falls_behind_takes_the_solution_but_keeps_its_own_random
 def test_bad_settings_are_named(algorithm, parameters, message):
     with pytest.raises(InputError, match=message):
         start_chain(algorithm, parameters, 0, 0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_start_spreads_a_few_large_products_evenly_over_the_docks(seed):
+    day = encode(generate("few", trucks=1000, docks=9)).day
+    portions, units = allocate(day, np.random.default_rng(seed))
+    by_dock = np.bincount(portions % 9, units)
+    assert by_dock.max() < 1.1 * by_dock.mean()

@@ -25,14 +25,17 @@ def allocate(day: Day, random: np.random.Generator) -> tuple[Integers, Integers]
         work[dock] += units
         return dock
 
-    parts = []
-    for product in np.lexsort((-volume * random.uniform(0.5, 1, len(volume)), choices > 1, batched)):
-        if batched[product]:
-            count = len(day.release) // _TRUCKS_IN_A_BATCH
-            homes = np.array([place(product, volume[product] / count) for _ in range(count)])
-            parts += [_in_batches(day, product, homes, inbound) for inbound in (True, False)]
-        else:
-            home[product] = place(product, volume[product])
+    order = np.lexsort((-volume * random.uniform(0.5, 1, len(volume)), choices > 1))
+    for product in order[~batched[order]]:
+        home[product] = place(product, volume[product])
+    # The products take turns too, or the first would fill docks that the last cannot do without.
+    large, count = order[batched[order]], len(day.release) // _TRUCKS_IN_A_BATCH
+    homes = np.array([[place(product, volume[product] / count) for product in large] for _ in range(count)])
+    parts = [
+        _in_batches(day, product, homes[:, index], inbound)
+        for index, product in enumerate(large)
+        for inbound in (True, False)
+    ]
     whole = np.flatnonzero(~batched[day.line_product])
     parts.append((whole * docks + home[day.line_product[whole]], day.line_units[whole]))
     portions, units = (np.concatenate(column) for column in zip(*parts, strict=True))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..islands.recombination import Parent
 from ..solution import Solution
 from .plan import Cycle
 
@@ -41,6 +40,13 @@ class Part(NamedTuple):
     products: frozenset[int] | None = None
 
 
+class Parent(NamedTuple):
+    """What a cycle came to, kept for later ones to start from."""
+
+    makespan: int
+    solution: Solution
+
+
 @dataclass(frozen=True)
 class State:
     solution: Solution
@@ -53,4 +59,4 @@ class State:
     upcoming: int | None = None  # the stage of the next epoch, unless the cycle is about to end
     part: Part | None = None  # all that it may change, as a member of a team; after the epoch, all of `solution`
     reports: bool = True  # whether it keeps the whole schedules that it comes by
-    pool: tuple[Parent, ...] = ()  # what earlier cycles came to, here and on other islands
+    pool: tuple[Parent, ...] = ()  # from here and from other islands

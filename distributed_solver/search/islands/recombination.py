@@ -6,17 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.day import Day, Integers
+from ..cooling.state import Parent
 from ..solution import Solution
 
 POOL_SIZE = 6
 _MOST_TRUCKS = 400  # a larger day has no time for more than one long cycle
 _LEAST_DIFFERENCE = 0.08  # the share of two solutions' visits that only one of them makes
 _DISTANCE_BOTHER = 2.0  # of evening out two docks a whole day away from the cut, where a new visit counts 1
-
-
-class Parent(NamedTuple):
-    makespan: int
-    solution: Solution
 
 
 def recombines(day: Day) -> bool:

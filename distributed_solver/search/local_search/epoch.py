@@ -12,13 +12,13 @@ from ..construction import construct, serve_in_order
 from ..cooling.blocks import FEWEST_STEPS, Blocks
 from ..cooling.parameters import set_parameters
 from ..cooling.plan import Cycle, Situation, plan_cycle
-from ..cooling.state import AdaptiveWeights, Part, State, Target
+from ..cooling.state import AdaptiveWeights, Parent, Part, State, Target
 from ..cooling.target import count_afresh, move_target, stretch_day
 from ..evaluation import EXACT, PACKED, POOLED
 from ..evaluation.pooled import spread_over_doors
 from ..evaluation.price import decode
 from ..islands import parts
-from ..islands.recombination import Parent, as_parent, child_of, fittest, recombines
+from ..islands.recombination import as_parent, child_of, fittest, recombines
 from ..solution.convert import best_plan, load_solution, save_solution, solution_of_plan
 from ..solution.workspace import make_workspace
 from ..timing import NEVER

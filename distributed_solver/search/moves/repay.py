@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from ...jit import Row, kernel
-from ...jit.bitsets import has, lowest, rest
+from ...jit.bitsets import has, lowest, rest, size
 from ...jit.rng import below, uniform
 from ..evaluation import EXACT
 from ..profiles import pain, step_at
@@ -18,7 +18,9 @@ from ..solution.workspace import MOST_SHIFTS, NOBODY, Workspace
 from ..timing import INBOUND
 from .timing import any_door
 
+_MOST_HOPS, _MOST_FIRST_HOPS = 10, 3  # that are costed in a block: to the deficit, and to each third dock
 # In visits
+_DISTANCE = 2.0  # stands in for the shortage of a whole day in the exact view
 _PARTIAL = 0.15  # the charge for carrying only some of the units
 _HOPE = 0.2  # the most that a hop is expected to win back in stock
 
@@ -77,7 +79,7 @@ def _repay(s: Workspace, line: int, surplus: Event, deficit: Event, units: int) 
         dock, docks = lowest(docks), rest(docks)
         if _has_peers(s, dock, deficit.dock):
             for block in range(s.now.first_block, s.now.end_block):
-                peers = _peers(s, block, surplus.dock, dock, False, False)
+                peers = _at_most(s, _peers(s, block, surplus.dock, dock, False, False), _MOST_FIRST_HOPS)
                 while peers:
                     peer, peers = s.peer[s.block[block].first_peer + lowest(peers)], rest(peers)
                     hop = _hop(s, peer, line, surplus, dock, units)
@@ -105,7 +107,7 @@ def _cheapest_hop(
     best, product = Hop(limit, NOBODY, 0, 0), s.line[line].product
     may_split = may_open and limit > (1 - _HOPE) * s.params.visit_price
     for block in range(s.now.first_block, s.now.end_block):
-        peers = _peers(s, block, surplus.dock, deficit.dock, may_open, may_split)
+        peers = _at_most(s, _peers(s, block, surplus.dock, deficit.dock, may_open, may_split), _MOST_HOPS)
         while peers:
             peer, peers = s.peer[s.block[block].first_peer + lowest(peers)], rest(peers)
             hop = _hop(s, peer, line, surplus, deficit.dock, units)
@@ -126,6 +128,13 @@ def _peers(s: Workspace, block: int, surplus: int, deficit: int, may_move: bool,
     inbound = over.holds & (short.calls | over.alone * may_move | -1 * may_split)
     outbound = short.holds & (over.calls | short.alone * may_move | -1 * may_split)
     return (inbound & s.block[block].inbound | outbound & ~s.block[block].inbound) & ~s.block[block].foreign
+
+
+@kernel
+def _at_most(s: Workspace, peers: int, count: int) -> int:
+    while size(peers) > count:
+        peers &= below(s, 2**31) << 33 ^ below(s, 2**31) << 16 ^ below(s, 2**31)  # about half of them
+    return peers
 
 
 @kernel
@@ -157,7 +166,7 @@ def _holding_cost(s: Workspace, product: int, dock: int, comes: int, goes: int, 
     """What changes in shortage if `units` more come to a dock at one time, and go at another."""
     profile = s.profile[dock * s.product_count + product]
     if s.now.stage == EXACT:  # which keeps no profiles
-        return s.params.visit_price * abs(goes - comes) / s.now.target
+        return _DISTANCE * s.params.visit_price * abs(goes - comes) / s.now.target
     if comes <= goes and not profile.shortage:
         return 0.0
     time, until, offset = (comes, goes, units) if comes < goes else (goes, comes, -units)
