@@ -13,8 +13,8 @@ from distributed_solver.search.construction import construct
 from distributed_solver.search.cooling import stages
 from distributed_solver.search.cooling.parameters import set_parameters
 from distributed_solver.search.cooling.state import Target
-from distributed_solver.search.cooling.target import stretch_day
-from distributed_solver.search.evaluation.price import decode, refresh
+from distributed_solver.search.cooling.target import close_up, stretch_day
+from distributed_solver.search.evaluation.price import decode, refresh, retarget
 from distributed_solver.search.local_search.loop import make_moves
 from distributed_solver.search.solution.convert import load_solution, save_solution, solution_of_plan
 from distributed_solver.search.solution.workspace import FLOOR_PROBES, make_workspace
@@ -117,3 +117,14 @@ def test_stretching_a_slack_day_shortens_it_and_leaves_nothing_short():
     aim = stretch_day(s, Target(2 * plan.makespan))
     assert plan.makespan <= aim.makespan == s.now["target"] < 1.1 * plan.makespan
     assert not s.profile["shortage"].any()
+
+
+def test_outbound_visits_that_are_needlessly_late_are_brought_forward():
+    day = encode(generate("roomy", trucks=200, seed=2)).day
+    plan, s = search(day, 0).best, make_workspace(day)
+    load_solution(s, solution_of_plan(day, plan))
+    s.now["stage"], s.now["target"] = stages.POOLING.view, plan.makespan
+    set_parameters(s, stages.POOLING, 1, False, DEFAULTS)
+    refresh(s)
+    retarget(s, plan.makespan + 500)
+    assert 0.8 * plan.makespan < close_up(s, Target(plan.makespan + 500)).makespan == s.now["target"] < plan.makespan

@@ -15,6 +15,7 @@ _REHEAT_AFTER = 0.25  # share of the run from which staged cycles build on the b
 _REHEAT_SKIPS = 0.15, 0.3, 0.45  # shares of the pooled stage, in turn, so that a team's members choose alike
 _POOLING_SHARE, _POLISHING_SHARE = 0.45, 0.1  # of a cycle; packing has the rest
 _LARGE_TRUCKS, _LARGE_POOLING_SHARE = 100, 0.68
+_HUGE_TRUCKS, _HUGE_POOLING_SHARE = 20_000, 0.87  # there packing is so slow that it seldom beats dispatching
 _HURRIED_MOVES = 400  # for each truck
 _MELTING_TRUCKS = 4  # with more, the share of an exact cycle that melts its start soon falls
 _POLISHING_TRUCKS = 200  # on larger days, timing the whole day at each move is too slow
@@ -72,7 +73,8 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
         pooling, packing, moves = pooling._replace(share=0), stages.ONE_DOCK_PACKING, _ONE_DOCK_MOVES
     elif trucks >= _LARGE_TRUCKS:
         stage = stages.HURRIED_POOLING if now.budget < _HURRIED_MOVES * trucks else stages.LARGE_POOLING
-        pooling, packing = Phase(stage, _LARGE_POOLING_SHARE), stages.LARGE_PACKING
+        share = _HUGE_POOLING_SHARE if trucks >= _HUGE_TRUCKS else _LARGE_POOLING_SHARE
+        pooling, packing = Phase(stage, share), stages.LARGE_PACKING
     polishing = _POLISHING_SHARE if trucks < _POLISHING_TRUCKS else 0
     end = cycle_end(now, trucks, moves)
     cycles_left = round((1 - now.progress) / (end - now.progress))

@@ -54,6 +54,7 @@ class LocalStage(Stage):
     # Pooled only
     backlog: Fade = _STEADY
     deep_backlog: float = 0  # the weight of its square: packing hides many small backlogs, but not one deep one
+    closes_up: bool = False  # whether outbound visits are also shifted toward the inbound ones
     # Packed only
     weight_growth: float = 0  # for a rule that stays broken
 
@@ -187,7 +188,7 @@ LARGE_POOLING = replace(
     deep_backlog=1.4,
 )
 # With few moves for each truck, ending visits gains sooner than finding better times does.
-HURRIED_POOLING = replace(LARGE_POOLING, loads=Fade(3.2, 1.7), pressure=Fade(8.4, 2.6))
+HURRIED_POOLING = replace(LARGE_POOLING, loads=Fade(3.2, 1.7), pressure=Fade(8.4, 2.6), closes_up=True)
 LARGE_PACKING = replace(PACKING, temperature=Fade(0.012, 0.003), aim=0.55)
 # With one dock there is nothing to pool, so packing has to start hot.
 ONE_DOCK_PACKING = replace(PACKING, temperature=Fade(0.09, 0.006), candidates=Fade(8, 300), floor=4.0)

@@ -10,6 +10,7 @@ from ..solution.workspace import FLOOR_PROBES, Workspace
 from .state import Target
 
 _LEAST_GAIN, _MOST_GAIN = 0.02, 1.0  # in mean visits, for each review
+_CLOSING_STEP = 0.2  # in mean visits
 _WEIGHT_KEPT = 0.95  # of what a rule has gained, from one review to the next
 
 
@@ -27,6 +28,17 @@ def stretch_day(s: Workspace, aim: Target) -> Target:
         s.visit["priority"][visits] = np.rint(s.visit["priority"][visits] * (target / here))
         s.now["target"] = target
         retarget(s, int(target))
+    return aim._replace(makespan=target)
+
+
+def close_up(s: Workspace, aim: Target) -> Target:
+    """Pooled: bring all outbound visits forward while that pays. With few moves, they would be slow to get there."""
+    target, cost, step = int(s.now["target"]), float(s.now["cost"]), math.ceil(_CLOSING_STEP * s.mean_visit)
+    while (sooner := int(_within_reason(s, target - step, target))) < target:
+        if (dearer := retarget(s, sooner)) - cost > (target - sooner) * s.params["pressure"]:
+            retarget(s, target)
+            break
+        target, cost = sooner, dearer
     return aim._replace(makespan=target)
 
 

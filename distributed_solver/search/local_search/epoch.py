@@ -13,7 +13,7 @@ from ..cooling.blocks import FEWEST_STEPS, Blocks
 from ..cooling.parameters import set_parameters
 from ..cooling.plan import Cycle, Situation, plan_cycle
 from ..cooling.state import AdaptiveWeights, Parent, Part, State, Target
-from ..cooling.target import count_afresh, move_target, stretch_day
+from ..cooling.target import close_up, count_afresh, move_target, stretch_day
 from ..evaluation import EXACT, PACKED, POOLED
 from ..evaluation.pooled import spread_over_doors
 from ..evaluation.price import decode
@@ -189,6 +189,8 @@ class _Search:
             self.aim = move_target(s, self.aim, stage.weight_growth)
         elif stage.view == POOLED and not (self.part and self.next_review):  # members must not drift apart
             self.aim = stretch_day(s, self.aim)
+            if stage.closes_up:
+                self.aim = close_up(s, self.aim)
         else:
             count_afresh(s)
         s.now["least_cost"] = s.now["cost"]
