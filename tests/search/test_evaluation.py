@@ -127,4 +127,8 @@ def test_outbound_visits_that_are_needlessly_late_are_brought_forward():
     set_parameters(s, stages.POOLING, 1, False, DEFAULTS)
     refresh(s)
     retarget(s, plan.makespan + 500)
-    assert 0.8 * plan.makespan < close_up(s, Target(plan.makespan + 500)).makespan == s.now["target"] < plan.makespan
+    assert plan.makespan + 400 < close_up(s, Target(plan.makespan + 500)).makespan == s.now["target"]
+    assert s.now["target"] < plan.makespan + 470
+    s.params["pressure"] = 0  # with nothing to gain, nothing moves
+    retarget(s, plan.makespan)
+    assert close_up(s, Target(plan.makespan)).makespan == s.now["target"] == plan.makespan

@@ -72,9 +72,7 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
     if len(day.capacity) == 1:
         pooling, packing, moves = pooling._replace(share=0), stages.ONE_DOCK_PACKING, _ONE_DOCK_MOVES
     elif trucks >= _LARGE_TRUCKS:
-        stage = stages.HURRIED_POOLING if now.budget < _HURRIED_MOVES * trucks else stages.LARGE_POOLING
-        share = _HUGE_POOLING_SHARE if trucks >= _HUGE_TRUCKS else _LARGE_POOLING_SHARE
-        pooling, packing = Phase(stage, share), stages.LARGE_PACKING
+        pooling, packing = _large_pooling(trucks, now.budget), stages.LARGE_PACKING
     polishing = _POLISHING_SHARE if trucks < _POLISHING_TRUCKS else 0
     end = cycle_end(now, trucks, moves)
     cycles_left = round((1 - now.progress) / (end - now.progress))
@@ -84,6 +82,14 @@ def plan_cycle(day: Day, now: Situation, random: np.random.Generator) -> Cycle:
         Phase(stages.POLISHING, polishing),
     )
     return Cycle(now.progress, end, tuple(phase for phase in phases if phase.share), reheat)
+
+
+def _large_pooling(trucks: int, budget: float) -> Phase:
+    if budget >= _HURRIED_MOVES * trucks:
+        return Phase(stages.LARGE_POOLING, _LARGE_POOLING_SHARE)
+    if trucks < _HUGE_TRUCKS:
+        return Phase(stages.HURRIED_POOLING, _LARGE_POOLING_SHARE)
+    return Phase(stages.HUGE_POOLING, _HUGE_POOLING_SHARE)
 
 
 def cycle_end(now: Situation, trucks: int, moves_per_pair: int) -> float:

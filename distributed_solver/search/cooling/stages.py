@@ -188,7 +188,8 @@ LARGE_POOLING = replace(
     deep_backlog=1.4,
 )
 # With few moves for each truck, ending visits gains sooner than finding better times does.
-HURRIED_POOLING = replace(LARGE_POOLING, loads=Fade(3.2, 1.7), pressure=Fade(8.4, 2.6), closes_up=True)
+HURRIED_POOLING = replace(LARGE_POOLING, loads=Fade(3.2, 1.7), pressure=Fade(8.4, 2.6))
+HUGE_POOLING = replace(HURRIED_POOLING, loads=Fade(3.2, 0.8), pressure=Fade(8.4, 4.0), closes_up=True)
 LARGE_PACKING = replace(PACKING, temperature=Fade(0.012, 0.003), aim=0.55)
 # With one dock there is nothing to pool, so packing has to start hot.
 ONE_DOCK_PACKING = replace(PACKING, temperature=Fade(0.09, 0.006), candidates=Fade(8, 300), floor=4.0)

@@ -11,6 +11,7 @@ from .state import Target
 
 _LEAST_GAIN, _MOST_GAIN = 0.02, 1.0  # in mean visits, for each review
 _CLOSING_STEP = 0.2  # in mean visits
+_CLOSING_STEPS = 4  # at most, since a shortage of everything costs little more than one of most things
 _WEIGHT_KEPT = 0.95  # of what a rule has gained, from one review to the next
 
 
@@ -34,8 +35,9 @@ def stretch_day(s: Workspace, aim: Target) -> Target:
 def close_up(s: Workspace, aim: Target) -> Target:
     """Pooled: bring all outbound visits forward while that pays. With few moves, they would be slow to get there."""
     target, cost, step = int(s.now["target"]), float(s.now["cost"]), math.ceil(_CLOSING_STEP * s.mean_visit)
-    while (sooner := int(_within_reason(s, target - step, target))) < target:
-        if (dearer := retarget(s, sooner)) - cost > (target - sooner) * s.params["pressure"]:
+    for _ in range(_CLOSING_STEPS):
+        sooner = int(_within_reason(s, target - step, target))
+        if (dearer := retarget(s, sooner)) - cost >= (target - sooner) * s.params["pressure"]:
             retarget(s, target)
             break
         target, cost = sooner, dearer
