@@ -13,7 +13,7 @@ from distributed_solver.search.construction import construct
 from distributed_solver.search.cooling import stages
 from distributed_solver.search.cooling.parameters import set_parameters
 from distributed_solver.search.cooling.state import Target
-from distributed_solver.search.cooling.target import close_up, stretch_day
+from distributed_solver.search.cooling.target import close_up, count_afresh, stretch_day
 from distributed_solver.search.evaluation.price import decode, refresh, retarget
 from distributed_solver.search.local_search.loop import make_moves
 from distributed_solver.search.solution.convert import load_solution, save_solution, solution_of_plan
@@ -125,10 +125,10 @@ def test_outbound_visits_that_are_needlessly_late_are_brought_forward():
     load_solution(s, solution_of_plan(day, plan))
     s.now["stage"], s.now["target"] = stages.POOLING.view, plan.makespan
     set_parameters(s, stages.POOLING, 1, False, DEFAULTS)
-    refresh(s)
+    count_afresh(s)
     retarget(s, plan.makespan + 500)
     assert plan.makespan + 400 < close_up(s, Target(plan.makespan + 500)).makespan == s.now["target"]
     assert s.now["target"] < plan.makespan + 470
-    s.params["pressure"] = 0  # with nothing to gain, nothing moves
+    s.params["short_weight"] = 1e6  # so that no step pays
     retarget(s, plan.makespan)
     assert close_up(s, Target(plan.makespan)).makespan == s.now["target"] == plan.makespan

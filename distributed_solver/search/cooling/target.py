@@ -11,7 +11,7 @@ from .state import Target
 
 _LEAST_GAIN, _MOST_GAIN = 0.02, 1.0  # in mean visits, for each review
 _CLOSING_STEP = 0.2  # in mean visits
-_CLOSING_STEPS = 4  # at most, since a shortage of everything costs little more than one of most things
+_CLOSING_STEPS = 4  # at most in a review, as each reads the whole day
 _WEIGHT_KEPT = 0.95  # of what a rule has gained, from one review to the next
 
 
