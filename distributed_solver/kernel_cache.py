@@ -10,11 +10,13 @@ import platform
 import re
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from filelock import FileLock
 from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).parent
@@ -35,6 +37,18 @@ def cache_folder(module: Path) -> Path:
         tempfile.TemporaryFile(dir=folder).close()
         return folder
     return Path(_scratch_folder().name)
+
+
+def is_cached(module: Path) -> bool:
+    return (cache_folder(module) / "done").exists()
+
+
+def fill_cache(module: Path, run_every_kernel: Callable[[], None]) -> None:
+    """One process compiles, and others that come meanwhile wait for it."""
+    with FileLock(cache_folder(module) / "lock"):  # Numba's own writes to the cache are not locked
+        if not is_cached(module):
+            run_every_kernel()
+            (cache_folder(module) / "done").touch()
 
 
 def sources(module: Path) -> set[Path]:

@@ -2,22 +2,19 @@
 
 from pathlib import Path
 
-from filelock import FileLock
-
-from ...kernel_cache import cache_folder
+from ...kernel_cache import fill_cache, is_cached
 from ...problem.encoding import encode
 from ...problem.instance import Dock, Instance, Truck
 
+_SOURCE = Path(__file__).with_name("descent.py")
+
 
 def is_compiled() -> bool:
-    return (_folder() / "done").exists()
+    return is_cached(_SOURCE)
 
 
 def compile_once() -> None:
-    with FileLock(_folder() / "lock"):  # Numba's own writes to the cache are not locked
-        if not is_compiled():
-            load()
-            (_folder() / "done").touch()
+    fill_cache(_SOURCE, load)
 
 
 def load() -> None:
@@ -29,7 +26,3 @@ def load() -> None:
 
     layout = Layout(encode(Instance([Dock("D")], [Truck("R", {"A": 1})], [Truck("S", {"A": 1})])).day)
     explore(workspace(Root(layout, 2), blank_history(layout)), 0)
-
-
-def _folder() -> Path:
-    return cache_folder(Path(__file__).with_name("descent.py"))

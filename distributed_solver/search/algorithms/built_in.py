@@ -6,9 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import ClassVar
 
-from filelock import FileLock
-
-from ...kernel_cache import cache_folder
+from ...kernel_cache import fill_cache, is_cached
 from ...problem.day import Day, Plan
 from ...problem.encoding import encode
 from ...problem.features import ALL_FEATURES
@@ -33,18 +31,15 @@ class Compiled(Algorithm):
         self.run_epoch(_little_day(), self.start({"exact_below": 0}, 0, 0, None), Epoch(64, 0, 1))
 
     def is_compiled(self) -> bool:
-        return (self._folder() / "done").exists()
+        return is_cached(self._source())
 
     def compile(self) -> None:
-        if (self._folder() / "done").exists():
-            self.run_every_kernel()
-            return
-        with FileLock(self._folder() / "lock"):  # Numba's own writes to the cache are not locked
-            self.run_every_kernel()
-            (self._folder() / "done").touch()
+        if not is_cached(self._source()):
+            fill_cache(self._source(), self.run_every_kernel)
+        self.run_every_kernel()  # loads what another process compiled
 
-    def _folder(self) -> Path:
-        return cache_folder(Path(__file__).parents[1].joinpath(*self.module.split(".")).with_suffix(".py"))
+    def _source(self) -> Path:
+        return Path(__file__).parents[1].joinpath(*self.module.split(".")).with_suffix(".py")
 
 
 class Polishing(Compiled):

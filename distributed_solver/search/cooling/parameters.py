@@ -38,15 +38,10 @@ def _weigh_rules(s: Workspace, stage: LocalStage, progress: float) -> None:
     params = s.params
     params["pressure"] = max(1.2, stage.pressure.at(progress) * s.door_count / 2)
     params["depth_weight"], params["overlap_weight"], params["early_weight"] = stage.work, stage.overlap.at(progress), 1
-    params["short_weight"], params["unit_weight"] = (
-        stage.shortage.at(progress),
-        stage.shortage_units.at(progress) / s.truckload,
-    )
-    params["floor_weight"], params["group_weight"] = (
-        stage.floor / s.truckload,
-        stage.backlog.at(progress) / s.mean_visit,
-    )
-    params["deep_weight"] = stage.deep_backlog
+    params["short_weight"] = stage.shortage.at(progress)
+    params["unit_weight"] = stage.shortage_units.at(progress) / s.truckload
+    params["floor_weight"] = stage.floor / s.truckload
+    params["group_weight"], params["deep_weight"] = stage.backlog.at(progress) / s.mean_visit, stage.deep_backlog
     params["margin"] = stage.margin * s.mean_visit
 
 

@@ -33,7 +33,7 @@ def cut(day: Day, state: State, members: int, by_product: bool) -> list[Part]:
     view = None if state.upcoming is None else state.cycle.phases[state.upcoming].stage.view
     if view not in (POOLED, PACKED):
         return []
-    random, products = np.random.default_rng(state.random), np.unique(day.line_product)
+    random, products = np.random.default_rng(state.random), np.flatnonzero(np.bincount(day.line_product))
     count = min(members, _MOST_PRODUCT_PARTS, len(products) // _FEWEST_PRODUCTS)
     if by_product and view == POOLED and count > 1:
         shares, sharers = np.array_split(random.permutation(products), count), math.ceil(_ALIKE * count)
