@@ -22,10 +22,10 @@ kernels: .venv/installed
 	$(BIN)/python -m tests.kernels
 
 benchmark: .venv/installed
-	$(BIN)/python -m tests.benchmarks.headline
+	$(BIN)/python -m benchmarks.headline
 
 paper: .venv/installed
-	$(BIN)/python -m tests.benchmarks.paper
+	$(BIN)/python -m benchmarks.paper
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

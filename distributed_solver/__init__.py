@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .bounds.bound import bound
     from .formats.instances import convert, read_instance, write_instance
-    from .formats.schedules import read_schedule, write_schedule
+    from .formats.plans.schedules import read_schedule, write_schedule
+    from .generators.generate import generate
     from .pictures.plot import plot
     from .problem.errors import InputError
-    from .problem.generate import generate
     from .problem.instance import Announcement, Closure, Dock, Instance, Truck
     from .problem.rules import check
     from .problem.schedule import Schedule, Visit
@@ -29,11 +29,11 @@ __version__ = "0.2.0"
 _MODULES = {
     "bounds.bound": ["bound"],
     "formats.instances": ["convert", "read_instance", "write_instance"],
-    "formats.schedules": ["read_schedule", "write_schedule"],
+    "formats.plans.schedules": ["read_schedule", "write_schedule"],
     "pictures.plot": ["plot"],
     "reports": ["report"],
     "problem.errors": ["InputError"],
-    "problem.generate": ["generate"],
+    "generators.generate": ["generate"],
     "problem.instance": ["Announcement", "Closure", "Dock", "Instance", "Truck"],
     "problem.rules": ["check"],
     "problem.schedule": ["Schedule", "Visit"],

@@ -50,7 +50,7 @@ def command(
     from ..formats.atomic import require_inputs_kept, require_writable
     from ..formats.instances import read_instance
     from ..formats.overview import overview
-    from ..formats.schedules import write_schedule
+    from ..formats.plans.schedules import write_schedule
     from ..problem.errors import InputError
     from ..problem.instance import with_objective
     from ..problem.text import printable

@@ -14,7 +14,7 @@ from .objective import objective_option
 def command(instance: Path, schedule: Path, site: Path | None, objective: Mapping[str, float] | None) -> None:
     """Name each rule that SCHEDULE (.json, .csv or .xlsx) breaks on INSTANCE, and exit 1 if there is one."""
     from ..formats.instances import read_instance
-    from ..formats.schedules import read_schedule
+    from ..formats.plans.schedules import read_schedule
     from ..problem.clock import show_time
     from ..problem.cost import cost, terms
     from ..problem.instance import with_objective

@@ -36,8 +36,8 @@ FAMILY is one of:
     "--output", "-o", type=click.Path(path_type=Path), help="A .json, .xlsx, .csv or .tsv file.  [default: print JSON]"
 )
 def command(family: str, seed: int, name: str | None, output: Path | None, **sizes: int | None) -> None:
-    from ..formats.instance_json import instance_to_json
-    from ..problem.generate import generate
+    from ..formats.json.instance import instance_to_json
+    from ..generators.generate import generate
     from .convert import write_and_tell
 
     instance = generate(family, seed=seed, name=name, **sizes)

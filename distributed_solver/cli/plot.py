@@ -35,7 +35,7 @@ def command(
     """
     from ..formats.atomic import require_inputs_kept, require_writable
     from ..formats.instances import read_instance
-    from ..formats.schedules import read_schedule
+    from ..formats.plans.schedules import read_schedule
     from ..formats.source import faults_of
     from ..pictures.plot import picture_kind, plot, require_drawable
     from ..problem.instance import with_objective

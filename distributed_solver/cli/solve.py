@@ -68,7 +68,7 @@ def solve_and_exit(
     """`inputs` are the files that were read, the day's own first. `clock` has run since before that."""
     from ..formats.atomic import require_inputs_kept
     from ..formats.overview import overview
-    from ..problem.briefing import briefing
+    from ..planning.briefing import briefing
     from ..runner.interrupts import Interrupts
     from ..runner.outputs import Outputs
     from ..runner.session import Session

@@ -9,7 +9,7 @@ from ..problem.schedule import Visit
 from ..problem.text import quoted, suggestion
 from ..problem.truck import ANNOUNCEMENT_FIELDS
 from .names import Spellings
-from .schedule_table import SCHEDULE_COLUMNS, read_listing
+from .plans.table import SCHEDULE_COLUMNS, read_listing
 from .sheets.cells import Sheet, cell_number, cell_text
 from .sheets.table import Table
 from .site_sheets import dock_reader

@@ -8,7 +8,7 @@ from ..problem.instance import SIDES, Instance
 from ..problem.times import MINUTES_A_DAY, Time
 from .clock import time_cell
 from .day_clock import HALF_A_DAY
-from .instance_json import site_settings
+from .json.instance import site_settings
 from .releases import night_shift
 from .settings_sheet import MEANINGS
 from .sheets.lists import join_list, list_item

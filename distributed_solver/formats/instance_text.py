@@ -12,7 +12,7 @@ from ..problem.instance import Dock, Instance, Truck, as_units
 from ..problem.limits import MOST_TRUCKS
 from ..problem.text import quoted
 from ..problem.values import as_count
-from .instance_json import Site, with_products_spelt
+from .json.instance import Site, with_products_spelt
 from .sheets.cells import cell_number
 
 _COUNTED = {"i": "inbound trucks", "o": "outbound trucks", "n": "products"}

@@ -12,17 +12,17 @@ from .clock import time_field
 from .commitment_sheets import with_commitments
 from .day_sheets import DAY_SHEETS, instance_to_workbook, truck_table
 from .decoding import decode
-from .instance_json import Site, instance_from_document, instance_to_json, site_from_document, site_to_json
 from .instance_text import instance_from_text, is_text_format
 from .instance_workbook import find_sheet, instance_from_workbook, site_from_workbook
-from .json_text import parse_object
+from .json.instance import Site, instance_from_document, instance_to_json, site_from_document, site_to_json
+from .json.site import site_from_json
+from .json.text import parse_object
 from .losses import require_no_loss
 from .names import keyword
-from .overwriting import require_sheets_kept
+from .plans.overwriting import require_sheets_kept
 from .sheets.delimited import read_delimited, write_delimited
 from .sheets.table import heading_test
 from .sheets.workbooks import WORKBOOK_SUFFIXES, open_workbook
-from .site_json import site_from_json
 from .source import faults_of, note, read_bytes, remark, suffix_of, unremarked
 from .truck_columns import TRUCK_COLUMNS
 from .truck_table import instance_from_table

@@ -7,7 +7,7 @@ from unicodedata import normalize
 from ..problem.errors import Faults, InputError
 from ..problem.instance import SIDES, Instance
 from ..problem.text import quoted
-from .instance_json import instance_to_json
+from .json.instance import instance_to_json
 from .names import folded, tidy
 
 

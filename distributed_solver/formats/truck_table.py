@@ -15,7 +15,7 @@ from ..problem.times import MINUTES_A_DAY
 from ..problem.values import as_name
 from .day_clock import DayClock
 from .dues import due_cells, read_dues
-from .instance_json import with_products_spelt
+from .json.instance import with_products_spelt
 from .names import Spellings, folded, keyword, tidy
 from .references import with_references_spelt
 from .releases import read_releases

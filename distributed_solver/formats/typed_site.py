@@ -10,7 +10,7 @@ from ..problem.instance import SETTINGS, Closure, Dock, Side
 from ..problem.text import quoted
 from ..problem.times import MINUTES_A_DAY, Time
 from .day_clock import HALF_A_DAY, DayClock, Reading, days_later
-from .instance_json import Site, require_sound
+from .json.instance import Site, require_sound
 from .sheets.cells import Cell, Sheet
 from .sheets.moments import cell_moment, looks_like_moment
 from .sheets.units import Duration, OneUnit, cell_duration, is_counted

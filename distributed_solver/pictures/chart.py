@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..planning.review import Review
+from ..planning.timeline import Profile, Route, Stop, profile_of, stock_profile
 from ..problem.instance import SIDES, Dock, Instance, Side
-from ..problem.review import Review
 from ..problem.schedule import Schedule
-from ..problem.timeline import Profile, Route, Stop, profile_of, stock_profile
 from ..problem.times import thousandths
 
 GROUPS = {"inbound": "in", "shared": "both", "outbound": "out"}  # in the order of the rows

@@ -1,9 +1,9 @@
 """The words and figures that the image and the page have in common."""
 
-from ..problem.changes import change_in_words
+from ..planning.changes import change_in_words
+from ..planning.lateness.wording import cause_line
+from ..planning.review import TOP_CAUSES, Figure
 from ..problem.clock import show_zone
-from ..problem.lateness.wording import cause_line
-from ..problem.review import TOP_CAUSES, Figure
 from ..problem.text import counted
 from ..problem.times import thousandths
 from .chart import GROUPS, Chart, Panel, door_numbers, door_use

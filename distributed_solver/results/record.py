@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from .. import __version__
-from ..formats.instance_json import instance_to_json
+from ..formats.json.instance import instance_to_json
 from ..problem.instance import SIDES, Instance
 from ..problem.objective import TERMS
 from ..problem.schedule import Schedule

@@ -6,13 +6,13 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from ..formats.atomic import require_inputs_kept
-from ..formats.plan_times import now_of
-from ..formats.schedules import read_schedule
+from ..formats.plans.schedules import read_schedule
 from ..formats.source import faults_of, remark
+from ..formats.times.plan import now_of
+from ..planning.replanning import situation
 from ..problem.errors import InputError
 from ..problem.instance import Instance, with_objective
 from ..problem.objective import as_objective
-from ..problem.replanning import situation
 from ..problem.schedule import Schedule
 from ..problem.times import Time
 from ..results.result import Result

@@ -4,7 +4,7 @@ import os
 from contextlib import nullcontext
 from dataclasses import dataclass
 
-from ..formats.schedules import read_schedule
+from ..formats.plans.schedules import read_schedule
 from ..problem.cost import exact_cost
 from ..problem.day import Plan
 from ..problem.encoding import Encoding

@@ -16,9 +16,9 @@ from distributed_solver.bounds.relaxed import Relaxation
 from distributed_solver.bounds.relaxed.lagrangian import Lagrangian
 from distributed_solver.bounds.relaxed.prices import Rows
 from distributed_solver.bounds.trucks import Trucks
+from distributed_solver.generators.generate import real_day
 from distributed_solver.problem.cost import cost
 from distributed_solver.problem.encoding import encode
-from distributed_solver.problem.generate import real_day
 from tests.bounds.days import day, examples, real_references, stretched
 from tests.brute_force import optimum
 from tests.strategies import real_days

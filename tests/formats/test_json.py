@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from distributed_solver import InputError, read_instance
-from distributed_solver.formats.instance_json import instance_from_json, instance_to_json
+from distributed_solver.formats.json.instance import instance_from_json, instance_to_json
 from distributed_solver.formats.source import LARGEST_FILE
 from tests.days import DAY, SITE, TABLE
 from tests.strategies import instances

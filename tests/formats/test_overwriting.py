@@ -7,9 +7,9 @@ from openpyxl import load_workbook
 
 from distributed_solver import InputError, Schedule, read_instance, read_schedule, write_instance, write_schedule
 from distributed_solver.cli import main
-from distributed_solver.formats.schedules import PLAN_SHEETS
+from distributed_solver.formats.plans.schedules import PLAN_SHEETS
 from distributed_solver.formats.sheets.workbooks import open_workbook
-from distributed_solver.problem.generate import real_day
+from distributed_solver.generators.generate import real_day
 from tests.days import DAY, PLAN, SITE, TABLE
 from tests.formats.books import put, sheet, workbook
 

@@ -8,8 +8,8 @@ import pytest
 from openpyxl import load_workbook
 
 from distributed_solver import InputError, Schedule, check, read_schedule, write_schedule
-from distributed_solver.formats.plan_times import now_of
-from distributed_solver.formats.schedules import SCHEDULE_SUFFIXES
+from distributed_solver.formats.plans.schedules import SCHEDULE_SUFFIXES
+from distributed_solver.formats.times.plan import now_of
 from tests.days import DAY, PLAN
 
 FIRST, SECOND, THIRD, FOURTH, LATE, LAST = PLAN.visits

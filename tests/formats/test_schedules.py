@@ -7,7 +7,7 @@ import pytest
 from openpyxl import load_workbook
 
 from distributed_solver import InputError, Schedule, check, read_schedule, write_schedule
-from distributed_solver.formats.schedules import SCHEDULE_SUFFIXES
+from distributed_solver.formats.plans.schedules import SCHEDULE_SUFFIXES
 from tests.days import DAY, ODD_NAMES, PLAN, day_named, one_at_a_time
 
 SLOW = replace(DAY, handling_time=100.001)

@@ -8,8 +8,8 @@ from distributed_solver import Dock, Schedule, Visit, check
 from distributed_solver.pictures.axis import time_marks
 from distributed_solver.pictures.chart import Closed, chart_of, door_use
 from distributed_solver.pictures.wording import dock_summary
+from distributed_solver.planning.timeline import Profile
 from distributed_solver.problem.instance import SIDES
-from distributed_solver.problem.timeline import Profile
 from distributed_solver.problem.times import from_thousandths, thousandths
 from tests.pictures.days import relay, replanned_shift, two_docks
 from tests.strategies import instances

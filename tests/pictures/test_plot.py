@@ -13,9 +13,9 @@ from matplotlib.image import imread
 
 from distributed_solver import InputError, Schedule, plot, write_instance, write_schedule
 from distributed_solver.cli import main
+from distributed_solver.generators.generate import real_day
 from distributed_solver.pictures import style
 from distributed_solver.pictures.plot import PICTURE_SUFFIXES
-from distributed_solver.problem.generate import real_day
 from tests.pictures.days import AWKWARD_NAMES, awkward_shift, named, relay, replanned_shift, two_docks, with_late_truck
 
 
@@ -150,7 +150,7 @@ def test_a_solvers_bound_is_shown_as_proven_without_loading_numpy_or_matplotlib(
     script = f"""
 import sys
 from distributed_solver import plot
-from distributed_solver.problem.generate import real_day
+from distributed_solver.generators.generate import real_day
 from tests.pictures.days import two_docks
 plot(*two_docks(lower_bound=25), {str(tmp_path / "plan.html")!r}, trust_bound=True)
 print({{"numpy", "matplotlib"}} & set(sys.modules))

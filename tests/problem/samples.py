@@ -7,7 +7,7 @@ from random import Random
 from hypothesis import given, settings
 
 from distributed_solver import Schedule
-from distributed_solver.problem.generate import real_day
+from distributed_solver.generators.generate import real_day
 from tests.brute_force import best_schedule
 from tests.strategies import real_days
 

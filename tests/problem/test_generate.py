@@ -8,11 +8,11 @@ from click.testing import CliRunner
 
 from distributed_solver import InputError, check, generate
 from distributed_solver.cli import main
+from distributed_solver.generators.cargo import Floors, mixed_loads, outbound_loads
+from distributed_solver.generators.generate import REAL_FAMILIES, planted_optimum, real_day
+from distributed_solver.generators.shapes import SHAPES
 from distributed_solver.problem.cost import cost
-from distributed_solver.problem.families.cargo import Floors, mixed_loads, outbound_loads
-from distributed_solver.problem.families.shapes import SHAPES
 from distributed_solver.problem.features import ALL_FEATURES, features
-from distributed_solver.problem.generate import REAL_FAMILIES, planted_optimum, real_day
 from tests.problem.samples import generated_days
 
 INSTANCES = Path(__file__).parents[2] / "instances"

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from distributed_solver import InputError, Result, query, report
-from distributed_solver.formats.instance_json import instance_from_json
+from distributed_solver.formats.json.instance import instance_from_json
 from distributed_solver.results import disk, tables
 from distributed_solver.results.known import Keys
 from distributed_solver.results.record import RUN_SETTINGS, record_of

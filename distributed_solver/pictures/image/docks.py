@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from ...problem.timeline import Stop
+from ...planning.timeline import Stop
 from ...problem.times import from_thousandths
 from ..chart import Door, Panel
 from ..style import GREEN, INK, PAPER, label

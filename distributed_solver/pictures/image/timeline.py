@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from ...problem.timeline import Profile, Stop
+from ...planning.timeline import Profile, Stop
 from ..axis import time_marks
 from ..chart import Chart
 from ..style import GRID, INK

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from itertools import zip_longest
 
+from ...planning.lateness.wording import why_late
+from ...planning.timeline import Route
 from ...problem.instance import SIDES
-from ...problem.lateness.wording import why_late
-from ...problem.timeline import Route
 from ..chart import Chart
 from ..style import GRID, INK, LATE, MUTED, label
 from .sheet import MARGIN

@@ -5,12 +5,12 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ...problem.changes import change_in_words
+from ...planning.changes import change_in_words
+from ...planning.lateness.wording import why_late, why_unavoidable
+from ...planning.review import Review
+from ...planning.timeline import Route, Stop
 from ...problem.clock import show_zone
 from ...problem.instance import SIDES
-from ...problem.lateness.wording import why_late, why_unavoidable
-from ...problem.review import Review
-from ...problem.timeline import Route, Stop
 from .. import style, wording
 from ..axis import time_steps
 from ..chart import Chart, Panel

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ... import __version__
-from ...formats.instance_json import instance_to_json
 from ...formats.instances import read_instance, read_site
+from ...formats.json.instance import instance_to_json
 from ...formats.source import unremarked
 from ...problem.errors import Faults, InputError
 from ...problem.instance import Instance, with_objective

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from distributed_solver import Decoder, Dock, InputError, Instance, Truck, check, generate
+from distributed_solver.generators.generate import real_day
 from distributed_solver.problem.cost import cost
-from distributed_solver.problem.generate import real_day
 from tests.strategies import instances, real_days
 
 ONE_DOOR = Instance(

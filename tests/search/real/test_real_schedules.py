@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from distributed_solver import check, generate
+from distributed_solver.generators.generate import real_day
 from distributed_solver.problem.cost import cost
 from distributed_solver.problem.encoding import encode
-from distributed_solver.problem.generate import real_day
 from tests.brute_force import optimum
 from tests.search.chains import rows, search
 from tests.strategies import real_days

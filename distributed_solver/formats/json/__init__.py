@@ -1,0 +1,1 @@
+"""Instances and sites as JSON."""

@@ -1,0 +1,92 @@
+"""What a planner adds to a plan during the day: actual starts and ends, and pins."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...problem.clock import show_time
+from ...problem.errors import Faults, InputError
+from ...problem.instance import Instance, Side
+from ...problem.schedule import Mark, Schedule, Visit
+from ...problem.text import quoted
+from ...problem.times import Time, from_thousandths, thousandths
+
+NOT_YET = "no"  # in place of an actual start
+
+Call = tuple[Side, str, str]  # side, truck and dock
+
+
+class Typed(NamedTuple):
+    """The entries for one visit. None is an empty cell."""
+
+    actual_start: Time | str | None = None
+    actual_end: Time | None = None
+    pinned: bool | None = None
+
+
+def call_of(visit: Visit) -> Call:
+    return visit.side, visit.truck, visit.dock
+
+
+def typed_for(visit: Visit, mark: Mark | None) -> Typed:
+    """The entries that give the visit this mark. No others are written, since a planned time is not a fact."""
+    start = NOT_YET if mark == "waiting" else visit.start if mark in ("begun", "done") else None
+    return Typed(start, visit.end if mark == "done" else None, mark == "pinned" or None)
+
+
+def merged(entries: Iterable[tuple[Call, Typed]]) -> dict[Call, Typed]:
+    """A visit may have several rows, and an entry in one of them is enough."""
+    found: dict[Call, Typed] = {}
+    faults = Faults()
+    for call, typed in entries:
+        if typed == Typed():
+            continue
+        pairs = list(zip(found.get(call, Typed()), typed, strict=True))
+        for field, (one, other) in zip(Typed._fields, pairs, strict=True):
+            if None not in (one, other) and one != other:
+                faults.add(_place(call), f"has two entries for {quoted(field.replace('_', ' '))} that differ; keep one")
+        found[call] = Typed._make(other if one is None else one for one, other in pairs)
+    faults.raise_any()
+    return found
+
+
+def marked(instance: Instance, schedule: Schedule, entries: Mapping[Call, Typed]) -> Schedule:
+    """The schedule with actual times in place of planned ones, and a mark on each visit that has entries."""
+    faults, visits, marks = Faults(), [], {}
+    for call in sorted(entries.keys() - set(map(call_of, schedule.visits))):
+        faults.add(_place(call), "has an actual time or a pin in one sheet, but no such visit in the other")
+    for planned in schedule.visits:
+        call = call_of(planned)
+        actual = faults.attempt(_place(call), _actual, instance, planned, entries[call]) if call in entries else None
+        visit, mark = actual or (planned, None)
+        visits.append(visit)
+        if mark:
+            marks[visit] = mark
+    faults.raise_any()
+    if tuple(visits) != schedule.visits:  # the stated figures were those of the plan
+        schedule = replace(schedule, status="feasible", stated_makespan=None, stated_cost=None)
+    return replace(schedule, visits=visits, marks=marks)
+
+
+def _actual(instance: Instance, visit: Visit, typed: Typed) -> tuple[Visit, Mark | None]:
+    start, end, pinned = typed
+    if isinstance(start, str):
+        if end is not None or pinned:
+            cure = "clear its actual end" if end is not None else "to pin it, give it a later start instead"
+            raise InputError(f"its actual start says that it has not begun; {cure}")
+        return visit, "waiting"
+    if start is None and end is None:
+        return visit, "pinned" if pinned else None
+    start = visit.start if start is None else start
+    if end is None:
+        length = thousandths(visit.end) - thousandths(visit.start)
+        return replace(visit, start=start, end=from_thousandths(thousandths(start) + length)), "begun"
+    if end < start:
+        times = f"{show_time(instance, end)}, is before its start, {show_time(instance, start)}"
+        raise InputError(f"its actual end, {times}{'; give its actual start too' * (typed.actual_start is None)}")
+    return replace(visit, start=start, end=end), "done"
+
+
+def _place(call: Call) -> str:
+    side, truck, dock = call
+    return f"{side} truck {quoted(truck)} at dock {quoted(dock)}"
