@@ -12,9 +12,9 @@ import numpy as np
 from distributed_solver import generate, read_instance
 from distributed_solver.jit import by_reference
 from distributed_solver.problem.encoding import encode
-from distributed_solver.search.paper import PARAMETERS
-from distributed_solver.search.paper.epoch import decode
-from distributed_solver.search.paper.yard import make_yard
+from distributed_solver.search.published import PARAMETERS
+from distributed_solver.search.published.epoch import decode
+from distributed_solver.search.published.workspace import make_workspace
 from tests.search.chains import search
 
 from .processes import CHECKOUT
@@ -25,9 +25,9 @@ DAYS, MOVES = 8, 100_000
 
 def every_makespan(day):
     """Of each receiving, shipping and dock sequence; None where they deadlock."""
-    yard = by_reference(make_yard(day, lookahead=len(day.release), requeue=True))
+    workspace = by_reference(make_workspace(day, lookahead=len(day.release), requeue=True))
     sequences = range(day.inbound_count), range(day.inbound_count, len(day.release)), range(len(day.capacity))
-    plans = (decode(yard, np.concatenate(orders)) for orders in product(*map(permutations, sequences)))
+    plans = (decode(workspace, np.concatenate(orders)) for orders in product(*map(permutations, sequences)))
     return [plan and plan.makespan for plan in plans]
 
 

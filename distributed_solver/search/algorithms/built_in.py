@@ -11,10 +11,10 @@ from ...problem.day import Day, Plan
 from ...problem.encoding import encode
 from ...problem.features import ALL_FEATURES
 from ...problem.instance import Dock, Instance, Truck
-from .. import paper
+from .. import published
 from ..chain import Chain, Epoch, Parameter
 from ..islands import migration, teams
-from ..paper import state as paper_state
+from ..published.state import adopt as adopt_published
 from ..shop.reduction import as_shop
 from .protocol import Algorithm
 
@@ -123,10 +123,10 @@ class RealSearch(Polishing):
 
 
 class Paper(Compiled):
-    module = "paper.epoch"
+    module = "published.epoch"
 
     def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
-        return paper_state.adopt(chain, sender)
+        return adopt_published(chain, sender)
 
 
 def _little_day() -> Day:
@@ -149,5 +149,5 @@ BUILT_IN = (
     LocalSearch("auto", _COMMON, ALL_FEATURES, (REAL_SEARCH, ShopSearch("shop", _COMMON))),
     LocalSearch("sa", _COMMON, ALL_FEATURES, (REAL_SEARCH,)),
     LocalSearch("tabu", _COMMON | _TABU, ALL_FEATURES, (REAL_SEARCH,)),
-    *(Paper(name, parameters) for name, parameters in paper.PARAMETERS.items()),
+    *(Paper(name, parameters) for name, parameters in published.PARAMETERS.items()),
 )

@@ -19,7 +19,7 @@ GAPS = 16  # idle spans remembered for each side of a dock
 _TRUCK = record(i8="release units first_line end_line")
 _LINE = record(i8="number product units left")  # `number` in the day; `left` while its truck is being routed
 _DOCK = record(i8="last_truck units ready")  # scratch for routing
-_GATE = record(i8="first_door end_door earliest_door gaps")  # one side of one dock
+_DOCK_SIDE = record(i8="first_door end_door earliest_door gaps")  # one side of one dock
 _QUEUE = record(i8="offset size head count")  # a ring within `waiting`
 # A visit changes the stock at `event_time`, `lead` after its start. `previous` is the visit before it at its door,
 # and `first_wait` the first wait for it.
@@ -31,7 +31,7 @@ _WAIT = record(i8="before after lag")
 _USED = record(i8="visits moves piles lots waits unsettled")  # waits from `unsettled` on may not hold
 
 
-class Yard(NamedTuple):
+class Workspace(NamedTuple):
     handling: int
     changeover: int
     transfer: int
@@ -47,9 +47,9 @@ class Yard(NamedTuple):
     trucks: Column
     lines: Column
     docks: Column
-    gates: Column  # [side * dock_count + dock]
+    dock_sides: Column  # [side * dock_count + dock]
     last_visit: Column  # [door]
-    after_gap: Column  # [gate * GAPS + gap], the visit that ends an idle span
+    after_gap: Column  # [dock_side * GAPS + gap], the visit that ends an idle span
     dock_sequence: Column
     queues: Column  # [side]
     waiting: Column
@@ -63,7 +63,7 @@ class Yard(NamedTuple):
     used: Row
 
 
-def make_yard(day: Day, *, lookahead: int, requeue: bool) -> Yard:
+def make_workspace(day: Day, *, lookahead: int, requeue: bool) -> Workspace:
     truck_count, (dock_count, product_count) = len(day.release), day.handles.shape
     truck_units = np.add.reduceat(day.line_units, day.first_line[:-1])
     sizes = np.array([day.inbound_count, truck_count - day.inbound_count])
@@ -73,7 +73,7 @@ def make_yard(day: Day, *, lookahead: int, requeue: bool) -> Yard:
     most_moves = int(np.minimum(choices, day.line_units).sum())
     most_visits = min(most_moves, truck_count * dock_count)
     most_lots = dock_count + most_moves + most_visits
-    return Yard(
+    return Workspace(
         handling=day.handling,
         changeover=day.changeover,
         transfer=day.transfer,
@@ -102,7 +102,7 @@ def make_yard(day: Day, *, lookahead: int, requeue: bool) -> Yard:
             units=day.line_units[by_choice],
         ),
         docks=np.zeros(dock_count, _DOCK),
-        gates=table(_GATE, len(doors), first_door=doors.cumsum() - doors, end_door=doors.cumsum()),
+        dock_sides=table(_DOCK_SIDE, len(doors), first_door=doors.cumsum() - doors, end_door=doors.cumsum()),
         last_visit=np.zeros(doors.sum(), np.int64),
         after_gap=np.zeros(len(doors) * GAPS, np.int64),
         dock_sequence=np.zeros(dock_count, np.int64),
@@ -119,10 +119,10 @@ def make_yard(day: Day, *, lookahead: int, requeue: bool) -> Yard:
     )
 
 
-def read_plan(yard: Yard, cost: int) -> Plan:
+def read_plan(workspace: Workspace, cost: int) -> Plan:
     """The schedule of the last assignment, which must not have deadlocked."""
-    moves = yard.moves[: yard.used["moves"]]
-    visits = yard.visits[moves["visit"]]
+    moves = workspace.moves[: workspace.used["moves"]]
+    visits = workspace.visits[moves["visit"]]
     start = visits["event_time"] - visits["lead"]
-    line = yard.lines["number"][moves["line"]]
+    line = workspace.lines["number"][moves["line"]]
     return Plan(cost, cost, line, visits["dock"].copy(), visits["door"].copy(), start, moves["units"].copy())

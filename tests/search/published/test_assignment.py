@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from distributed_solver import Dock, Instance, Truck, check, generate
 from distributed_solver.jit import by_reference
 from distributed_solver.problem.encoding import encode
-from distributed_solver.search.paper.epoch import decode, greedy_solution
-from distributed_solver.search.paper.yard import make_yard
+from distributed_solver.search.published.epoch import decode, greedy_solution
+from distributed_solver.search.published.workspace import make_workspace
 from tests.strategies import instances
 
 
@@ -23,7 +23,7 @@ def starts(instance, *, docks=None, requeue=True):
     """When each truck starts at each dock, with the trucks in the order given. None on a deadlock."""
     encoding = encode(instance)
     solution = np.array([*range(len(encoding.day.release)), *(docks or range(len(instance.docks)))])
-    plan = decode(by_reference(make_yard(encoding.day, lookahead=100, requeue=requeue)), solution)
+    plan = decode(by_reference(make_workspace(encoding.day, lookahead=100, requeue=requeue)), solution)
     if plan is None:
         return None
     assert check(instance, encoding.schedule(plan)) == []
@@ -37,8 +37,8 @@ def random_solution(instance, random):
 
 def count_valid_schedules(instance, *, tries, lookahead, requeue):
     encoding, random = encode(instance), np.random.default_rng(0)
-    yard = by_reference(make_yard(encoding.day, lookahead=lookahead, requeue=requeue))
-    plans = [plan for _ in range(tries) if (plan := decode(yard, random_solution(instance, random)))]
+    workspace = by_reference(make_workspace(encoding.day, lookahead=lookahead, requeue=requeue))
+    plans = [plan for _ in range(tries) if (plan := decode(workspace, random_solution(instance, random)))]
     for plan in plans:
         assert check(instance, encoding.schedule(plan)) == []
     return len(plans)
@@ -101,5 +101,5 @@ def test_the_greedy_start_takes_the_smallest_gap_or_the_earliest_truck(gap_first
     # The largest load leaves the smallest gap to the free floor.
     inbound = [Truck(f"R{units}", {"A": units}, release=units) for units in (1, 2, 3)]
     day = encode(Instance([Dock("D", capacity=6)], inbound, trucks("S", {"A": 6}))).day
-    yard = by_reference(make_yard(day, lookahead=100, requeue=True))
-    assert greedy_solution(day, yard, gap_first=gap_first)[:3].tolist() == order
+    workspace = by_reference(make_workspace(day, lookahead=100, requeue=True))
+    assert greedy_solution(day, workspace, gap_first=gap_first)[:3].tolist() == order

@@ -1,6 +1,6 @@
 """The algorithms of Phuc, Thanh and Tram (2022), as baselines. docs/paper.md lists how we read the paper.
 
-Fig. 1 is in start.py, Fig. 2 in assignment.py, Fig. 3 in swaps.py, Fig. 4 in tabu.py, Figs. 5 and 6 in annealing.py.
+Figs. 1 and 2 are in assignment.py, which places each truck by routing.py; Figs. 3 to 6 are in search.py.
 Importing this does not import Numba.
 """
 

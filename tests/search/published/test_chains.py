@@ -13,7 +13,7 @@ from distributed_solver import Dock, Instance, Truck, check, generate, read_inst
 from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import receive, run_epoch, start_chain
 from distributed_solver.search.chain import Epoch
-from distributed_solver.search.paper import PARAMETERS
+from distributed_solver.search.published import PARAMETERS
 from tests.strategies import instances
 
 CHECKOUT = Path(__file__).parents[3]

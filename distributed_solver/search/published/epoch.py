@@ -11,64 +11,65 @@ from ...jit import Column, by_reference, entry
 from ...jit.rng import seeded
 from ...problem.day import Day, Integers, Plan
 from ..chain import Chain, Epoch, Improvement
-from .annealing import annealing_move
-from .assignment import DEADLOCK, assign
-from .start import order_greedily
+from .assignment import DEADLOCK, assign, order_greedily
+from .search import Search, annealing_move, make_search, tabu_move
 from .state import State
-from .tabu import tabu_move
-from .walk import Walk, make_walk
-from .yard import Yard, make_yard, read_plan
+from .workspace import Workspace, make_workspace, read_plan
 
 
 def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
     """The chain after `epoch.moves` more evaluations. The first epoch also makes the start."""
     deadline = None if epoch.seconds is None else time.monotonic() + epoch.seconds
     parameters = chain.parameters
-    yard = by_reference(make_yard(day, lookahead=int(parameters["lookahead"]), requeue=parameters["requeue"] >= 0.5))
-    state = _start(day, yard, chain, parameters) if chain.state is None else chain.state.copy()
+    workspace = by_reference(
+        make_workspace(day, lookahead=int(parameters["lookahead"]), requeue=parameters["requeue"] >= 0.5)
+    )
+    state = _start(day, workspace, chain, parameters) if chain.state is None else chain.state.copy()
     found = [Improvement(chain.evaluations, state.best_cost, state.best_cost)]
 
-    walk = by_reference(make_walk(state, parameters, sigmoid=chain.algorithm == "paper-sa-sigmoid", bound=epoch.bound))
+    search = by_reference(
+        make_search(state, parameters, sigmoid=chain.algorithm == "paper-sa-sigmoid", bound=epoch.bound)
+    )
     share = epoch.end - epoch.begin
     budget = epoch.moves * (1 - epoch.begin) / share if share > 0 else math.inf
     for until in _checkpoints(epoch.moves, deadline):
-        _search(yard, walk, until, budget)
-    listed = walk.improvements[: walk.tally["improvements"]].tolist()
+        _run_moves(workspace, search, until, budget)
+    listed = search.improvements[: search.tally["improvements"]].tolist()
     found += [Improvement(chain.evaluations + evaluations, cost, cost) for evaluations, cost in listed]
 
     to_beat = DEADLOCK if chain.best is None else chain.best.makespan
     improvements = tuple(improvement for improvement in found if improvement.makespan < to_beat)
     return replace(
         chain,
-        best=decode(yard, state.best) if improvements else chain.best,
-        evaluations=chain.evaluations + int(walk.tally["evaluations"]),
+        best=decode(workspace, state.best) if improvements else chain.best,
+        evaluations=chain.evaluations + int(search.tally["evaluations"]),
         improvements=improvements,
         state=state,
     )
 
 
-def decode(yard: Yard, solution: Integers) -> Plan | None:
+def decode(workspace: Workspace, solution: Integers) -> Plan | None:
     """The schedule of Fig. 2, or None on a deadlock."""
-    cost = _cost(yard, solution)
-    return read_plan(yard, cost) if cost < DEADLOCK else None
+    cost = _cost(workspace, solution)
+    return read_plan(workspace, cost) if cost < DEADLOCK else None
 
 
-def greedy_solution(day: Day, yard: Yard, *, gap_first: bool) -> Integers:
+def greedy_solution(day: Day, workspace: Workspace, *, gap_first: bool) -> Integers:
     """The sequences of Fig. 1."""
     solution = _in_order_of(day, day.release)
-    _order_greedily(yard, solution, gap_first)
+    _order_greedily(workspace, solution, gap_first)
     return solution
 
 
-def _start(day: Day, yard: Yard, chain: Chain, parameters: Mapping[str, float]) -> State:
+def _start(day: Day, workspace: Workspace, chain: Chain, parameters: Mapping[str, float]) -> State:
     """The best of both readings of Fig. 1, the order of release, and the order of a schedule that we were given."""
-    candidates = [greedy_solution(day, yard, gap_first=gap_first) for gap_first in (True, False)]
+    candidates = [greedy_solution(day, workspace, gap_first=gap_first) for gap_first in (True, False)]
     candidates.append(_in_order_of(day, day.release))
     if chain.best is not None:
         first_start = np.full(len(day.release), chain.best.makespan)
         np.minimum.at(first_start, day.line_truck[chain.best.line], chain.best.start)
         candidates.append(_in_order_of(day, first_start))
-    costs = [_cost(yard, solution) for solution in candidates]
+    costs = [_cost(workspace, solution) for solution in candidates]
     return State.at(
         candidates[costs.index(min(costs))],
         min(costs),
@@ -99,20 +100,20 @@ def _checkpoints(moves: int, deadline: float | None) -> Iterator[int]:
 
 
 @entry
-def _cost(y: Yard, solution: Column) -> int:
-    return assign(y, solution)
+def _cost(w: Workspace, solution: Column) -> int:
+    return assign(w, solution)
 
 
 @entry
-def _order_greedily(y: Yard, solution: Column, gap_first: bool) -> None:
-    order_greedily(y, solution, gap_first)
+def _order_greedily(w: Workspace, solution: Column, gap_first: bool) -> None:
+    order_greedily(w, solution, gap_first)
 
 
 @entry
-def _search(y: Yard, w: Walk, until: int, budget: float) -> None:
+def _run_moves(w: Workspace, s: Search, until: int, budget: float) -> None:
     """Move until the epoch has made `until` evaluations, of the `budget` that the chain had left when it began."""
-    while w.tally.evaluations < until and w.progress.best_cost > w.bound:
-        if w.tabu_size > 0:
-            tabu_move(y, w)
+    while s.tally.evaluations < until and s.progress.best_cost > s.bound:
+        if s.tabu_size > 0:
+            tabu_move(w, s)
         else:
-            annealing_move(y, w, budget - w.tally.evaluations)
+            annealing_move(w, s, budget - s.tally.evaluations)
