@@ -16,6 +16,15 @@ GROUPS = {"inbound": "in", "shared": "both", "outbound": "out"}  # in the order 
 # A dock with more unused doors than this in one group is drawn without them.
 _MOST_IDLE_DOORS = 8
 
+_MINUTE, _HOUR, _DAY = 1000, 60_000, 1_440_000
+_ROUND_STEPS = [digit * 10**power for power in range(16) for digit in (1, 2, 5)]
+_CLOCK_STEPS = [
+    *(50, 250, 500),  # 3, 15 and 30 seconds
+    *(minutes * _MINUTE for minutes in (1, 2, 5, 10, 15, 30)),
+    *(hours * _HOUR for hours in (1, 2, 3, 6, 12)),
+    *(days * _DAY for days in _ROUND_STEPS[:30]),
+]
+
 
 class Closed(NamedTuple):
     """`side` is given where a shared door stays open to the other side."""
@@ -131,3 +140,13 @@ def _closed(dock: Dock, group: str, number: int) -> Iterator[Closed]:
     for start, end in sorted({closure for found in closures.values() for closure in found}):
         sides = [side for side, found in closures.items() if (start, end) in found]
         yield Closed(thousandths(start), thousandths(end), None if len(sides) == len(closures) else sides[0])
+
+
+def time_steps(*, clock: bool) -> list[int]:
+    """The distances between marks that read well, in thousandths, from the smallest."""
+    return _CLOCK_STEPS if clock else _ROUND_STEPS
+
+
+def time_marks(begin: int, end: int, most: int, *, clock: bool) -> range:
+    step = next(step for step in time_steps(clock=clock) if step * most >= end - begin)
+    return range(-(-begin // step) * step, end + 1, step)

@@ -11,7 +11,7 @@ from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import printable
 from .chart import chart_of
-from .verdict import verdict_on
+from .wording import verdict_on
 
 PICTURE_SUFFIXES = (".html", ".png", ".svg")
 

@@ -6,7 +6,7 @@ from ..problem.instance import Instance, Side
 from ..problem.schedule import Schedule
 from ..problem.text import printable
 from .changes import change_in_words
-from .lateness.wording import cause_line, why_late, why_unavoidable
+from .lateness import cause_line, why_late, why_unavoidable
 from .review import TOP_CAUSES, Review
 
 _MOST_LATE_TRUCKS, _MOST_NEW_TIMES = 10, 20

@@ -5,8 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from distributed_solver import Dock, Schedule, Visit, check
-from distributed_solver.pictures.axis import time_marks
-from distributed_solver.pictures.chart import Closed, chart_of, door_use
+from distributed_solver.pictures.chart import Closed, chart_of, door_use, time_marks
 from distributed_solver.pictures.wording import dock_summary
 from distributed_solver.planning.timeline import Profile
 from distributed_solver.problem.instance import SIDES

@@ -8,11 +8,11 @@ from hypothesis import assume, given, settings
 from distributed_solver import Closure, Dock, Instance, Schedule, Truck, Visit, check
 from distributed_solver.generators.generate import real_day
 from distributed_solver.planning.briefing import briefing
-from distributed_solver.planning.lateness.delays import Delays
-from distributed_solver.planning.lateness.unavoidable import EarliestDepartures
-from distributed_solver.planning.lateness.wording import cause_line, why_late, why_unavoidable
+from distributed_solver.planning.delays import Delays
+from distributed_solver.planning.lateness import cause_line, why_late, why_unavoidable
 from distributed_solver.planning.review import Review
 from distributed_solver.planning.timeline import routes_of
+from distributed_solver.planning.unavoidable import EarliestDepartures
 from distributed_solver.problem.cost import departures, exact_cost, exact_terms
 from distributed_solver.problem.times import from_thousandths, thousandths
 from tests.brute_force import best_schedule

@@ -13,7 +13,7 @@ import pytest
 from distributed_solver import Announcement, Closure, Dock, Instance, Schedule, Truck, Visit, check
 from distributed_solver.formats.json.instance import instance_from_json, instance_to_json
 from distributed_solver.formats.plans.schedule_json import schedule_to_json
-from distributed_solver.planning.flows import Flow, flows
+from distributed_solver.planning.timeline import Flow, flows
 from distributed_solver.problem.cost import cost, exact_cost, exact_terms, terms
 from distributed_solver.problem.notes import shortage_notes
 from tests.problem.samples import disturbed, generated_days, solved_days

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from distributed_solver import Dock, Instance, Schedule, Truck, Visit, check
 from distributed_solver.formats.json.instance import instance_to_json
 from distributed_solver.formats.plans.schedule_json import schedule_to_json
-from distributed_solver.planning.flows import Flow, flows
+from distributed_solver.planning.timeline import Flow, flows
 from distributed_solver.problem.clock import show_time
 from tests.days import DAY, PLAN, day_named, one_at_a_time
 from tests.problem.samples import seeded

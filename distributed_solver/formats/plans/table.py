@@ -4,11 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+from ...planning.changes import change_in_brief
+from ...planning.review import Review
 from ...problem.errors import Faults, InputError
 from ...problem.instance import SIDES, Instance, Side, Truck
+from ...problem.rules import check
 from ...problem.schedule import Schedule, Visit, as_amount
 from ...problem.text import quoted
-from ...problem.times import Time
+from ...problem.times import Time, from_thousandths
 from ...problem.values import as_name, as_time
 from ..clock import time_field
 from ..names import Spellings
@@ -19,9 +22,7 @@ from ..sheets.moments import date_order
 from ..sheets.table import Column, Table, cell_place, heading_test
 from ..times.plan import plan_time
 from ..truck_table import TRUCK_COLUMNS, cell_side
-from .mark_columns import find_mark_columns, read_marks, replanning_columns
-from .marks import Call, Typed, marked, merged
-from .remarks import Remarks
+from .marks import Call, Typed, find_mark_columns, marked, merged, read_marks, replanning_columns
 
 SCHEDULE_COLUMNS = {
     "side": TRUCK_COLUMNS["side"],
@@ -136,3 +137,38 @@ def _load(spelt: Callable[[str], str], cell: Cell) -> Lines:
 
 def _amount(cell: Cell) -> int | float:
     return as_amount(cell_number(cell))
+
+
+class Remarks:
+    """There is a `review` only of a valid schedule with something to say beyond its makespan."""
+
+    def __init__(self, instance: Instance, schedule: Schedule) -> None:
+        self._instance, self._pins, self.review = instance, set(instance.pinned), None
+        has_due_times = any(truck.due is not None for truck in instance.fleet.values())
+        has_history = bool(instance.now is not None or instance.pinned or instance.announced or schedule.previous)
+        worth_it = has_due_times or has_history or "turnaround" in instance.weights
+        if worth_it and schedule.visits and not check(instance, schedule):
+            self.review = Review(instance, schedule)
+        wanted = {"due": has_due_times, "late by": has_due_times, "note": has_history}
+        self.header = [name for name in wanted if self.review and wanted[name]]
+
+    def is_late(self, visit: Visit) -> bool:
+        return self.review is not None and (visit.side, visit.truck) in self.review.late
+
+    def cells(self, visit: Visit, write_time: Callable[[Instance, Time], Any]) -> list[Any]:
+        if self.review is None:
+            return []
+        due, late = self._instance.fleet[visit.side, visit.truck].due, self.review.late.get((visit.side, visit.truck))
+        cells = {
+            "due": None if due is None else write_time(self._instance, due),
+            "late by": late and from_thousandths(late.route.lateness),
+            "note": self._note(self.review, visit),
+        }
+        return [cells[name] for name in self.header]
+
+    def _note(self, review: Review, visit: Visit) -> str | None:
+        if self._instance.is_past(visit):
+            return "past"
+        if change := review.changed.get((visit.side, visit.truck)):
+            return change_in_brief(review.times, change)
+        return "pinned" if visit in self._pins else None

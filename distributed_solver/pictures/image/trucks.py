@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from ...planning.lateness.wording import why_late
+from ...planning.lateness import why_late
 from ...planning.timeline import Route
 from ...problem.instance import SIDES
 from ..chart import Chart
 from ..style import GRID, INK, LATE, MUTED, label
-from .sheet import MARGIN
-from .signs import AREAS, MARKS
+from .sheet import AREAS, MARGIN, MARKS
 from .timeline import GAP, LONGEST_NAME, Timeline
 
 _MOST_ROWS, _MOST_LATE_ROWS = 30, 12

@@ -6,15 +6,14 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...planning.changes import change_in_words
-from ...planning.lateness.wording import why_late, why_unavoidable
+from ...planning.lateness import why_late, why_unavoidable
 from ...planning.review import Review
 from ...planning.timeline import Route, Stop
 from ...problem.clock import show_zone
 from ...problem.instance import SIDES
 from .. import style, wording
-from ..axis import time_steps
-from ..chart import Chart, Panel
-from ..verdict import Verdict
+from ..chart import Chart, Panel, time_steps
+from ..wording import Verdict
 
 _SCRIPTS = ("data.js", "draw.js", "doors.js", "due.js", "zoom.js", "hover.js", "follow.js", "table.js", "start.js")
 

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Literal, NamedTuple
 
-from ...problem.instance import Dock, Instance, Side, Truck
-from ...problem.schedule import Visit
-from ...problem.shortage import total
-from ...problem.times import thousandths
+from ..problem.instance import Dock, Instance, Side, Truck
+from ..problem.schedule import Visit
+from ..problem.shortage import total
+from ..problem.times import thousandths
 
 
 class Earliest(NamedTuple):

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import Literal, NamedTuple
 
-from ...problem.instance import Closure, Instance
-from ...problem.times import thousandths
-from ..timeline import Profile, Route, Stop, stock_profile, stock_time
+from ..problem.instance import Closure, Instance
+from ..problem.times import thousandths
+from .timeline import Profile, Route, Stop, stock_profile, stock_time
 
 Kind = Literal["arrival", "goods", "door", "closure", "floor", "route", "overrun", "past", "pin", "plan"]
 
