@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -10,9 +11,10 @@ import distributed_solver
 from distributed_solver.bounds.bound import BoundResult
 from distributed_solver.problem.rules import BrokenRule
 from distributed_solver.runner.batches.tally import Tally
+from tests.doc_examples import blocks_of, run_page
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 API, CODE = ((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "code.md"))
 
 
@@ -53,11 +55,6 @@ def test_the_returned_attributes_in_the_reference_exist(function, kind):
     assert names and [name for name in names if not has(kind, name)] == []
 
 
-def test_the_example_in_the_reference_runs():
-    exec(blocks("python"), names := {})
-    assert names["plan"].makespan == 21
-
-
 def test_the_map_names_real_files_and_functions():
     files = [path.as_posix() for folder in ("distributed_solver", "tests") for path in (ROOT / folder).rglob("*.py")]
     for path in re.findall(r"`([\w/]+(?:/|\.py))`", CODE):
@@ -77,3 +74,33 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], anchor
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    for folder in ("examples", "instances", "benchmarks", "cluster"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run(page, checkout):
+    assert not {block.language for block in blocks_of(page)} & {"", "bash", "shell", "console", "py"}
+    run_page(page)
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        "sh\ndistributed-solver solve examples/shift.xlsx --no-such-option",
+        "sh\ndistributed-solver --version  # exits with 1",
+        "sh\nfalse | cat",
+        "sh\nmake --version",
+        "python\nassert 1 == 2",
+    ],
+)
+def test_a_wrong_example_is_noticed(block, checkout):
+    (checkout / "page.md").write_text(f"```{block}\n```\n")
+    with pytest.raises(AssertionError):
+        run_page(checkout / "page.md")
