@@ -49,11 +49,11 @@ def command(
     from ..bounds.bound import BoundInterrupted, bound
     from ..formats.atomic import require_inputs_kept, require_writable
     from ..formats.instances import read_instance
-    from ..formats.overview import overview
     from ..formats.plans.schedules import write_schedule
     from ..problem.errors import InputError
     from ..problem.instance import with_objective
     from ..problem.text import printable
+    from .overview import overview
 
     day = with_objective(read_instance(instance, site=site), objective)
     if output:

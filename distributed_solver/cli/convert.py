@@ -19,7 +19,7 @@ def command(source: Path, target: Path, site: Path | None) -> None:
     A .csv or .tsv table holds only the trucks, so the docks and times go beside it, in NAME.site.json.
     """
     from ..formats.instances import read_instance
-    from ..formats.overview import overview
+    from .overview import overview
 
     instance = read_instance(source, site=site)
     click.echo(overview(instance), err=True)

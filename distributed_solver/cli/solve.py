@@ -67,13 +67,13 @@ def solve_and_exit(
 ) -> NoReturn:
     """`inputs` are the files that were read, the day's own first. `clock` has run since before that."""
     from ..formats.atomic import require_inputs_kept
-    from ..formats.overview import overview
     from ..planning.briefing import briefing
     from ..runner.interrupts import Interrupts
     from ..runner.outputs import Outputs
     from ..runner.session import Session
     from ..runner.settings import checked_settings
     from ..runner.solve import Request, solve_in
+    from .overview import overview
     from .progress import ProgressLine
 
     with clock.stopped():  # loading a user's algorithm is like compiling ours
@@ -109,7 +109,7 @@ def _single_values(assignments: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _progress(driver: "Driver") -> tuple[float, str]:
-    from ..formats.clock import show_time
+    from ..problem.clock import show_time
     from ..problem.times import relative_gap
     from ..results.result import cost_origin
 

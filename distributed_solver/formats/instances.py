@@ -1,32 +1,30 @@
 """Instances to and from files. The suffix names the format."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
-from ..problem.errors import Faults
+from ..problem.errors import Faults, InputError
 from ..problem.instance import SIDES, Instance
 from ..problem.text import printable, quoted
 from .atomic import require_inputs_kept, require_writable, write_atomically
-from .clock import time_field
-from .commitment_sheets import with_commitments
-from .day_sheets import DAY_SHEETS, instance_to_workbook, truck_table
-from .decoding import decode
 from .instance_text import instance_from_text, is_text_format
-from .instance_workbook import find_sheet, instance_from_workbook, site_from_workbook
 from .json.instance import Site, instance_from_document, instance_to_json, site_from_document, site_to_json
-from .json.site import site_from_json
 from .json.text import parse_object
-from .losses import require_no_loss
-from .names import keyword
-from .plans.overwriting import require_sheets_kept
+from .names import folded, keyword, tidy
 from .sheets.delimited import read_delimited, write_delimited
 from .sheets.table import heading_test
-from .sheets.workbooks import WORKBOOK_SUFFIXES, open_workbook
-from .source import faults_of, note, read_bytes, remark, suffix_of, unremarked
-from .truck_columns import TRUCK_COLUMNS
-from .truck_table import instance_from_table
-from .typed_site import TypedSite
+from .sheets.workbooks import WORKBOOK_SUFFIXES, find_sheet, open_workbook, require_sheets_kept
+from .site import TypedSite, site_from_json
+from .source import decode, faults_of, note, read_bytes, remark, suffix_of, unremarked
+from .tables.commitments import with_commitments
+from .tables.truck_columns import TRUCK_COLUMNS
+from .tables.trucks import instance_from_table
+from .tables.workbook import instance_from_workbook, site_from_workbook
+from .tables.writing import DAY_SHEETS, instance_to_workbook, truck_table
+from .times.clock import time_field
 
 INSTANCE_SUFFIXES = (".json", ".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 SITE_ENDING = ".site.json"
@@ -144,3 +142,46 @@ def _contents(instance: Instance, target: Path) -> dict[Path, bytes]:
     table, site = write_delimited(truck_table(instance, time_field), _SEPARATORS[suffix]), site_to_json(instance)
     require_no_loss(instance, lambda: _from_table(decode(table, target), site_from_json(site), instance.name))
     return {target: table, target.with_suffix(SITE_ENDING): site.encode()}
+
+
+def require_no_loss(instance: Instance, read_back: Callable[[], Instance]) -> None:
+    try:
+        before, after = _comparable(instance), _comparable(read_back())
+    except InputError as error:
+        causes = [*_name_troubles(instance)] or [f"this day, which would not read back ({error.faults[0]})"]
+    else:
+        if before == after:
+            return
+        changed = next((line for line, other in zip(before, after, strict=False) if line != other), "")
+        causes = [*_name_troubles(instance)] or [f"{quoted(changed.strip())} as it is"]
+    faults = Faults()
+    for cause in causes:
+        faults.add("", f"this format cannot hold {cause}; use .json")
+    raise faults.error()
+
+
+def _comparable(instance: Instance) -> list[str]:
+    """Neither how accents are stored nor how travel times are laid out is a loss."""
+    docks = [dock.name for dock in instance.docks]
+    travel = str([instance.travel(origin, target) for origin in docks for target in docks])
+    lines = normalize("NFC", instance_to_json(instance)).split("\n")
+    return [f"travel_time {travel}" if line.startswith(' "travel_time"') else line for line in lines]
+
+
+def _name_troubles(instance: Instance) -> Iterator[str]:
+    products = {product for side in SIDES for truck in instance.trucks(side) for product in truck.load}
+    groups = {
+        "day": {instance.name},
+        "dock": {dock.name for dock in instance.docks},
+        "product": products.union(*(dock.products or () for dock in instance.docks)),
+        **{f"{side} truck": {truck.name for truck in instance.trucks(side)} for side in SIDES},
+    }
+    for kind, names in groups.items():
+        alike = defaultdict(list)
+        for name in sorted(names):
+            alike[folded(name)].append(name)
+            if tidy(name) != normalize("NFC", name):
+                yield f"the spaces around the name of {kind} {quoted(name)}"
+        for spellings in alike.values():
+            if len(spellings) > 1:
+                yield f"{kind}s {' and '.join(map(quoted, spellings))}, whose names differ only in case or spacing"

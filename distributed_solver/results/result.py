@@ -8,7 +8,7 @@ from functools import cached_property
 from html import escape
 from typing import Any, Literal
 
-from ..formats.clock import show_time
+from ..problem.clock import show_time
 from ..problem.cost import cost, departures, terms
 from ..problem.instance import SIDES, Instance
 from ..problem.schedule import Cost, Schedule

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..formats.atomic import require_writable
-from ..formats.plans.overwriting import require_sheets_kept
 from ..formats.plans.schedules import PLAN_SHEETS, SCHEDULE_SUFFIXES, write_schedule
+from ..formats.sheets.workbooks import require_sheets_kept
 from ..pictures.plot import PICTURE_SUFFIXES, plot
 from ..pictures.style import MOST_NAMED_VISITS
 from ..problem.day import Day

@@ -8,7 +8,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import MAC_EPOCH
 
 from distributed_solver import read_instance
-from distributed_solver.formats.sheets import workbook_reader
+from distributed_solver.formats.sheets import xlsx
 from tests.days import DAY, TABLE
 from tests.formats.books import put, rename, repacked, workbook
 
@@ -123,7 +123,7 @@ def test_what_is_not_a_sound_workbook_is_refused(refusal):
 
 @pytest.mark.parametrize(("limit", "message"), [("LARGEST_UNPACKED", "unpacked"), ("MOST_CELLS", "spans more")])
 def test_a_small_file_that_would_grow_too_large_is_refused(refusal, monkeypatch, limit, message):
-    monkeypatch.setattr(workbook_reader, limit, 10_000)
+    monkeypatch.setattr(xlsx, limit, 10_000)
     assert message in refusal(workbook(put("trucks", "XFD2", "far")), "day.xlsx", None)
 
 

@@ -14,7 +14,7 @@ from ...problem.records import require_fields
 from ...problem.shortage import total
 from ...problem.times import MINUTES_A_DAY
 from ...problem.values import as_tuple
-from ..references import by_accents, with_references_spelt
+from ..names import by_accents, with_references_spelt
 from .text import dump_object, parse_object
 
 T = TypeVar("T")

@@ -10,10 +10,10 @@ from ...problem.instance import Instance, Side
 from ...problem.schedule import Mark, Schedule, Visit
 from ...problem.text import quoted
 from ...problem.times import Time, from_thousandths, thousandths
-from ..clock import time_field
 from ..names import keyword
 from ..sheets.cells import Cell, cell_text
 from ..sheets.table import Table
+from ..times.clock import time_field
 from ..times.plan import actual_time
 
 NOT_YET = "no"  # in place of an actual start

@@ -6,10 +6,8 @@ from ...problem.instance import SIDES, Instance
 from ...problem.past import as_of
 from ...problem.schedule import Schedule
 from ..atomic import write_atomically
-from ..decoding import decode
-from ..sheets.workbooks import WORKBOOK_SUFFIXES
-from ..source import faults_of, read_bytes, suffix_of
-from .overwriting import require_sheets_kept
+from ..sheets.workbooks import WORKBOOK_SUFFIXES, require_sheets_kept
+from ..source import decode, faults_of, read_bytes, suffix_of
 from .schedule_json import schedule_from_json, schedule_to_json
 from .table import schedule_from_csv, schedule_to_csv
 

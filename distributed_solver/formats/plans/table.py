@@ -13,15 +13,14 @@ from ...problem.schedule import Schedule, Visit, as_amount
 from ...problem.text import quoted
 from ...problem.times import Time, from_thousandths
 from ...problem.values import as_name, as_time
-from ..clock import time_field
 from ..names import Spellings
-from ..sheets.cells import Cell, Sheet, cell_number, cell_text, decimal_mark
+from ..sheets.cells import Cell, Sheet, cell_number, cell_text, decimal_mark, item_name, split_list
 from ..sheets.delimited import read_delimited, write_delimited
-from ..sheets.lists import item_name, split_list
-from ..sheets.moments import date_order
 from ..sheets.table import Column, Table, cell_place, heading_test
+from ..tables.truck_columns import TRUCK_COLUMNS, cell_side
+from ..times.clock import time_field
 from ..times.plan import plan_time
-from ..truck_table import TRUCK_COLUMNS, cell_side
+from ..times.spelling import date_order
 from .marks import Call, Typed, find_mark_columns, marked, merged, read_marks, replanning_columns
 
 SCHEDULE_COLUMNS = {

@@ -14,13 +14,12 @@ from ...problem.schedule import Schedule, Status, Visit
 from ...problem.text import quoted
 from ...problem.times import Time
 from ...problem.values import as_time
-from ..clock import time_field
-from ..instance_workbook import find_sheet
 from ..names import keyword
 from ..sheets.cells import Cell, Sheet
 from ..sheets.table import cell_place, find_header
-from ..sheets.workbooks import Book, open_workbook
+from ..sheets.workbooks import Book, find_sheet, open_workbook
 from ..source import remark
+from ..times.clock import time_field
 from ..times.plan import plan_time
 from .marks import Call, Typed, call_of, marked, merged, typed_for
 from .table import SCHEDULE_COLUMNS, Listing, read_listing

@@ -7,14 +7,15 @@ from ...planning.changes import before_and_after, change_in_brief
 from ...planning.lateness import cause_line, cause_name, why_late, why_unavoidable
 from ...planning.review import TOP_CAUSES, Review
 from ...planning.timeline import flows
+from ...problem.clock import show_time
 from ...problem.cost import cost
 from ...problem.instance import Instance
 from ...problem.schedule import Schedule, Visit, as_cost
 from ...problem.text import listed
 from ...problem.times import from_thousandths
-from ..clock import show_time, time_cell
-from ..sheets.lists import join_list, list_item
+from ..sheets.cells import join_list, list_item
 from ..sheets.workbook_writer import Page, write_workbook
+from ..times.clock import time_cell
 from .marks import MARK_HEADER, mark_cells
 from .table import Remarks
 from .workbook_reader import BY_DOOR, BY_TRUCK, GOODS, PREVIOUS, SUMMARY, checksum, replanning_rows, visits_checksum

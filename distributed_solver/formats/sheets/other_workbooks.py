@@ -23,7 +23,7 @@ from ...problem.errors import InputError
 from .cells import UNCALCULATED, Cell, Marks, Row, Sheet, Unreadable, sheet_of
 from .number_formats import number, shown_as_text
 from .units import TIME_UNITS
-from .workbook_reader import require_cells_fit, require_unpacked_fits
+from .xlsx import require_cells_fit, require_unpacked_fits
 
 Corrections = dict[tuple[int, int], Cell]  # by row and column, both from 0
 

@@ -2,20 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ...problem.errors import Faults, InputError
 from ...problem.text import quoted
 from ..names import folded, keyword
 from ..source import note
 from .cells import Cell, Row, Sheet, is_blank, rows_within
-from .columns import Column, Columns, cell_place, column_letters, find_header, heading_test
 from .units import GOODS_UNITS, TIME_UNITS, bracketed, time_unit
-
-__all__ = ["Column", "Table", "cell_place", "find_header", "heading_test", "note_marks", "without_total"]
 
 T = TypeVar("T")
 
@@ -23,6 +20,47 @@ _TOTAL = r"(?:(?:sub|grand)[ -]?)?totals?|sum|summe|gesamt|zwischensumme|gesamte
 _WITH_TOTAL = re.compile(rf"\W*(?:(?:{_TOTAL})\b\W*(?:(?:of|for) )?(.*?)|(.*?)\W+(?:{_TOTAL}))\W*")
 _LAYOUT = re.compile(r"[hmsdy:./ -]{4,}|24 ?h|local( time)?")  # a heading's (hh:mm)
 _MOST_LISTED = 12
+_ROWS_ABOVE_HEADER = 100
+
+
+class Column(NamedTuple):
+    required: bool
+    synonyms: str = ""  # as keywords, with spaces between; those after a | count only in the absence of those before
+    hint: str = ""  # a pattern: while this column is missing, one with such a heading is not passed over
+    content: str = r"\s*\d"  # how a cell of that other column must begin
+    likeness: float = 0.75  # above which another heading is taken for a misspelling
+    holds: Callable[[Cell], bool] | None = None  # a column of this name is something else if no cell passes this
+
+
+Columns = Mapping[str, Column]
+
+
+def heading_test(columns: Columns) -> Callable[[Cell], bool]:
+    words = {
+        word for name, column in columns.items() for word in (keyword(name), *column.synonyms.replace("|", " ").split())
+    }
+    return lambda cell: isinstance(cell, str) and keyword(cell) in words
+
+
+def find_header(sheet: Sheet, columns: Columns) -> tuple[int, int]:
+    """Which of the first rows has the most headings, and how many."""
+    is_heading = heading_test(columns)
+    counts = [len(set(filter(is_heading, row.cells))) for row in sheet.rows[:_ROWS_ABOVE_HEADER]] or [0]
+    return counts.index(max(counts)), max(counts)
+
+
+def cell_place(sheet: Sheet, row: int | None = None, column: int | None = None) -> str:
+    parts = [] if sheet.name is None else [f"sheet {quoted(sheet.name)}"]
+    if row is not None:
+        parts.append(f"row {row}")
+    if column is not None:
+        parts.append(f"column {column_letters(column)}")
+    return ", ".join(parts)
+
+
+def column_letters(column: int) -> str:
+    rest, last = divmod(column, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
 class Table:

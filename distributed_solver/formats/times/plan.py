@@ -10,11 +10,10 @@ from ...problem.schedule import Schedule
 from ...problem.text import quoted
 from ...problem.times import MINUTES_A_DAY, Time
 from ...problem.values import as_signed_time, as_time
-from ..clock import minutes_of
-from ..day_clock import DayClock, days_later
 from ..sheets.cells import Cell
-from ..sheets.moments import DateOrder, cell_moment, date_order, names_its_day
 from ..source import remark
+from .clock import DayClock, days_later, minutes_of
+from .spelling import DateOrder, cell_moment, date_order, names_its_day
 
 _FURTHEST_GUESS = 10 * 60  # minutes; beyond this, 1:15 may have been typed for 13:15
 

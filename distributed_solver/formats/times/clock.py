@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone
 from typing import Any, NamedTuple
 
-from ..problem.errors import InputError
-from ..problem.text import quoted
-from ..problem.times import MINUTES_A_DAY, Time, from_thousandths, thousandths
-from ..problem.values import as_time
-from .clock import minutes_of
-from .plain_times import with_colons
-from .sheets.cells import Cell
-from .sheets.moments import DateOrder, cell_moment, date_order, is_bare_date, names_its_day, zone_of
-from .sheets.units import Duration
+from ...problem.clock import MILLISECONDS_A_THOUSANDTH, show_time
+from ...problem.errors import InputError
+from ...problem.instance import Instance
+from ...problem.text import quoted
+from ...problem.times import MINUTES_A_DAY, Time, from_thousandths, thousandths
+from ...problem.values import as_signed_time, as_time
+from ..sheets.cells import Cell
+from ..sheets.units import Duration
+from .spelling import DateOrder, cell_moment, date_order, is_bare_date, names_its_day, with_colons, zone_of
 
 HALF_A_DAY = MINUTES_A_DAY // 2
 
@@ -93,3 +93,32 @@ class DayClock:
 
 def days_later(time: Time, days: int) -> Time:
     return from_thousandths(thousandths(time) + days * MINUTES_A_DAY * 1000)
+
+
+_THOUSANDTH = timedelta(milliseconds=MILLISECONDS_A_THOUSANDTH)
+_LONGEST_TIME_CELL = 300 * 24 * 60  # minutes; a spreadsheet could take more for a date
+_DATE_CELLS = date(1950, 1, 1), date(9000, 1, 1)
+
+
+def minutes_of(moment: timedelta | datetime, first_day: date | None, zone: timedelta | None = None) -> Time:
+    """Minutes from the first midnight in `zone`. A third of a minute has no three decimals, so it goes up by 0.04 s."""
+    if isinstance(moment, datetime):
+        midnight = datetime.combine(first_day or moment.date(), datetime.min.time(), moment.tzinfo)
+        moment -= midnight.replace(tzinfo=timezone(zone)) if moment.tzinfo and zone is not None else midnight
+    return as_signed_time(from_thousandths(-(-moment // _THOUSANDTH)))
+
+
+def time_field(instance: Instance, time: Time) -> Time | str:
+    """A time for a CSV file."""
+    return show_time(instance, time) if instance.clock else time
+
+
+def time_cell(instance: Instance, time: Time) -> Time | str | timedelta | datetime:
+    """A time for a workbook: a real time cell, wherever a spreadsheet has one for it."""
+    first_day = instance.first_day
+    if instance.clock and instance.utc_offset is None and 0 <= time < _LONGEST_TIME_CELL:
+        if first_day is None:
+            return thousandths(time) * _THOUSANDTH
+        if _DATE_CELLS[0] <= first_day < _DATE_CELLS[1]:
+            return datetime.combine(first_day, datetime.min.time()) + thousandths(time) * _THOUSANDTH
+    return time_field(instance, time)

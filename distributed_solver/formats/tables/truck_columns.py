@@ -2,14 +2,17 @@
 
 from collections import defaultdict
 
-from ..problem.text import quoted
-from .dues import due_cells, holds_a_time
-from .names import folded, keyword
-from .sheets.cells import Cell
-from .sheets.moments import has_date, is_bare_date, looks_like_moment
-from .sheets.table import Column, Table, cell_place, heading_test
-from .sheets.units import GOODS_UNITS
-from .source import note
+from ...problem.errors import InputError
+from ...problem.instance import Side
+from ...problem.text import quoted
+from ...problem.values import as_name
+from ..names import folded, keyword, tidy
+from ..sheets.cells import Cell, cell_text
+from ..sheets.table import Column, Table, cell_place, heading_test
+from ..sheets.units import GOODS_UNITS
+from ..source import note
+from ..times.spelling import has_date, is_bare_date, looks_like_moment
+from .truck_times import due_cells, holds_a_time
 
 TRUCK_COLUMNS = {
     "truck": Column(True, "trucks truckname truckid truckno trucknumber vehicle trailer"),
@@ -40,6 +43,22 @@ _DUE_DAYS = {"duedate", "departuredate", "deadlinedate", "etddate", "cutoffdate"
 _ZONES = {"timezone", "tz", "utcoffset"}
 _MEASURES = {"uom", "um", "unitofmeasure", "unitofmeasurement", "measure", "qtyunit", "quantityunit", "einheit"}
 _CANCELLED = {"cancelled", "canceled", "cancel", "noshow", "void", "deleted", "storniert"}
+
+
+SIDE_WORDS: dict[str, Side] = {
+    **dict.fromkeys(("inbound", "in", "incoming", "receiving"), "inbound"),
+    **dict.fromkeys(("outbound", "out", "outgoing", "shipping"), "outbound"),
+}
+
+
+def cell_name(cell: Cell) -> str:
+    return as_name(tidy(cell_text(cell)))
+
+
+def cell_side(cell: Cell) -> Side:
+    if side := SIDE_WORDS.get(keyword(text := cell_text(cell))):
+        return side
+    raise InputError(f"{quoted(text)} is not a side; write inbound or outbound (or in, out, receiving, shipping)")
 
 
 def refuse_overlooked_columns(table: Table, dated: bool) -> None:

@@ -3,15 +3,14 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..problem.clock import show_time
-from ..problem.instance import SIDES, Instance
-from ..problem.times import MINUTES_A_DAY, Time
-from .clock import time_cell
-from .day_clock import HALF_A_DAY
-from .json.instance import site_settings
-from .releases import night_shift
-from .settings_sheet import MEANINGS
-from .sheets.lists import join_list, list_item
+from ...problem.clock import show_time
+from ...problem.instance import SIDES, Instance
+from ...problem.times import MINUTES_A_DAY, Time
+from ..json.instance import site_settings
+from ..sheets.cells import join_list, list_item
+from ..times.clock import HALF_A_DAY, time_cell
+from .settings import MEANINGS
+from .truck_times import night_shift
 
 Rows = list[list[Any]]
 Shown = Callable[[Instance, Time], Any]
@@ -66,7 +65,7 @@ def _with_header(sheet: str, rows: Rows) -> Rows:
 
 
 def instance_to_workbook(instance: Instance) -> bytes:
-    from .sheets.workbook_writer import Page, write_workbook
+    from ..sheets.workbook_writer import Page, write_workbook
 
     sheets = {"trucks": truck_table(instance, time_cell)}
     sheets |= {name: _with_header(name, rows) for name, rows in _site_rows(instance) if rows}

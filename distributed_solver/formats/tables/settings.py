@@ -6,19 +6,19 @@ from datetime import datetime
 from statistics import mode
 from typing import Any, NamedTuple
 
-from ..problem.errors import Faults, InputError
-from ..problem.instance import SETTINGS
-from ..problem.objective import TERMS, as_objective
-from ..problem.records import as_weight
-from ..problem.text import quoted, suggestion
-from .names import folded, keyword
-from .sheets.cells import Cell, Sheet, Unreadable, cell_number, cell_text, decimal_mark, is_blank
-from .sheets.moments import cell_moment, looks_like_moment
-from .sheets.table import cell_place, note_marks
-from .sheets.units import TIME_UNITS, Duration, bracketed, cell_duration, time_unit
-from .source import note
-from .truck_table import cell_name
-from .typed_site import typed_time
+from ...problem.errors import Faults, InputError
+from ...problem.instance import SETTINGS
+from ...problem.objective import TERMS, as_objective
+from ...problem.records import as_weight
+from ...problem.text import quoted, suggestion
+from ..names import folded, keyword
+from ..sheets.cells import Cell, Sheet, Unreadable, cell_number, cell_text, decimal_mark, is_blank
+from ..sheets.table import cell_place, note_marks
+from ..sheets.units import TIME_UNITS, Duration, bracketed, cell_duration, time_unit
+from ..site import typed_time
+from ..source import note
+from ..times.spelling import cell_moment, looks_like_moment
+from .truck_columns import cell_name
 
 MEANINGS = {
     "name": "what the day is called",

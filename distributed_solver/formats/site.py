@@ -5,16 +5,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..problem.dock import CLOSURE_KEYS
 from ..problem.errors import Faults, InputError
-from ..problem.instance import SETTINGS, Closure, Dock, Side
+from ..problem.instance import SETTINGS, SIDES, Closure, Dock, Side
+from ..problem.records import require_fields
 from ..problem.text import quoted
 from ..problem.times import MINUTES_A_DAY, Time
-from .day_clock import HALF_A_DAY, DayClock, Reading, days_later
-from .json.instance import Site, require_sound
+from .json.instance import Site, require_sound, site_from_document
+from .json.text import parse_object
 from .sheets.cells import Cell, Sheet
-from .sheets.moments import cell_moment, looks_like_moment
 from .sheets.units import Duration, OneUnit, cell_duration, is_counted
 from .source import current_file, note, place_in, unremarked
+from .times.clock import HALF_A_DAY, DayClock, Reading, days_later
+from .times.spelling import cell_moment, looks_like_moment
 
 
 @dataclass(frozen=True)
@@ -152,3 +155,55 @@ def _converted(node: Any, convert: Callable[[Any], Any]) -> Any:
     if isinstance(node, Mapping):
         return {key: _converted(member, convert) for key, member in node.items()}
     return [_converted(member, convert) for member in node] if isinstance(node, list) else convert(node)
+
+
+def site_from_json(text: str) -> TypedSite:
+    """A whole instance serves too: its trucks are left aside."""
+    document, faults, later = parse_object(text), Faults(), dict[str, Any]()
+    if any(document.get(side) for side in SIDES):
+        note("", "is read as a site, so its trucks are not used.")
+    if isinstance(document.get("now"), str):
+        later["now"] = faults.attempt("now", typed_time, document.pop("now"), "now")
+    if _has_text(document.get("pinned"), ("start", "end")):
+        later["pinned"] = document.pop("pinned")
+        for number, visit in _objects(later["pinned"]):
+            visit |= _times(visit, ("start", "end"), f"pinned: entry {number + 1}", faults)
+    docks = _objects(document.get("docks"))
+    closed = {index: dock.pop("closed") for index, dock in docks if _has_text(dock.get("closed"), ("from", "to"))}
+    site = site_from_document(document, faults)
+    faults.raise_any()
+    closures = [
+        faults.attempt(place := f"docks[{index}]: closed: entry {number}", _typed_closure, site.docks[index], entry, place)
+        for index, entries in closed.items()
+        for number, entry in enumerate(entries, 1)
+    ]
+    faults.raise_any()
+    return TypedSite(site.docks, site.settings | later, closures=[*filter(None, closures)]).require_sound()
+
+
+def _objects(node: object) -> Iterator[tuple[int, dict[str, Any]]]:
+    return ((i, item) for i, item in enumerate(node if isinstance(node, list) else ()) if isinstance(item, dict))
+
+
+def _has_text(node: object, keys: tuple[str, str]) -> bool:
+    return any(isinstance(item.get(key), str) for _, item in _objects(node) for key in keys)
+
+
+def _times(entry: dict[str, Any], keys: tuple[str, str], place: str, faults: Faults) -> dict[str, Any]:
+    texts = (key for key in keys if isinstance(entry.get(key), str))
+    return {key: faults.attempt(f"{place}: {key}", typed_time, entry[key], f"{place}: {key}") for key in texts}
+
+
+def _typed_closure(dock: Dock, entry: object, place: str) -> TypedClosure:
+    given, faults = require_fields(entry, ["from", "to"], CLOSURE_KEYS), Faults()
+    values: list[Any] = [
+        faults.attempt(key, typed_time, given[key], f"{place}: {key}")
+        if key in ("from", "to") and isinstance(given[key], str)
+        else faults.attempt(key, normaliser, given.get(key))
+        for key, normaliser in CLOSURE_KEYS.items()
+    ]
+    faults.raise_any()
+    start, end, side, door = values
+    closure = TypedClosure(dock.name, start, end, side, door, current_file(), place)
+    closure.require_door(dock)
+    return closure

@@ -3,19 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
-from ..problem.errors import Faults
-from ..problem.instance import SIDES, Announcement, Instance
-from ..problem.schedule import Visit
-from ..problem.text import quoted, suggestion
-from ..problem.truck import ANNOUNCEMENT_FIELDS
-from .names import Spellings
-from .plans.table import SCHEDULE_COLUMNS, read_listing
-from .sheets.cells import Sheet, cell_number, cell_text
-from .sheets.table import Table
-from .site_sheets import dock_reader
-from .source import place_in
-from .truck_table import cell_side
-from .typed_site import TypedSite
+from ...problem.errors import Faults
+from ...problem.instance import SIDES, Announcement, Instance
+from ...problem.schedule import Visit
+from ...problem.text import quoted, suggestion
+from ...problem.truck import ANNOUNCEMENT_FIELDS
+from ..names import Spellings
+from ..plans.table import SCHEDULE_COLUMNS, read_listing
+from ..sheets.cells import Sheet, cell_number, cell_text
+from ..sheets.table import Table
+from ..site import TypedSite
+from ..source import place_in
+from .docks import dock_reader
+from .truck_columns import cell_side
 
 _PINNED = ("side", "truck", "dock", "door", "start", "end", "product", "quantity", "load")
 COMMITMENT_COLUMNS = {

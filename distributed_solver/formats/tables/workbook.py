@@ -7,22 +7,21 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from ..problem.errors import Faults, InputError
-from ..problem.instance import Instance
-from ..problem.text import quoted
-from .commitment_sheets import COMMITMENT_COLUMNS, with_commitments
-from .dock_sheets import CLOSED_COLUMNS, STOCK_COLUMNS, with_closures, with_stock
-from .names import folded, keyword
-from .settings_sheet import names_a_setting, read_settings
-from .sheets.cells import Sheet
-from .sheets.moments import looks_like_moment
-from .sheets.table import cell_place, find_header
-from .sheets.workbooks import Book
-from .site_sheets import TRAVEL_COLUMNS, read_docks, read_travel
-from .source import current_file, note
+from ...problem.errors import Faults, InputError
+from ...problem.instance import Instance
+from ...problem.text import quoted
+from ..names import folded, keyword
+from ..sheets.cells import Sheet
+from ..sheets.table import cell_place, find_header
+from ..sheets.workbooks import Book, find_sheet
+from ..site import TypedSite
+from ..source import current_file, note
+from ..times.spelling import looks_like_moment
+from .commitments import COMMITMENT_COLUMNS, with_commitments
+from .docks import CLOSED_COLUMNS, STOCK_COLUMNS, TRAVEL_COLUMNS, read_docks, read_travel, with_closures, with_stock
+from .settings import names_a_setting, read_settings
 from .truck_columns import TRUCK_COLUMNS
-from .truck_table import instance_from_table
-from .typed_site import TypedSite
+from .trucks import instance_from_table
 
 _SITE_SHEETS = {  # with their other names
     "docks": (),
@@ -37,12 +36,6 @@ _SITE_SHEETS = {  # with their other names
 # A sheet of such a name may well be about something else, so it must also show some of these headings.
 _HEADINGS = {"stock": STOCK_COLUMNS, "closed": CLOSED_COLUMNS, **COMMITMENT_COLUMNS}
 _TRAVEL_NAME = re.compile("travel|driv(e|ing)(time|$)|distance")
-
-
-def find_sheet(book: Book, wanted: str) -> str | None:
-    found = [name for name in book.names if keyword(name).removesuffix("s") == keyword(wanted).removesuffix("s")]
-    exact = [name for name in found if "(" not in name]  # rather than a copy, "trucks (2)"
-    return next(iter(exact or found), None)
 
 
 def instance_from_workbook(book: Book, given: TypedSite | None, name: str) -> Instance:

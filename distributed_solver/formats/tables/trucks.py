@@ -6,41 +6,29 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from ..problem.errors import Faults, InputError
-from ..problem.instance import SIDES, Dock, Instance, Side, Truck, as_units
-from ..problem.records import as_weight
-from ..problem.shortage import total
-from ..problem.text import quoted
-from ..problem.times import MINUTES_A_DAY
-from ..problem.values import as_name
-from .day_clock import DayClock
-from .dues import due_cells, read_dues
-from .json.instance import with_products_spelt
-from .names import Spellings, folded, keyword, tidy
-from .references import with_references_spelt
-from .releases import read_releases
-from .sheets.cells import Cell, Sheet, cell_number, cell_text, decimal_mark
-from .sheets.table import Table, cell_place
-from .sheets.units import cell_duration
-from .source import note
-from .subtotals import find_subtotals
-from .truck_columns import TRUCK_COLUMNS, refuse_other_measure, refuse_overlooked_columns
-from .typed_site import TypedSite, in_unit
-
-_SIDE_WORDS: dict[str, Side] = {
-    **dict.fromkeys(("inbound", "in", "incoming", "receiving"), "inbound"),
-    **dict.fromkeys(("outbound", "out", "outgoing", "shipping"), "outbound"),
-}
-
-
-def cell_name(cell: Cell) -> str:
-    return as_name(tidy(cell_text(cell)))
-
-
-def cell_side(cell: Cell) -> Side:
-    if side := _SIDE_WORDS.get(keyword(text := cell_text(cell))):
-        return side
-    raise InputError(f"{quoted(text)} is not a side; write inbound or outbound (or in, out, receiving, shipping)")
+from ...problem.errors import Faults, InputError
+from ...problem.instance import SIDES, Dock, Instance, Side, Truck, as_units
+from ...problem.records import as_weight
+from ...problem.shortage import total
+from ...problem.text import quoted
+from ...problem.times import MINUTES_A_DAY
+from ..json.instance import with_products_spelt
+from ..names import Spellings, folded, keyword, tidy, with_references_spelt
+from ..sheets.cells import Cell, Sheet, cell_number, decimal_mark
+from ..sheets.table import Table, cell_place, without_total
+from ..sheets.units import cell_duration
+from ..site import TypedSite, in_unit
+from ..source import note
+from ..times.clock import DayClock
+from .truck_columns import (
+    SIDE_WORDS,
+    TRUCK_COLUMNS,
+    cell_name,
+    cell_side,
+    refuse_other_measure,
+    refuse_overlooked_columns,
+)
+from .truck_times import due_cells, read_dues, read_releases
 
 
 @dataclass
@@ -128,7 +116,7 @@ def _refuse_doubtful_rows(table: Table, site: TypedSite) -> None:
     refuse_other_measure(table, site.floor_unit)
     for row in table.above:
         side, quantity = (str(row.at(table.positions[name])) for name in ("side", "quantity"))
-        if keyword(side) in _SIDE_WORDS and quantity.strip()[:1].isdecimal():
+        if keyword(side) in SIDE_WORDS and quantity.strip()[:1].isdecimal():
             table.faults.add(cell_place(table.sheet, row.number), "lists a truck above the header; move it below")
 
 
@@ -189,3 +177,40 @@ def _product_spellings(
         distinct = len(group) > 1 and not any(balance[product] for product in group)
         chosen |= {product: listed(product if distinct else group[0]) for product in group}
     return chosen
+
+
+Line = tuple[str | None, str | None, str | None, int | None]  # side, truck, product and units
+
+
+def find_subtotals(table: Table, lines: Sequence[Line]) -> set[int]:
+    """A truck or a product may be called Total. So rows with that word are dropped only if all of them add up."""
+    names = {name for _, truck, product, _ in lines for name in (truck, product) if name}
+    totals = {name: rest for name in names if (rest := without_total(name)) is not None}
+    if not totals:
+        return set()
+    releases = table.cells("release")
+    suspects = {
+        index
+        for index, (_, truck, product, _) in enumerate(lines)
+        if product in totals or (truck in totals and (totals[truck] or releases[index] == ""))
+    }
+    sums: Counter[tuple[str | None, str, str]] = Counter()
+    for index, (side, truck, product, units) in enumerate(lines):
+        if index not in suspects and truck and product and units:
+            for key in ((t, p) for t in (folded(truck), "") for p in (folded(product), "")):
+                sums[side, *key] += units
+
+    def adds_up(side: str | None, truck: str | None, product: str | None, units: int | None) -> bool:
+        whose, what = (totals.get(name or "", folded(name or "")) for name in (truck, product))
+        return units == sums[side, whose, "" if what == whose else what]
+
+    if not suspects:
+        return set()
+    _, truck, product, _ = lines[min(suspects)]
+    word, numbers = product if product in totals else truck, [table.rows[index].number for index in sorted(suspects)]
+    if all(adds_up(*lines[index]) for index in suspects):
+        table.note_rows(numbers, f"passed over, as {quoted(word)} is the sum of other rows.")
+        return suspects
+    if any(totals.get(name or "") == "" for index in suspects for name in lines[index][1:3]):
+        table.note_rows(numbers, f"read as goods, since {quoted(word)} is not everywhere the sum of other rows.")
+    return set()

@@ -1,0 +1,1 @@
+"""Days as tables: a table of trucks, and the further sheets of a workbook."""
