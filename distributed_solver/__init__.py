@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .generators.generate import generate
     from .pictures.plot import plot
     from .problem.errors import InputError
-    from .problem.instance import Announcement, Closure, Dock, Instance, Truck
+    from .problem.instance import Announcement, Break, Closure, CrewStep, Dock, Instance, Truck
     from .problem.rules import check
     from .problem.schedule import Schedule, Visit
     from .reports import report
@@ -34,7 +34,7 @@ _MODULES = {
     "reports": ["report"],
     "problem.errors": ["InputError"],
     "generators.generate": ["generate"],
-    "problem.instance": ["Announcement", "Closure", "Dock", "Instance", "Truck"],
+    "problem.instance": ["Announcement", "Break", "Closure", "CrewStep", "Dock", "Instance", "Truck"],
     "problem.rules": ["check"],
     "problem.schedule": ["Schedule", "Visit"],
     "results.query": ["query"],
@@ -47,7 +47,9 @@ _MODULES = {
 
 __all__ = [
     "Announcement",
+    "Break",
     "Closure",
+    "CrewStep",
     "Decoder",
     "Dock",
     "InputError",

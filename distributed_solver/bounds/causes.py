@@ -4,7 +4,7 @@ import numpy as np
 
 from ..problem.day import UNLIMITED, Day, Integers
 from ..problem.encoding import Encoding
-from ..problem.features import ALL_FEATURES, Feature, features
+from ..problem.features import REAL_DAY_FEATURES, Feature, features
 from ..problem.instance import SIDES
 from ..problem.rules import check
 from ..problem.schedule import Schedule
@@ -14,7 +14,7 @@ from .trucks import NEVER, Trucks
 from .words import dock_names, listed, time_of, truck_name
 
 # The argument and its remedy need every unit to come on one truck and leave on another, each at a door of its own.
-CROWDED_FLOOR_FEATURES = ALL_FEATURES - {
+CROWDED_FLOOR_FEATURES = REAL_DAY_FEATURES - {
     Feature.STOCK,
     Feature.SURPLUS,
     Feature.PINNED,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.day import Day, Integers, as_real
+from ..problem.day import Day, Integers, as_real, closed_by_door
 
 Closures = tuple[tuple[int, int], ...]  # in order, and apart from each other
 
@@ -21,7 +21,7 @@ class DoorGroup(NamedTuple):
 def door_groups(day: Day, *, by_announcement: bool = False) -> list[DoorGroup]:
     """With `by_announcement`, each door that a truck has been told to go to is a group of its own."""
     real, closed = as_real(day), defaultdict(list)
-    for dock, side, door, start, end in real.closed.tolist():
+    for dock, side, door, start, end in closed_by_door(day).tolist():
         closed[dock, side, door].append((start, end))
     announced = real.rates.announced.tolist() if by_announcement else []
     told = {(dock, int(truck >= day.inbound_count), door) for truck, dock, door in announced}

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ..problem.day import UNLIMITED, Day
-from ..problem.features import ALL_FEATURES, Feature
+from ..problem.features import REAL_DAY_FEATURES, Feature
 from .doors import door_groups
 from .proof import Formulation
 from .trucks import Trucks
 
 # The rules and terms that each formulation knows. A day with any other is refused.
 FEATURES = {
-    **dict.fromkeys(("counting", "relaxed", "compact"), ALL_FEATURES),
+    **dict.fromkeys(("counting", "relaxed", "compact"), REAL_DAY_FEATURES),
     **dict.fromkeys(("paper", "tree"), frozenset[Feature]()),
 }
 

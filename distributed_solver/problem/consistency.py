@@ -2,14 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 
 from . import limits
 from .description import Description
+from .dock import Dock
 from .errors import Fault, Faults
 from .horizon import too_large
 from .pins import announcement_faults, pin_faults
+from .records import Side
 from .text import counted, quoted, suggestion
 from .times import Time
+from .truck import Job
+
+_MOST_SUGGESTIONS = 100
+_LONGEST_CIRCLE_SHOWN = 6
 
 
 def require_consistent(instance: Description) -> None:
@@ -22,8 +29,9 @@ def require_consistent(instance: Description) -> None:
         *_imbalances(instance, supply, demand),
         *too_large(instance, supply.total() + demand.total()),
     )
-    _raise_any(*pin_faults(instance), *announcement_faults(instance))
-    if instance.cuts and not any(instance.loads.values()):
+    _raise_any(*_earlier_jobs(instance))
+    _raise_any(*pin_faults(instance), *announcement_faults(instance), *_unserved_trucks(instance))
+    if instance.cuts and not any(instance.loads[key] or truck.is_booking for key, truck in instance.fleet.items()):
         _raise_any(("", "there are no trucks to schedule: nothing is in stock or comes in for the outbound trucks"))
 
 
@@ -74,13 +82,63 @@ def travel_faults(matrix: Time | Mapping[str, Mapping[str, Time]], docks: Sequen
 
 
 def _instant_visits(instance: Description) -> Iterator[Fault]:
-    instant = [truck for truck in (*instance.inbound, *instance.outbound) if not any(instance.pace(truck))]
+    trucks = [*instance.inbound, *instance.outbound]
+    for truck in trucks:
+        if truck.is_booking and not instance.pace(truck)[0]:
+            cause = "has no load, so it is a booking and needs a visit_time above 0; give it that, or a load"
+            yield f"truck {quoted(truck.name)}", cause
+    instant = [truck for truck in trucks if truck.load and not any(instance.pace(truck))]
     cause = "must be above 0 where visit_time is 0, or a visit would have no length"
     if any(truck.visit_time is None and truck.handling_time is None for truck in instant):
         yield "handling_time", cause
     for truck in instant:
         if truck.visit_time is not None or truck.handling_time is not None:
             yield f"truck {quoted(truck.name)}, handling_time", cause
+
+
+def _earlier_jobs(instance: Description) -> Iterator[Fault]:
+    earlier: dict[tuple[Side, str], Job] = {key: truck.after for key, truck in instance.fleet.items() if truck.after}
+    for number, (key, job) in enumerate((key, job) for key, job in earlier.items() if job not in instance.fleet):
+        names = (truck.name for truck in instance.trucks(job.side))
+        hint = suggestion(job.truck, names) if number < _MOST_SUGGESTIONS else ""
+        yield f"{_named(key)}, after", f"the day has no {_named(job)}{hint}"
+    while earlier:
+        chain = [next(reversed(earlier))]
+        while chain[-1] in earlier:
+            chain.append(earlier.pop(chain[-1]))
+        if circle := chain[chain.index(chain[-1]) + 1 :]:
+            links = ", which comes after ".join(map(_named, circle[:_LONGEST_CIRCLE_SHOWN]))
+            rest = ", and so on" if circle[_LONGEST_CIRCLE_SHOWN:] else ""
+            yield f"{_named(chain[-1])}, after", f"these form a circle, so none can start: it comes after {links}{rest}"
+
+
+def _unserved_trucks(instance: Description) -> Iterator[Fault]:
+    """Trucks that need a type of door, or a crew, that they can find nowhere."""
+    last_crew = {dock.name: dock.roster[-1].size for dock in instance.docks if dock.roster}
+    least_crew = min(last_crew.values(), default=limits.MOST_CREW)
+
+    @cache
+    def docks_with_a_door(side: Side, door_type: str | None) -> list[Dock]:
+        return [dock for dock in instance.docks if dock.doors_for(side, door_type)]
+
+    for key, truck in instance.fleet.items():
+        if (truck.door_type is None and truck.crew <= least_crew) or key not in instance.loads_left:
+            continue
+        docks = docks_with_a_door(key[0], truck.door_type)
+        if truck.door_type and not docks:
+            types = {kind for dock in instance.docks for kind in dock.door_types} - {truck.door_type}
+            cause = f"no {key[0]} or shared door has the type {quoted(truck.door_type)}"
+            yield f"{_named(key)}, door_type", cause + suggestion(truck.door_type, sorted(types))
+        usable = [dock.name for dock in docks if truck.is_booking or any(map(dock.handles, truck.load))]
+        if usable and truck.crew > (most := max(last_crew.get(name, truck.crew) for name in usable)):
+            cause = f"needs a crew of {truck.crew}, but no dock that it can use has more than {most}"
+            if any(len(instance.dock_named[name].roster) > 1 for name in usable):
+                cause += " in the last step of its roster. That step holds for ever, so that overtime shows as lateness"
+            yield f"{_named(key)}, crew", cause
+
+
+def _named(key: tuple[Side, str]) -> str:
+    return f"{key[0]} truck {quoted(key[1])}"
 
 
 def _imbalances(instance: Description, supply: Counter[str], demand: Counter[str]) -> Iterator[Fault]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 Integers = NDArray[np.int64]
 
 UNLIMITED = 2**60
+EVERY_DOOR = -1  # in `Real.closed`
 
 
 class Rates(NamedTuple):
@@ -35,9 +36,13 @@ class Real(NamedTuple):
     visit_time: Integers  # [truck]
     handling: Integers  # [truck]; `Day.handling` does not apply
     shared: Integers  # [dock], counted on both sides of `Day.doors`
-    closed: Integers  # rows of (dock, side, door, from, to); a shared door has rows for each side that it is closed to
-    may_visit: NDArray[np.bool_]  # [truck, dock]: its side has a door there, and it has no pinned visit there
-    left_dock: Integers  # [truck], the dock of its last visit in the past, or -1
+    # Rows of (dock, side, door, from, to), where the door may be EVERY_DOOR that the side can use.
+    # A shared door has rows for each side that it is closed to.
+    closed: Integers
+    may_visit: NDArray[np.bool_]  # [truck, dock]: it has a door of its side and type there, and no pinned visit
+    # [truck], the dock that it comes from, or -1: that of its last visit in the past or, if it has none, of the last
+    # visit of an earlier job that is wholly pinned. Only in the second case may it visit that dock.
+    left_dock: Integers
     left_at: Integers  # [truck], the end of that visit
     stops: Integers  # rows of (truck, dock, start, end) for the pinned visits to come, by truck and start
     stock: Integers  # [dock, product] at the start; below 0 where the past overdrew it
@@ -45,12 +50,27 @@ class Real(NamedTuple):
     # Rules 6 and 7 apply to those that are judged, and not to goods of the past that are still on their way.
     pinned_goods: Integers
     rates: Rates
+    crew: Integers  # [truck]
+    # Rows of (dock, from, size) by dock and time, a dock's first from 0: the crew that pinned visits leave free.
+    # A dock without rows has no limit. The size never changes within a break, so a break needs no exception.
+    roster: Integers
+    breaks: Integers  # rows of (dock, from, to) by dock and time, from 0 on; no two touch
+    door_type: Integers  # [truck], or -1 for any door
+    typed_doors: Integers  # rows of (type, dock, side, door), sorted; a shared door has a row for each side
+    # [truck], its earlier job or -1. Its first visit, which may be a stop, waits until that truck has left and driven
+    # there. If its own `left_dock` is not -1 it has begun already, and waits only until that truck has left.
+    after: Integers
+    last_pinned_dock: Integers  # [truck], or -1: where it leaves from unless a visit ends after `rates.pinned_until`
+    # Rows of (truck, dock, time): the truck must have left and driven to the dock by then, for a pinned visit of its
+    # next job. With a dock of -1, it must only have left.
+    leave_by: Integers
 
 
 class Day(NamedTuple):
     """Trucks are numbered inbound first. A line is one product on one truck; a truck's lines are consecutive.
 
-    Only trucks with something left to move are here, so a real day may have none.
+    Only trucks that need a further visit are here, so a real day may have none. A booking has one line with 0 units
+    of a blank product, which is the last and which every dock handles.
     """
 
     handling: int
@@ -70,7 +90,7 @@ class Day(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """A valid schedule, with a row for each line at each dock where some of it moves."""
+    """A valid schedule, with a row for each line at each dock where some of it moves, and one for a booking."""
 
     cost: int
     makespan: int
@@ -99,14 +119,46 @@ def as_real(day: Day) -> Real:
         stock=np.zeros(day.handles.shape, np.int64),
         pinned_goods=np.zeros((0, 5), np.int64),
         rates=Rates(1, 0, day.release, never, -never, zeros, zeros, zeros, 0, np.zeros((0, 3), np.int64)),
+        crew=zeros + 1,
+        roster=np.zeros((0, 3), np.int64),
+        breaks=np.zeros((0, 3), np.int64),
+        door_type=zeros - 1,
+        typed_doors=np.zeros((0, 4), np.int64),
+        after=zeros - 1,
+        last_pinned_dock=zeros - 1,
+        leave_by=np.zeros((0, 3), np.int64),
     )
+
+
+def closed_by_door(day: Day) -> Integers:
+    """`Real.closed` with a row for each door in place of EVERY_DOOR. Its size grows with the number of doors."""
+    closed = as_real(day).closed
+    dock, side, door = closed.T[:3]
+    copies = np.where(door == EVERY_DOOR, day.doors[side, dock], 1)
+    rows = np.repeat(closed, copies, axis=0)
+    number = np.arange(len(rows)) - np.repeat(np.cumsum(copies) - copies, copies)
+    rows[:, 2] = np.where(rows[:, 2] == EVERY_DOOR, number, rows[:, 2])
+    return rows
+
+
+def ends_with_breaks(breaks: Integers, dock: Integers, start: Integers, work: Integers) -> Integers:
+    """When each visit ends, if it starts outside a break and its `work` stops for each of `Real.breaks`."""
+    end = start + work
+    for index in np.unique(breaks[:, 0]):
+        _, since, until = breaks[breaks[:, 0] == index].T
+        here, paused = dock == index, np.append(0, np.cumsum(until - since))
+        # On a clock that stands still in breaks, a visit lasts just its work.
+        worked = end[here] - paused[np.searchsorted(until, start[here], side="right")]
+        end[here] = worked + paused[np.searchsorted(since - paused[:-1], worked)]
+    return end
 
 
 def plan_of(day: Day, line: Integers, dock: Integers, door: Integers, start: Integers, units: Integers) -> Plan:
     """The plan with these rows, and what it costs."""
     real, docks, truck = as_real(day), len(day.capacity), day.line_truck[line]
     visit = np.unique(truck * docks + dock, return_inverse=True)[1]
-    end = start + real.visit_time[truck] + real.handling[truck] * np.bincount(visit, units).astype(np.int64)[visit]
+    work = real.visit_time[truck] + real.handling[truck] * np.bincount(visit, units).astype(np.int64)[visit]
+    end = ends_with_breaks(real.breaks, dock, start, work)
     rates, leaves = real.rates, real.rates.pinned_until.copy()
     np.maximum.at(leaves, truck, end)
     makespan, late = int(end.max(initial=rates.last_pinned)), np.maximum(leaves - rates.due, 0)

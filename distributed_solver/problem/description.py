@@ -50,6 +50,10 @@ class Description:
         """Every truck, by its side and name."""
         return {(side, truck.name): truck for side in SIDES for truck in self.trucks(side)}
 
+    @cached_property
+    def dock_named(self) -> Mapping[str, Dock]:
+        return {dock.name: dock for dock in self.docks}
+
     def travel(self, origin: str, target: str) -> Time:
         if origin == target:
             return 0
@@ -63,13 +67,14 @@ class Description:
         )
 
     def visit_length(self, truck: Truck, units: float) -> int:
-        """In thousandths, of a visit of the truck that moves so many units."""
+        """In thousandths, of a visit of the truck that moves so many units, without breaks."""
         fixed, each = map(thousandths, self.pace(truck))
         return fixed + round(each * units)
 
-    def visit_end(self, truck: Truck, start: Time, units: float) -> Time:
-        """When a visit of the truck ends that starts then and moves so many units."""
-        return from_thousandths(thousandths(start) + self.visit_length(truck, units))
+    def visit_end(self, truck: Truck, start: Time, units: float, dock: str | None = None) -> Time:
+        """When a visit of the truck ends that starts then and moves so many units, with the breaks of `dock`."""
+        begin, work = thousandths(start), self.visit_length(truck, units)
+        return from_thousandths(begin + work if dock is None else self.dock_named[dock].finishes(begin, work))
 
     def is_past(self, visit: Visit) -> bool:
         return self.now is not None and visit.start < self.now
@@ -97,8 +102,20 @@ class Description:
 
     @cached_property
     def loads(self) -> Mapping[tuple[Side, str], Mapping[str, int]]:
-        """What each truck moves once a shortage is cut. A truck that is left with nothing has an empty load."""
+        """What each truck moves once a shortage is cut. That of a booking is empty, as is one that is wholly cut."""
         loads = {key: truck.load for key, truck in self.fleet.items()}
         for name, cut in self.cuts.items():
             loads["outbound", name] = FrozenDict(Counter(loads["outbound", name]) - Counter(cut))
         return loads
+
+    @cached_property
+    def loads_left(self) -> Mapping[tuple[Side, str], Mapping[str, int]]:
+        """The trucks that need a visit beyond their pinned ones, inbound first, with what they have left to move."""
+        left = {key: load for key, load in self.loads.items() if load or self.fleet[key].is_booking}
+        for visit in self.pinned:
+            key = visit.side, visit.truck
+            if rest := Counter(left.get(key, {})) - Counter(visit.load):
+                left[key] = rest
+            else:
+                left.pop(key, None)
+        return left

@@ -2,6 +2,10 @@
 
 A tick is the largest step that divides every time of the instance, counted from the day's start. Rounding each start
 of a valid schedule down to a tick leaves it valid and no dearer, so no optimum lies between ticks.
+
+There is one exception, on days with both breaks and a floor that fills up. An inbound visit that ends just after a
+break may, once rounded down, end as the break begins, and its goods then arrive too soon. So a proof that relies on
+ticks must let the goods of a visit that ends as a break begins count from the break's end instead.
 """
 
 from collections.abc import Mapping
@@ -15,7 +19,7 @@ import numpy as np
 from .day import UNLIMITED, Day, Integers, Plan, plan_of
 from .features import features
 from .instance import SIDES, Instance
-from .remainder import Remainder, TruckKey
+from .remainder import BLANK, Remainder, TruckKey
 from .schedule import Cost, Schedule, Visit, as_cost
 from .times import Time, from_thousandths, thousandths
 
@@ -29,7 +33,7 @@ class Encoding:
     tick: int  # in thousandths
     products: list[str]
     origin: int  # the instant of tick 0, in thousandths
-    loads: Mapping[TruckKey, Mapping[str, int]]  # what each truck of `day` has left to move, in their order
+    loads: Mapping[TruckKey, Mapping[str, int]]  # what each truck of `day` has left to move, a line each, in order
     cost_unit: Fraction
     fixed_cost: Fraction  # what no schedule can change
 
@@ -58,8 +62,9 @@ class Encoding:
             loads.setdefault((start, truck, dock, door), {})[self.products[product]] = units
         visits = []
         for (start, truck, dock, door), load in sorted(loads.items()):
-            end = instance.visit_end(instance.fleet[keys[truck]], self.time(start), sum(load.values()))
-            visits.append(Visit(*keys[truck], instance.docks[dock].name, door + 1, self.time(start), end, load))
+            place, begin = instance.docks[dock].name, self.time(start)
+            end = instance.visit_end(instance.fleet[keys[truck]], begin, sum(load.values()), place)
+            visits.append(Visit(*keys[truck], place, door + 1, begin, end, {} if BLANK in load else load))
         return Schedule(sorted([*instance.pinned, *visits], key=lambda visit: visit.start))
 
     def plan(self, schedule: Schedule) -> Plan:
@@ -71,7 +76,7 @@ class Encoding:
             (lines[visit.side, visit.truck, product], docks[visit.dock], visit.door - 1, self.ticks(visit.start), units)
             for visit in schedule.visits
             if not (pinned and visit in pinned)
-            for product, units in visit.load.items()
+            for product, units in (visit.load or {BLANK: 0}).items()
         ]
         return plan_of(self.day, *np.array(rows, np.int64).reshape(-1, 5).T.copy())
 
@@ -81,19 +86,24 @@ def encode(instance: Instance) -> Encoding:
     docks, loads = instance.docks, remainder.loads if remainder else instance.loads
     trucks = [truck for side in SIDES for truck in instance.trucks(side) if (side, truck.name) in loads]
     products = sorted({*instance.supply(), *instance.demand()} if remainder else set().union(*loads.values()))
+    if any(truck.is_booking for truck in instance.fleet.values()):
+        products.append(BLANK)
     number = {product: index for index, product in enumerate(products)}
     handling, changeover, transfer = map(
         thousandths, (instance.handling_time, instance.changeover_time, instance.transfer_time)
     )
     travel = [[thousandths(instance.travel(source.name, target.name)) for target in docks] for source in docks]
     origin = remainder.origin if remainder else thousandths(instance.first_release)
-    release = [max(0, thousandths(truck.release) - origin) for truck in trucks]
+    ready = remainder.ready() if remainder else (truck.release for truck in trucks)
+    release = [max(0, thousandths(time) - origin) for time in ready]
     others = remainder.times() if remainder else [handling]
     tick = gcd(changeover, transfer, *release, *(time for row in travel for time in row), *others) or 1000
 
     handles = np.zeros((len(docks), len(products)), np.bool_)
     for row, dock in zip(handles, docks, strict=True):
         row[[number[name] for name in (products if dock.products is None else dock.products) if name in number]] = True
+    if BLANK in number:
+        handles[:, number[BLANK]] = True
     line_counts = [len(load) for load in loads.values()]
     day = Day(
         handling=handling // tick,

@@ -29,14 +29,28 @@ class Feature(Enum):
     LATE_TRUCKS = "late_trucks"
     TURNAROUND = "turnaround"
     CHANGES = "changes"
+    CREW = "crew"
+    BREAKS = "breaks"
+    DOOR_TYPE = "door_type"
+    AFTER = "after"
+    BOOKING = "booking"  # a truck without a load
 
 
-ALL_FEATURES = frozenset(Feature)
+# This list is closed. A new rule never joins it, so whoever declares it refuses that rule until it is added by name.
+REAL_DAY_FEATURES = frozenset(
+    {
+        *(Feature.DUE, Feature.COST_WEIGHT, Feature.VISIT_TIME, Feature.HANDLING_TIME),
+        *(Feature.SHARED_DOORS, Feature.NO_INBOUND_DOORS, Feature.NO_OUTBOUND_DOORS, Feature.CLOSED),
+        *(Feature.STOCK, Feature.SURPLUS, Feature.SHORTAGE, Feature.NOW, Feature.PINNED, Feature.ANNOUNCED),
+        *(Feature.LATENESS, Feature.LATE_TRUCKS, Feature.TURNAROUND, Feature.CHANGES),
+    }
+)
 
 _WORDING = {
     Feature.HANDLING_TIME: "a truck's own handling_time",
     Feature.NO_INBOUND_DOORS: "inbound_doors of 0",
     Feature.NO_OUTBOUND_DOORS: "outbound_doors of 0",
+    Feature.BOOKING: "bookings (trucks without a load)",
 } | {Feature(term): f"{term} in the objective" for term in ("lateness", "late_trucks", "turnaround", "changes")}
 
 
@@ -62,6 +76,11 @@ def features(instance: Instance) -> frozenset[Feature]:
         Feature.NOW: instance.now is not None and instance.now > earliest,
         Feature.PINNED: instance.pinned,
         Feature.ANNOUNCED: instance.announced and Feature.CHANGES in terms,
+        Feature.CREW: any(dock.roster for dock in docks) and any(truck.crew for truck in trucks),
+        Feature.BREAKS: any(dock.breaks for dock in docks),
+        Feature.DOOR_TYPE: any(truck.door_type for truck in trucks),
+        Feature.AFTER: any(truck.after for truck in trucks),
+        Feature.BOOKING: any(truck.is_booking for truck in trucks),
     }
     return frozenset(terms | {feature for feature, is_used in used.items() if is_used})
 

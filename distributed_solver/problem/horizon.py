@@ -26,11 +26,13 @@ def too_large(instance: Description, units: int) -> Iterator[Fault]:
 def _longest_day(instance: Description, units: int) -> dict[str, int]:
     """In thousandths, by field: a schedule that does one thing at a time, with every truck at every dock."""
     trucks = [*instance.inbound, *instance.outbound]
-    visits = min(len(trucks) * len(instance.docks), units)
+    visits = min(len(trucks) * len(instance.docks), units + sum(truck.is_booking for truck in trucks))
     waits = {
         "release": max(truck.release for truck in trucks),
         "now": instance.now or 0,
         "closed": max((closure.end for dock in instance.docks for closure in dock.closed), default=0),
+        "breaks": max((pause.end for dock in instance.docks for pause in dock.breaks), default=0),
+        "crew": max((step.start for dock in instance.docks for step in dock.roster), default=0),
         "pinned": max((visit.end for visit in instance.pinned), default=0),
     }
     longest_wait = max(waits, key=waits.__getitem__)
@@ -81,4 +83,6 @@ def _times(instance: Description) -> Iterator[Time]:
         yield from (truck.release, truck.due or 0, *instance.pace(truck))
     for dock in instance.docks:
         yield from (time for closure in dock.closed for time in (closure.start, closure.end))
+        yield from (time for pause in dock.breaks for time in (pause.start, pause.end))
+        yield from (step.start for step in dock.roster)
     yield from (time for visit in instance.pinned for time in (visit.start, visit.end))

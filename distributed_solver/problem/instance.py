@@ -7,14 +7,14 @@ from functools import partial
 
 from .consistency import require_consistent
 from .description import Description
-from .dock import DOCK_FIELDS, Closure, Dock
+from .dock import DOCK_FIELDS, Break, Closure, CrewStep, Dock
 from .errors import Faults, InputError
 from .objective import as_objective
 from .records import SIDES, Normaliser, Side, as_units, normalise, optional, records_of, require_fields
 from .schedule import Visit, visit_from
 from .text import quoted
 from .times import MINUTES_A_DAY, Time
-from .truck import ANNOUNCEMENT_FIELDS, TRUCK_FIELDS, Announcement, Truck
+from .truck import ANNOUNCEMENT_FIELDS, TRUCK_FIELDS, Announcement, Job, Truck
 from .values import FrozenDict, as_count, as_flag, as_mapping, as_name, as_time, as_tuple, described
 
 __all__ = [
@@ -23,9 +23,12 @@ __all__ = [
     "SIDES",
     "TRUCK_FIELDS",
     "Announcement",
+    "Break",
     "Closure",
+    "CrewStep",
     "Dock",
     "Instance",
+    "Job",
     "Side",
     "Truck",
     "as_units",

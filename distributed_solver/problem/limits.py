@@ -3,6 +3,7 @@
 MOST_TRUCKS = 250_000
 MOST_DOCKS = 64  # the search holds a set of docks in one 64-bit word
 MOST_DOORS = 10_000  # on one side of one dock
+MOST_CREW = 10**6
 MOST_PRODUCTS = 100_000
 MOST_LINES = 2_000_000  # a line is one product on one truck
 MOST_LINE_UNITS = 10**9  # the search holds these in 32 bits

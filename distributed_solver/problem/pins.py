@@ -33,6 +33,12 @@ def _routes(instance: Description, pins: list[Visit]) -> rules.Broken:
             if route := routes.get((side, truck.name)):
                 yield from rules.along_the_route(instance, truck, route)
                 yield from _route(instance, truck, route)
+                if truck.after in routes:
+                    last = max(routes[truck.after], key=attrgetter("end"))
+                    # A further visit of either truck could come between the two, and shorten the way.
+                    is_direct = not instance.loads_left.keys() & {truck.after, (side, truck.name)}
+                    travel = instance.travel(last.dock, route[0].dock) if is_direct else 0
+                    yield from rules.next_job(instance, last, route, travel)
 
 
 def _route(instance: Description, truck: Truck, route: list[Visit]) -> rules.Broken:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, Literal
 
 from .errors import Faults, InputError
-from .limits import HEAVIEST, MOST_LINE_UNITS
+from .limits import HEAVIEST, MOST_CREW, MOST_DOORS, MOST_LINE_UNITS
 from .text import quoted, suggestion
 from .values import FrozenDict, as_count, as_mapping, as_name, as_number, as_signed_time, as_tuple, described
 
@@ -72,6 +72,14 @@ def as_side(value: object) -> str:
 
 def as_units(value: object) -> int:
     return as_count(value, 0, MOST_LINE_UNITS)
+
+
+def as_door(value: object) -> int:
+    return as_count(value, 1, 2 * MOST_DOORS)  # the shared doors and a side's own
+
+
+def as_crew_size(value: object) -> int:
+    return as_count(value, 0, MOST_CREW)
 
 
 def as_goods(value: object) -> FrozenDict:

@@ -3,19 +3,22 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from itertools import chain, pairwise, permutations
 from math import gcd
 
 import numpy as np
 
-from .cost import departures, exact_cost
-from .day import UNLIMITED, Integers, Rates, Real
-from .instance import SIDES, Instance, Side
+from .cost import exact_cost
+from .day import EVERY_DOOR, UNLIMITED, Integers, Rates, Real
+from .instance import SIDES, Instance, Side, Truck
 from .objective import TERMS
 from .schedule import Visit
 from .times import Time, thousandths
 
 TruckKey = tuple[Side, str]
 
+BLANK = ""  # the product of bookings; no real one has this name
+_BLANK_LOAD = {BLANK: 0}
 _BILLION = 1000**3  # a weight times a truck's weight times a time, each in thousandths
 
 
@@ -24,8 +27,10 @@ class Remainder:
         self.instance, self.pins = instance, defaultdict[TruckKey, list[Visit]](list)
         for visit in sorted(instance.pinned, key=lambda visit: visit.start):
             self.pins[visit.side, visit.truck].append(visit)
-        self.loads = {key: left for key, load in instance.loads.items() if (left := self._left(key, load))}
-        self.trucks = [t for side in SIDES for t in instance.trucks(side) if (side, t.name) in self.loads]
+        self.last_pin = {key: max(pins, key=lambda visit: visit.end) for key, pins in self.pins.items()}
+        self.loads = {key: load or _BLANK_LOAD for key, load in instance.loads_left.items()}
+        self.numbers = {key: index for index, key in enumerate(self.loads)}
+        self.trucks = [instance.fleet[key] for key in self.loads]
         self.origin = thousandths(max(instance.first_release, instance.now or 0))
         self.docks = {dock.name: index for index, dock in enumerate(instance.docks)}
         self.weights = {term: thousandths(instance.weights.get(term, 0)) for term in TERMS}
@@ -42,18 +47,28 @@ class Remainder:
             *(visit.start for visit in instance.pinned if not instance.is_past(visit)),
         ]
         yield from (thousandths(time) - self.origin for time in instants)
+        for dock in instance.docks:
+            steps = (thousandths(step.start) for step in dock.roster)
+            yield from (max(0, time - self.origin) for time in chain(steps, *dock.pauses))
+
+    def ready(self) -> Iterator[Time]:
+        """When each truck may go on: at its release, and not before an earlier job that is wholly pinned has left."""
+        for truck in self.trucks:
+            done = self._finished_job(truck)
+            yield max(truck.release, done.end) if done else truck.release
 
     def arrays(self, tick: int, products: Mapping[str, int]) -> tuple[Real, Fraction, Fraction]:
         """With the value of a cost unit, and the cost that is already certain."""
         instance, self.tick = self.instance, tick
         paces = _rows((map(thousandths, instance.pace(truck)) for truck in self.trucks), 2) // tick
-        has_door = np.array([[dock.door_count(side) > 0 for dock in instance.docks] for side in SIDES])
-        may_visit = has_door[[SIDES.index(side) for side, _ in self.loads]]
-        left, stops = np.tile([-1, 0], (len(self.trucks), 1)), []
+        door_type, typed_doors, may_visit = self._doors()
+        left, stops, last_pinned_dock = np.tile([-1, 0], (len(self.trucks), 1)), [], np.full(len(self.trucks), -1)
         for truck, key in enumerate(self.loads):
+            if done := self._finished_job(self.trucks[truck]):
+                left[truck] = self.docks[done.dock], self._ticks(done.end)
             for visit in self.pins.get(key, ()):
                 dock = self.docks[visit.dock]
-                may_visit[truck, dock] = False
+                may_visit[truck, dock], last_pinned_dock[truck] = False, self.docks[self.last_pin[key].dock]
                 if instance.is_past(visit):
                     left[truck] = dock, self._ticks(visit.end)
                 else:
@@ -72,26 +87,93 @@ class Remainder:
             stock=stock,
             pinned_goods=pinned_goods,
             rates=rates,
+            crew=np.array([truck.crew for truck in self.trucks], np.int64),
+            roster=_rows(self._roster(), 3),
+            breaks=_rows(self._breaks(), 3),
+            door_type=door_type,
+            typed_doors=typed_doors,
+            after=np.array([self.numbers.get(t.after, -1) if t.after else -1 for t in self.trucks], np.int64),
+            last_pinned_dock=last_pinned_dock,
+            leave_by=_rows(sorted(self._leave_by()), 3),
         )
         return real, cost_unit, fixed_cost
 
-    def _left(self, key: TruckKey, load: Mapping[str, int]) -> Mapping[str, int]:
-        for visit in self.pins.get(key, ()):
-            load = Counter(load) - Counter(visit.load)
-        return load
-
     def _ticks(self, time: Time) -> int:
         return (thousandths(time) - self.origin) // self.tick
+
+    def _finished_job(self, truck: Truck) -> Visit | None:
+        """The last visit of its earlier job, if that is wholly pinned. One that a shortage cut away has none."""
+        return self.last_pin.get(truck.after) if truck.after and truck.after not in self.loads else None
+
+    def _leave_by(self) -> Iterator[tuple[int, int, int]]:
+        instance = self.instance
+        for key, pins in self.pins.items():
+            earlier, to_come = instance.fleet[key].after, [pin for pin in pins if not instance.is_past(pin)]
+            if earlier in self.numbers and to_come:
+                pin = to_come[0]
+                must_drive = pin is pins[0] and (key not in self.loads or not self._has_a_shortcut(pin.dock))
+                yield self.numbers[earlier], self.docks[pin.dock] if must_drive else -1, self._ticks(pin.start)
+
+    def _has_a_shortcut(self, target: str) -> bool:
+        """Whether it is quicker from some dock to reach the target by way of another."""
+        travel = self.instance.travel
+        return any(
+            thousandths(travel(origin, via)) + thousandths(travel(via, target)) < thousandths(travel(origin, target))
+            for origin, via in permutations(self.docks, 2)
+        )
+
+    def _doors(self) -> tuple[Integers, Integers, np.ndarray]:
+        """Each truck's type of door, the doors of each type, and the docks at which each truck has a door."""
+        docks = self.instance.docks
+        kinds = sorted({truck.door_type for truck in self.trucks if truck.door_type})
+        numbers = {kind: number for number, kind in enumerate(kinds)} | {None: -1}
+        door_type = np.array([numbers[truck.door_type] for truck in self.trucks], np.int64)
+        rows = (
+            (numbers[kind], index, side, door - 1)
+            for kind in kinds
+            for index, dock in enumerate(docks)
+            for side, name in enumerate(SIDES)
+            for door in dock.doors_for(name, kind)
+        )
+        has_door = np.array([[[bool(d.doors_for(side, kind)) for d in docks] for side in SIDES] for kind in numbers])
+        sides = np.array([side == "outbound" for side, _ in self.loads], np.int64)
+        return door_type, _rows(rows, 4), has_door[door_type, sides]
+
+    def _breaks(self) -> Iterator[tuple[int, int, int]]:
+        for index, dock in enumerate(self.instance.docks):
+            for since, until in dock.pauses:
+                if until > self.origin:
+                    yield index, max(0, since - self.origin) // self.tick, (until - self.origin) // self.tick
+
+    def _roster(self) -> Iterator[tuple[int, int, int]]:
+        """A change within a break counts from its end. No visit starts in one, so the size before it is enough."""
+        instance = self.instance
+        for index, dock in enumerate(instance.docks):
+            if not dock.roster:
+                continue
+            sizes = pairwise([0, *(step.size for step in dock.roster)])
+            changes = [(step.start, size - before) for step, (before, size) in zip(dock.roster, sizes, strict=True)]
+            for visit in (visit for visit in instance.pinned if visit.dock == dock.name):
+                need = instance.fleet[visit.side, visit.truck].crew
+                changes += [(visit.start, -need), (visit.end, need)]
+            by_tick = Counter({0: 0})
+            for time, change in changes:
+                by_tick[max(0, dock.resumes(thousandths(time)) - self.origin) // self.tick] += change
+            free, shown = 0, None
+            for tick in sorted(by_tick):
+                free += by_tick[tick]
+                if max(0, free) != shown:
+                    yield index, tick, (shown := max(0, free))
 
     def _closed(self) -> Iterator[tuple[int, ...]]:
         """A pinned visit closes its door for itself and a changeover each way. No visit can come before the past."""
         instance, changeover = self.instance, thousandths(self.instance.changeover_time) // self.tick
         for index, dock in enumerate(instance.docks):
-            for side, name in enumerate(SIDES if dock.closed else ()):
-                for door in range(dock.door_count(name)):
-                    for start, end in dock.closures(name, door + 1):
-                        if self._ticks(end) > 0:
-                            yield index, side, door, self._ticks(start), self._ticks(end)
+            for side, name in enumerate(SIDES):
+                for closure in sorted(dock.closed, key=lambda closure: (closure.start, closure.end)):
+                    start, end, door = self._ticks(closure.start), self._ticks(closure.end), closure.door or 1
+                    if end > 0 and door <= dock.door_count(name) and dock.closes(closure, name, door):
+                        yield index, side, door - 1 if closure.door else EVERY_DOOR, start, end
         for visit in instance.pinned:
             index, free = self.docks[visit.dock], self._ticks(visit.end) + changeover
             taken = -1 if instance.is_past(visit) else self._ticks(visit.start) - changeover
@@ -107,7 +189,8 @@ class Remainder:
         for visit in instance.pinned:
             inbound, judged, index = visit.side == "inbound", not instance.is_past(visit), self.docks[visit.dock]
             time = self._ticks(visit.end) + transfer if inbound else self._ticks(visit.start)
-            for name, units in visit.load.items():
+            # Rule 7 is judged when any inbound visit ends, even that of a booking.
+            for name, units in (visit.load or (_BLANK_LOAD if inbound else {})).items():
                 if judged or time > 0:
                     to_come.append((time, index, products[name], units if inbound else -units, judged))
                 else:
@@ -115,7 +198,7 @@ class Remainder:
         return stock, _rows(sorted(to_come), 5)
 
     def _rates(self, may_visit: np.ndarray) -> tuple[Rates, Fraction, Fraction]:
-        instance, weights, tick = self.instance, self.weights, self.tick
+        weights, tick = self.weights, self.tick
         announced, reads_due = self._announced(may_visit), weights["lateness"] or weights["late_trucks"]
         worth = [thousandths(truck.cost_weight) for truck in self.trucks]
         has_due = [bool(reads_due) and truck.due is not None for truck in self.trucks]
@@ -129,7 +212,7 @@ class Remainder:
         ]
         unit = gcd(makespan, change_fee, *(rate for rates in by_truck for rate in rates)) or 1
         turnaround, lateness, late_fee = (np.array([rate // unit for rate in rates], np.int64) for rates in by_truck)
-        leaves = {key: self._ticks(end) for key, end in departures(instance.pinned).items()}
+        leaves = {key: self._ticks(visit.end) for key, visit in self.last_pin.items()}
         dues = [self._ticks(t.due or 0) if due else UNLIMITED for t, due in zip(self.trucks, has_due, strict=True)]
         rates = Rates(
             makespan=makespan // unit,
@@ -147,11 +230,11 @@ class Remainder:
 
     def _announced(self, may_visit: np.ndarray) -> list[tuple[int, int, int]]:
         """Those that a schedule may or may not keep."""
-        numbers, rows = {key: index for index, key in enumerate(self.loads)}, []
+        rows = []
         for told in self.instance.announced if self.weights["changes"] else ():
-            truck, dock = numbers.get((told.side, told.truck)), self.docks[told.dock]
-            has_door = told.door <= self.instance.docks[dock].door_count(told.side)
-            if truck is not None and has_door and may_visit[truck, dock]:
+            truck, dock = self.numbers.get((told.side, told.truck)), self.docks[told.dock]
+            doors = self.instance.docks[dock].doors_for(told.side, self.instance.fleet[told.side, told.truck].door_type)
+            if truck is not None and told.door in doors and may_visit[truck, dock]:
                 rows.append((truck, dock, told.door - 1))
         return sorted(rows)
 

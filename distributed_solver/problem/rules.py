@@ -1,4 +1,4 @@
-"""The checker: the nine rules of docs/problem.md, applied exactly. It shares no code with the search."""
+"""The checker: the thirteen rules of docs/problem.md, applied exactly. It shares no code with the search."""
 
 import math
 from collections import Counter, defaultdict
@@ -16,7 +16,7 @@ from .past import described_as_of
 from .records import SIDES, Side
 from .schedule import Schedule, Visit
 from .shortage import total
-from .text import counted, printable, suggestion
+from .text import counted, listed, printable, quoted, suggestion
 from .times import Time, from_thousandths, thousandths
 from .truck import Truck
 
@@ -26,7 +26,7 @@ _COST_TOLERANCE = 1e-12  # relative; a file holds the nearest float
 
 @dataclass(frozen=True)
 class BrokenRule:
-    """`rule` is from 1 to 9, or None where a file states a makespan or cost that its visits do not have."""
+    """`rule` is from 1 to 13, or None where a file states a makespan or cost that its visits do not have."""
 
     rule: int | None
     message: str
@@ -84,7 +84,10 @@ def _routes(instance: Description, visits: Sequence[Visit]) -> Broken:
                 yield from along_the_route(instance, truck, route)
                 for before, visit in pairwise(route):
                     yield from drive(instance, before, visit, instance.travel(before.dock, visit.dock))
-            elif load:
+                if truck.after in routes:
+                    last = max(routes[truck.after], key=attrgetter("end"))
+                    yield from next_job(instance, last, route, instance.travel(last.dock, route[0].dock))
+            elif load or truck.is_booking:
                 yield 1, f"{side} truck {truck.name} has no visit"
 
 
@@ -102,12 +105,14 @@ def along_the_route(instance: Description, truck: Truck, route: list[Visit]) -> 
         for dock, count in Counter(visit.dock for visit in route).items():
             if count > 1:
                 yield 1, f"{_who(route[0])} visits {dock} {count} times, but may visit a dock only once"
+    if truck.is_booking and len(route) > 1:
+        yield 1, f"{_who(route[0])} makes {len(route)} visits, but a booking makes only one"
     judged = [visit for visit in route if not instance.is_past(visit)]
     if judged and judged[0].start < truck.release:
         yield 4, f"{_starts(instance, judged[0])}, before its release at {show_time(instance, truck.release)}"
     for visit in judged:
         units = sum(visit.load.values())
-        if visit.end != (end := instance.visit_end(truck, visit.start, units)):
+        if visit.end != (end := instance.visit_end(truck, visit.start, units, visit.dock)):
             due = f"with {counted(units, 'unit')} it ends at {show_time(instance, end)}"
             yield 3, f"{_starts(instance, visit)}, so {due}, not at {show_time(instance, visit.end)}"
 
@@ -120,6 +125,18 @@ def drive(instance: Description, before: Visit, visit: Visit, travel: Time) -> B
         yield 4, f"{_starts(instance, visit)}, but cannot be there before {_at(instance, arrival)}: {cause}"
 
 
+def next_job(instance: Description, last: Visit, route: list[Visit], travel: Time) -> Broken:
+    """`route` is that of a truck whose earlier job ends with the visit `last`. Only its first visit needs `travel`."""
+    for visit in route:
+        trip = travel if visit is route[0] else 0
+        ready = thousandths(last.end) + thousandths(trip)
+        if thousandths(visit.start) < ready and not instance.is_past(visit):
+            cause = f"it comes after {_who(last)}, which leaves {last.dock} at {show_time(instance, last.end)}"
+            cause += f", and travels for {show_duration(instance, trip)}" if trip else ""
+            yield 12, f"{_starts(instance, visit)}, but cannot be there before {_at(instance, ready)}: {cause}"
+            return
+
+
 def _by_dock(instance: Description, visits: Sequence[Visit]) -> list[tuple[Dock, list[Visit]]]:
     by_dock = defaultdict(list)
     for visit in visits:
@@ -130,9 +147,12 @@ def _by_dock(instance: Description, visits: Sequence[Visit]) -> list[tuple[Dock,
 def at_the_doors(instance: Description, visits: Sequence[Visit]) -> Broken:
     """What any part of a schedule must keep to at its docks, given in order of the starts."""
     for dock, there in _by_dock(instance, visits):
-        yield from _contents(dock, there)
+        yield from _contents(instance, dock, there)
         yield from _doors(instance, dock, there)
         yield from _closures(instance, dock, there)
+        yield from _crew(instance, dock, there)
+        yield from _door_types(instance, dock, there)
+        yield from _breaks(instance, dock, there)
 
 
 def on_the_floors(instance: Description, visits: Sequence[Visit]) -> Broken:
@@ -140,10 +160,10 @@ def on_the_floors(instance: Description, visits: Sequence[Visit]) -> Broken:
         yield from _stock(instance, dock, there)
 
 
-def _contents(dock: Dock, visits: list[Visit]) -> Broken:
+def _contents(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
     handled = None if dock.products is None else set(dock.products)
     for visit in visits:
-        if not visit.load:
+        if not visit.load and not instance.fleet[visit.side, visit.truck].is_booking:
             yield 2, f"{_who(visit)} moves nothing at {dock.name}"
         for product, units in visit.load.items():
             if units < 1 or not isinstance(units, int):
@@ -166,7 +186,8 @@ def _doors(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
             cause = f"{before.truck} is there until {show_time(instance, before.end)}"
             if changeover:
                 cause += f" and the changeover takes {show_duration(instance, instance.changeover_time)}"
-            yield 5, f"{_starts(instance, visit)}, but door {door} is not free before {_at(instance, free)}: {cause}"
+            taken = f"{_door(dock, visit)} is not free before {_at(instance, free)}"
+            yield 5, f"{_starts(instance, visit)}, but {taken}: {cause}"
         if before is None or visit.end > before.end:
             last_to_leave[place] = visit
 
@@ -176,9 +197,48 @@ def _closures(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
     for visit in visits if dock.closed else ():
         for start, end in closures(visit.side, visit.door):
             if visit.start < end and start < visit.end and not instance.is_past(visit):
-                closed = f"door {visit.door} is closed from {show_time(instance, start)} to {show_time(instance, end)}"
+                span = f"from {show_time(instance, start)} to {show_time(instance, end)}"
+                closed = f"{_door(dock, visit)} is closed {span}"
                 yield 8, f"{_starts(instance, visit)} and stays until {show_time(instance, visit.end)}, but {closed}"
                 break
+
+
+def _crew(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
+    """Judged outside breaks, while a visit that is not of the past holds some of the crew."""
+    if not (sizes := {step.start: step.size for step in dock.roster}):
+        return
+    begin, end = defaultdict(list), defaultdict(list)
+    for number, visit in enumerate(visits):
+        if visit.start < visit.end and (need := instance.fleet[visit.side, visit.truck].crew):
+            begin[visit.start].append((number, need))
+            end[visit.end].append((number, need))
+    at_work: dict[int, Visit] = {}
+    size = held = judged = 0
+    for time in sorted({*begin, *end, *sizes, *(pause.end for pause in dock.breaks)}):
+        size = sizes.get(time, size)
+        for number, need in end.get(time, ()):
+            held, judged = held - need, judged - (not instance.is_past(at_work.pop(number)))
+        for number, need in begin.get(time, ()):
+            at_work[number] = visits[number]
+            held, judged = held + need, judged + (not instance.is_past(visits[number]))
+        if judged and held > size and dock.resumes(thousandths(time)) == thousandths(time):
+            needs = f"{dock.name} needs a crew of {held:,} at {show_time(instance, time)}"
+            yield 10, f"{needs}, for {listed([visit.truck for visit in at_work.values()], 6)}, but has {size:,}"
+
+
+def _door_types(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
+    for visit in visits:
+        kind = instance.fleet[visit.side, visit.truck].door_type
+        if kind and visit.door not in dock.door_types.get(kind, ()) and not instance.is_past(visit):
+            door = _door(dock, visit)
+            yield 11, f"{_who(visit)} needs a door of type {quoted(kind)}, but {door} of {dock.name} is not one"
+
+
+def _breaks(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
+    for visit in visits if dock.breaks else ():
+        start = thousandths(visit.start)
+        if (resumes := dock.resumes(start)) > start and not instance.is_past(visit):
+            yield 13, f"{_starts(instance, visit)}, in a break that lasts until {_at(instance, resumes)}"
 
 
 def _stock(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
@@ -232,6 +292,12 @@ def _stated_figures(instance: Description, schedule: Schedule) -> Broken:
 
 def _who(visit: Visit) -> str:
     return f"{visit.side} truck {visit.truck}"
+
+
+def _door(dock: Dock, visit: Visit) -> str:
+    """By its number, which schedules in JSON hold, and by what is painted on it if that differs."""
+    name = dock.door_name(visit.side, visit.door)
+    return f"door {visit.door}" + ("" if name == str(visit.door) else f" (named {name})")
 
 
 def _starts(instance: Description, visit: Visit) -> str:

@@ -101,7 +101,7 @@ def test_names_in_json_stay_as_they_are_for_programs_that_join_on_them(read):
         ('"capacity"', '"capasity"', "docks[0]: unknown field 'capasity'; did you mean 'capacity'?"),
         ('"handling_time"', '"handlingTime"', "did you mean 'handling_time'?"),
         ('"doors": 2', '"doors": 0', "docks[0]: dock 'East', doors: must be at least 1"),
-        (', "load": {"Thé": 3}', "", "inbound[1]: the field 'load' is missing"),
+        (', "load": {"Thé": 3}', "", "truck 'Late': has no load, so it is a booking and needs a visit_time"),
         ('_time": 10', '_time": {"East": {"Wset": 1}}', "travel_time: unknown dock 'Wset'; did you mean 'West'?"),
         ('"clock": true', '"first_day": "31/3"', "first_day: must be a date"),
         ('"clock": true', '"clock": true // yes', "line 7, column 16: not valid JSON: JSON has no comments"),

@@ -9,7 +9,7 @@ import pytest
 
 from distributed_solver import check
 from distributed_solver.problem.cost import cost
-from distributed_solver.problem.day import as_real
+from distributed_solver.problem.day import as_real, closed_by_door
 from distributed_solver.problem.encoding import encode
 from tests.problem.samples import disturbed, generated_days, solved_days
 
@@ -37,8 +37,9 @@ def trucks_are_in_time(day, real, visits):
 
 
 def doors_are_free(day, real, visits):
+    closed = closed_by_door(day)
     for _, side, dock, door, start, end, _ in visits:
-        if any(tuple(row[:3]) == (dock, side, door) and start < row[4] and row[3] < end for row in real.closed):
+        if any(tuple(row[:3]) == (dock, side, door) and start < row[4] and row[3] < end for row in closed):
             return False
     for first, second in combinations(sorted(visits, key=lambda visit: visit[4]), 2):
         same_door = first[2:4] == second[2:4] and (first[1] == second[1] or first[3] < real.shared[first[2]])

@@ -12,7 +12,7 @@ from distributed_solver.generators.cargo import Floors, mixed_loads, outbound_lo
 from distributed_solver.generators.generate import REAL_FAMILIES, planted_optimum, real_day
 from distributed_solver.generators.shapes import SHAPES
 from distributed_solver.problem.cost import cost
-from distributed_solver.problem.features import ALL_FEATURES, features
+from distributed_solver.problem.features import REAL_DAY_FEATURES, features
 from tests.problem.samples import generated_days
 
 INSTANCES = Path(__file__).parents[2] / "instances"
@@ -51,7 +51,7 @@ def test_a_real_day_has_the_trucks_asked_for_and_a_valid_schedule(family):
 
 
 def test_the_real_families_use_every_field_and_term():
-    assert set().union(*(features(day) for day, _ in generated_days())) == ALL_FEATURES
+    assert set().union(*(features(day) for day, _ in generated_days())) == REAL_DAY_FEATURES
 
 
 def test_the_seed_decides_the_day():

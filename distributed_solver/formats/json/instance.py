@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from unicodedata import normalize
 
 from ...problem.errors import Faults, InputError
-from ...problem.instance import DOCK_FIELDS, SETTINGS, SIDES, TRUCK_FIELDS, Closure, Dock, Instance, Truck
+from ...problem.instance import DOCK_FIELDS, SETTINGS, SIDES, TRUCK_FIELDS, Break, Closure, Dock, Instance, Truck
 from ...problem.records import require_fields
 from ...problem.shortage import total
 from ...problem.times import MINUTES_A_DAY
@@ -31,12 +31,13 @@ class Site:
     settings: dict[str, Any]
 
 
-def instance_to_json(instance: Instance) -> str:
+def instance_to_json(instance: Instance, *, notes: bool = False) -> str:
     """The same text for the same instance, however it was read.
 
     Stores know an instance by this text, so a field of a real day is written only where it is given.
+    The trucks' `notes` change no schedule, and are written only on request.
     """
-    trucks = {side: [*map(_truck, instance.trucks(side))] for side in SIDES}
+    trucks = {side: [_truck(truck, notes) for truck in instance.trucks(side)] for side in SIDES}
     settings = _written_settings(instance)
     if instance.clock:
         settings["clock"] = True
@@ -71,7 +72,7 @@ def _commitments(instance: Instance) -> dict[str, Any]:
     return {key: entries for key, entries in lists.items() if entries}
 
 
-def _truck(truck: Truck) -> dict[str, Any]:
+def _truck(truck: Truck, notes: bool) -> dict[str, Any]:
     return _given(
         name=truck.name,
         release=truck.release,
@@ -79,20 +80,32 @@ def _truck(truck: Truck) -> dict[str, Any]:
         cost_weight=None if truck.cost_weight == 1 else truck.cost_weight,
         visit_time=truck.visit_time,
         handling_time=truck.handling_time,
-        load=truck.load,
+        crew=None if truck.crew == 1 else truck.crew,
+        door_type=truck.door_type,
+        after=truck.after and truck.after._asdict(),
+        load=truck.load or None,
+        notes=(notes and truck.notes) or None,
     )
 
 
 def _docks(instance: Instance) -> dict[str, Any]:
     def written(dock: Dock) -> dict[str, Any]:
-        lists = {"closed": [*map(_closure, dock.closed)] or None, "stock": dock.stock or None}
-        return _given(**{key: getattr(dock, key) for key in DOCK_FIELDS} | lists)
+        fields = {key: getattr(dock, key) for key in DOCK_FIELDS}
+        fields |= {key: fields[key] or None for key in ("stock", "door_types", "door_names")}
+        fields |= {"closed": [*map(_closure, dock.closed)] or None, "breaks": [*map(_span, dock.breaks)] or None}
+        if isinstance(dock.crew, Sequence):
+            fields["crew"] = [{"from": step.start, "size": step.size} for step in dock.crew]
+        return _given(**fields)
 
     return {"docks": [*map(written, instance.docks)]}
 
 
 def _closure(closure: Closure) -> dict[str, Any]:
-    return {"from": closure.start, "to": closure.end} | _given(side=closure.side, door=closure.door)
+    return _span(closure) | _given(side=closure.side, door=closure.door)
+
+
+def _span(span: Break | Closure) -> dict[str, Any]:
+    return {"from": span.start, "to": span.end}
 
 
 def _given(**fields: Any) -> dict[str, Any]:
@@ -116,7 +129,7 @@ def instance_from_document(document: dict[str, Any], site: Site | None, name: st
     else:
         faults.attempt("", require_fields, document, SIDES, _FIELDS)
         site = Site(site.docks, site.settings | _settings(document, faults))
-    inbound, outbound = (_records(document, side, Truck, ["name", "load"], TRUCK_FIELDS, faults) for side in SIDES)
+    inbound, outbound = (_records(document, side, Truck, ["name"], TRUCK_FIELDS, faults) for side in SIDES)
     faults.raise_any()
     settings = with_references_spelt(site.settings, site.docks, {"inbound": inbound, "outbound": outbound}, by_accents)
     fields = {"name": name, **settings, "docks": site.docks, "inbound": inbound, "outbound": outbound}
@@ -154,7 +167,7 @@ def site_from_document(document: dict[str, Any], faults: Faults) -> Site:
 
 def require_sound(site: Site) -> Site:
     """Find a site's faults now, so that they are not blamed on the table of trucks."""
-    trucks = [Truck("any", {"any": 1}, visit_time=1)]
+    trucks = [Truck("any", {"any": 1}, visit_time=1, crew=0)]
     without_trucks: dict[str, Any] = {"allow_surplus": True, "pinned": (), "announced": ()}
     Instance(site.docks or [Dock("any")], trucks, trucks, **site.settings | without_trucks)
     return site

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 
 from ...problem.day import Day, Plan
 from ...problem.errors import InputError
-from ...problem.features import ALL_FEATURES
+from ...problem.features import REAL_DAY_FEATURES
 from ...problem.instance import Instance
 from ...problem.text import quoted, shortened, suggestion
 from ...search.algorithms import is_compiled
@@ -189,7 +189,7 @@ def load(algorithm: str | Callable[..., Any]) -> Plugin:
         raise InputError(f"the algorithm {failure.failed.error}") from None
     sandbox.give_back()
     form = InEpochs if sandbox.loaded.in_epochs else Function
-    return form(code.label, features=ALL_FEATURES, code=code, loaded=sandbox.loaded)
+    return form(code.label, features=REAL_DAY_FEATURES, code=code, loaded=sandbox.loaded)
 
 
 def _improved(chain: Chain, plan: Plan) -> Chain:

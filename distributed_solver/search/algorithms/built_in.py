@@ -9,7 +9,7 @@ from typing import ClassVar
 from ...kernel_cache import fill_cache, is_cached
 from ...problem.day import Day, Plan
 from ...problem.encoding import encode
-from ...problem.features import ALL_FEATURES
+from ...problem.features import REAL_DAY_FEATURES
 from ...problem.instance import Dock, Instance, Truck
 from .. import published
 from ..chain import Chain, Epoch, Parameter
@@ -146,8 +146,8 @@ _TABU = {
 REAL_SEARCH = RealSearch("real", _COMMON)
 
 BUILT_IN = (
-    LocalSearch("auto", _COMMON, ALL_FEATURES, (REAL_SEARCH, ShopSearch("shop", _COMMON))),
-    LocalSearch("sa", _COMMON, ALL_FEATURES, (REAL_SEARCH,)),
-    LocalSearch("tabu", _COMMON | _TABU, ALL_FEATURES, (REAL_SEARCH,)),
+    LocalSearch("auto", _COMMON, REAL_DAY_FEATURES, (REAL_SEARCH, ShopSearch("shop", _COMMON))),
+    LocalSearch("sa", _COMMON, REAL_DAY_FEATURES, (REAL_SEARCH,)),
+    LocalSearch("tabu", _COMMON | _TABU, REAL_DAY_FEATURES, (REAL_SEARCH,)),
     *(Paper(name, parameters) for name, parameters in published.PARAMETERS.items()),
 )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....jit import by_reference, table
-from ....problem.day import UNLIMITED, Day, Integers, Real, as_real
+from ....problem.day import UNLIMITED, Day, Integers, Real, as_real, closed_by_door
 from . import workspace as w
 from .workspace import NEVER, NOBODY, Workspace
 
@@ -135,7 +135,7 @@ def _groups_and_doors(day: Day, real: Real) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _closures(day: Day, real: Real, group: np.ndarray, door_count: int) -> dict[str, np.ndarray]:
-    dock, side, number, begin, end = real.closed.T
+    dock, side, number, begin, end = closed_by_door(day).T
     given = defaultdict(list)
     keys = 2 * door_index(group, real.shared, dock, side, number) + side
     for key, interval in zip(keys.tolist(), zip(begin.tolist(), end.tolist(), strict=True), strict=True):
