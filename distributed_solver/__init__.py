@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .runner.solve import solve
     from .search.decoder import Decoder
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _MODULES = {
     "bounds.bound": ["bound"],

@@ -37,6 +37,7 @@ class Description:
     pinned: Sequence[Visit] = ()
     announced: Sequence[Announcement] = ()
     objective: Mapping[str, float] | None = None
+    day_starts: Time | None = None
 
     @property
     def first_release(self) -> Time:

@@ -1,5 +1,6 @@
 """A day to be scheduled: docks, trucks and times. Each class checks and copies what it is given."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -80,6 +81,14 @@ def _as_date(value: object) -> date:
     return value
 
 
+def _as_time_of_day(value: object) -> Time:
+    written = re.fullmatch(r"(\d\d?):([0-5]\d)", value) if isinstance(value, str) else None
+    minutes = 60 * int(written[1]) + int(written[2]) if written else value
+    if isinstance(minutes, str) or as_time(minutes) >= MINUTES_A_DAY:
+        raise InputError(f"must be a time of day such as 18:00, not {described(value)}")
+    return as_time(minutes)
+
+
 SETTINGS: dict[str, Normaliser] = {
     "name": as_name,
     "handling_time": as_time,
@@ -96,4 +105,5 @@ SETTINGS: dict[str, Normaliser] = {
     "objective": as_objective,
     "pinned": records_of(Visit, visit_from),
     "announced": records_of(Announcement, _announcement),
+    "day_starts": optional(_as_time_of_day),
 }

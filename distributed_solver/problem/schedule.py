@@ -6,6 +6,7 @@ the checker to name.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from datetime import date
 from functools import partial
 from typing import Literal, get_args
 
@@ -49,6 +50,7 @@ class Schedule:
     them with the visits: a makespan, and a cost under an objective.
 
     A plan that `replan` made has the time `now` at which it did, and in `previous` the visits that it replaced.
+    A file may record the date `first_day` that its times count from, and the time `day_starts` at which its day began.
     """
 
     visits: Sequence[Visit]
@@ -61,6 +63,8 @@ class Schedule:
     stated_makespan: Time | None = field(default=None, compare=False, repr=False)
     stated_cost: Cost | None = field(default=None, compare=False, repr=False)
     stated_objective: Mapping[str, float] | None = field(default=None, compare=False, repr=False)
+    first_day: date | None = field(default=None, compare=False, repr=False)
+    day_starts: Time | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         normalise(self, _SCHEDULE_FIELDS)

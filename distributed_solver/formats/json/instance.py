@@ -64,7 +64,9 @@ def _written_settings(instance: Instance) -> dict[str, Any]:
     for key in ("visit_time", "allow_surplus", "allow_shortage", "objective"):
         if value := getattr(instance, key):
             settings[key] = value
-    return settings | _given(now=instance.now)
+    starts = instance.day_starts
+    day_starts = f"{starts // 60:02}:{starts % 60:02}" if isinstance(starts, int) else starts
+    return settings | _given(now=instance.now, day_starts=day_starts)
 
 
 def _commitments(instance: Instance) -> dict[str, Any]:
