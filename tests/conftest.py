@@ -10,6 +10,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import pytest
 from platformdirs import user_cache_path
 
 # Caches are found through HOME, and filling them again takes a while.
@@ -34,12 +35,28 @@ os.environ.update(
     no_proxy="127.0.0.1,localhost",  # a proxy would carry even these requests off the machine
 )
 
-# With several workers these start first, so that none is left running alone at the end.
-SLOWEST = ("tests/runner/test_cluster.py", "tests/bounds/", "tests/cluster/", "tests/examples/", "tests/runner/")
+# These start Ray, solvers, browsers or many processes, and all other tests are marked `quick`.
+# With several workers they run first and in this order, so that none is left running alone at the end.
+SLOW = (
+    "tests/runner/test_cluster.py",
+    "tests/bounds/",
+    "tests/cluster/",
+    "tests/examples/",
+    "tests/runner/",
+    "tests/test_manual.py::test_the_examples_run",
+    "tests/results/test_bucket.py",
+    "tests/results/test_survival.py",
+    "tests/pictures/test_page.py",
+    "tests/reports/test_page.py",
+)
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(items):
     def rank(item):
-        return next((rank for rank, start in enumerate(SLOWEST) if item.nodeid.startswith(start)), len(SLOWEST))
+        return next((rank for rank, start in enumerate(SLOW) if item.nodeid.startswith(start)), len(SLOW))
 
     items.sort(key=rank)
+    for item in items:
+        if rank(item) == len(SLOW):
+            item.add_marker(pytest.mark.quick)
