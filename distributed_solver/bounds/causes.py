@@ -92,10 +92,18 @@ def _pin_without_goods(encoding: Encoding, trucks: Trucks) -> str | None:
         for time in times[units < 0].tolist():
             left = trucks.real.stock[dock, product] + units[times <= time].sum()
             if (short := -left - day.line_units[lines[arrivals <= time]].sum()) > 0:
-                visit = f"the visit pinned to {dock_names(encoding, [dock])} at {time_of(encoding, time)}"
+                where = f"{dock_names(encoding, [dock])} at {time_of(encoding, time)}"
                 goods = f"{counted(short, 'unit')} of product {quoted(encoding.products[product])}"
-                return f"{visit} cannot be served: {goods} that it loads cannot be there by then"
+                who = _pinned_truck(encoding, dock, product, time)
+                return f"{who} is pinned to {where}, but {goods} that it loads cannot be there by then"
     return None
+
+
+def _pinned_truck(encoding: Encoding, dock: int, product: int, time: int) -> str:
+    """The one that is pinned to load this product there and then."""
+    place = "outbound", encoding.instance.docks[dock].name, encoding.time(time)
+    pins = [pin for pin in encoding.instance.pinned if (pin.side, pin.dock, pin.start) == place]
+    return f"outbound truck {quoted(next(pin.truck for pin in pins if encoding.products[product] in pin.load))}"
 
 
 def surplus_without_room(encoding: Encoding) -> str | None:

@@ -13,6 +13,7 @@ from .compact import compact_model
 from .floor import remedy, sufficient_capacities
 from .limits import LONGEST_HORIZON, serial_cost, serial_horizon
 from .model import Outcome, exact_plan, solve_model, values
+from .words import listed
 
 OVERFLOW = "the goods overflow a dock's capacity however the trucks are ordered"
 
@@ -29,10 +30,9 @@ def diagnosis(encoding: Encoding, crowded_floor: str | None, solver: str, deadli
         return f"{cause or OVERFLOW}; {remedy(encoding, sufficient_capacities(day))}"
     if outcome.bound < math.inf:
         return cause or "no order of the trucks keeps to the docks' goods, their capacities and any pinned visits"
-    if any(not encoding.instance.is_past(visit) for visit in encoding.instance.pinned):
-        return (
-            "the pinned visits cannot all be served: the trucks or the goods cannot be in place, whatever the capacity"
-        )
+    if pinned := dict.fromkeys(pin.truck for pin in encoding.instance.pinned if not encoding.instance.is_past(pin)):
+        why = "the trucks or the goods cannot be in place, whatever the capacity"
+        return f"the pinned visits of {listed('truck', pinned)} cannot all be served: {why}"
     return "the goods cannot all get to docks where their outbound trucks can load them, whatever the capacity"
 
 

@@ -89,7 +89,7 @@ def test_a_pin_that_only_the_model_shows_to_come_too_soon_is_named():
     pin = Visit("outbound", "S1", "D1", 1, 3, 7, {"A": 2, "B": 2})
     instance = day([{"A": 2}, {"B": 2}], [{"A": 2, "B": 2}], pinned=[pin])
     assert optimum(instance) is None
-    assert proofs_of(instance)[-1].infeasible.startswith("the pinned visits cannot all be served")
+    assert proofs_of(instance)[-1].infeasible.startswith("the pinned visits of truck 'S1' cannot all be served")
 
 
 @pytest.mark.parametrize("docks", [[Dock("D1", doors=2, capacity=2)], [Dock("D1", capacity=0), Dock("D2", capacity=1)]])

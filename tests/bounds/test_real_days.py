@@ -63,7 +63,7 @@ def test_the_lag_of_loading_counts_on_a_real_day_too():
         ),
         (
             day([({"A": 2}, 4)], [{"A": 2}], pinned=[Visit("outbound", "S1", "D1", 1, 5, 7, {"A": 2})]),
-            "the visit pinned to dock 'D1' at 5 cannot be served: 2 units of product 'A' that it loads cannot be there "
+            "outbound truck 'S1' is pinned to dock 'D1' at 5, but 2 units of product 'A' that it loads cannot be there "
             "by then",
         ),
         (
