@@ -8,7 +8,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import MAC_EPOCH
 
 from distributed_solver import read_instance
-from distributed_solver.formats.sheets import xlsx
+from distributed_solver.formats.sheets import grid, workbooks
 from tests.days import DAY, TABLE
 from tests.formats.books import put, rename, repacked, workbook
 
@@ -117,13 +117,13 @@ def test_the_faults_of_all_sheets_are_told_at_once(refusal):
 def test_what_is_not_a_sound_workbook_is_refused(refusal):
     entities = repacked(workbook(), lambda xml: '<!DOCTYPE a [<!ENTITY b "c">]>' + xml)
     for content in (TABLE, workbook()[:-200], repacked(workbook(), lambda xml: xml[:-30]), entities):
-        assert "not an .xlsx workbook, or it is damaged" in refusal(content, "day.xlsx", None)
+        assert "not a workbook, or it is damaged" in refusal(content, "day.xlsx", None)
     assert "password" in refusal(b"\xd0\xcf\x11\xe0\xa1\xb1", "day.xlsx", None)
 
 
 @pytest.mark.parametrize(("limit", "message"), [("LARGEST_UNPACKED", "unpacked"), ("MOST_CELLS", "spans more")])
 def test_a_small_file_that_would_grow_too_large_is_refused(refusal, monkeypatch, limit, message):
-    monkeypatch.setattr(xlsx, limit, 10_000)
+    monkeypatch.setattr(grid if limit == "MOST_CELLS" else workbooks, limit, 10_000)
     assert message in refusal(workbook(put("trucks", "XFD2", "far")), "day.xlsx", None)
 
 

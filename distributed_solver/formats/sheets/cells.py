@@ -1,4 +1,4 @@
-"""What a cell can hold, and cells as text and numbers."""
+"""What a cell can hold, and cells as text, numbers and lists of names."""
 
 import re
 import unicodedata
@@ -23,8 +23,6 @@ class Unreadable:
     def __str__(self) -> str:
         return "#ERROR"
 
-
-UNCALCULATED = Unreadable("holds a formula without a result; open and save the file in a spreadsheet program")
 
 # A time of day is a timedelta from midnight. An empty cell is "".
 Cell = str | int | float | datetime | timedelta | Unreadable
@@ -60,23 +58,14 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
+_LONGEST_CELL = 30_000  # Excel allows 32,767 characters
+_ITEM = re.compile(r'(?:"[^"]*+"|[^",;\r\n]++)++')
+_NEEDS_QUOTES = re.compile(r'[",;:\r\n]|^\s|\s$|^(all|none)$', re.IGNORECASE)
 _LONGEST_NUMBER = 100
 
 
 def is_blank(cell: Cell) -> bool:
     return cell == "" or (isinstance(cell, str) and not tidy(cell))
-
-
-def sheet_of(name: str, rows: Iterable[Row], marks: Marks) -> Sheet:
-    """With the rows that hold something. A cell merged down several of them belongs to each."""
-    full = [row for row in rows if not all(map(is_blank, row.cells))]
-    for numbers, columns in marks.merges:
-        top, *below = [full[index] for index in rows_within(full, numbers)] or [Row(0, [])]
-        if top.number == numbers.start and columns.start < len(top.cells):
-            for row in below:
-                row.cells.extend([""] * (columns.start + 1 - len(row.cells)))
-                row.cells[columns.start] = top.cells[columns.start]
-    return Sheet(name, full, None, marks)
 
 
 def rows_within(rows: Sequence[Row], numbers: range) -> range:
@@ -130,12 +119,6 @@ def cell_number(cell: Cell, mark: str | None = None) -> int | float | Decimal:
     raise InputError(f"{quoted(text)} is not a number")
 
 
-LONGEST_CELL = 30_000  # Excel allows 32,767 characters
-
-_ITEM = re.compile(r'(?:"[^"]*+"|[^",;\r\n]++)++')
-_NEEDS_QUOTES = re.compile(r'[",;:\r\n]|^\s|\s$|^(all|none)$', re.IGNORECASE)
-
-
 def list_item(name: str) -> str:
     return '"' + name.replace('"', '""') + '"' if _NEEDS_QUOTES.search(name) else name
 
@@ -146,6 +129,7 @@ def item_name(item: str) -> str:
 
 
 def split_list(text: str) -> list[str]:
+    """A name that holds a separator goes in double quotes, as in CSV."""
     if text.count('"') % 2:
         raise InputError('has a quote (") that is not closed; write 12" pipe as "12"" pipe"')
     return [item for item in _ITEM.findall(text) if item.strip()]
@@ -157,7 +141,7 @@ def join_list(items: Iterable[str]) -> list[str]:
     length = 0
     for item in items:
         length += len(item) + 2
-        if length > LONGEST_CELL:
+        if length > _LONGEST_CELL:
             cells.append([])
             length = len(item)
         cells[-1].append(item)

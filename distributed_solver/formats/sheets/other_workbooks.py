@@ -1,187 +1,160 @@
-"""The cells of .xls and .ods workbooks.
+"""The cells of .xls workbooks, which xlrd reads, and of .ods workbooks.
 
-Calamine reads their values. It gives an error as an empty cell and tells nothing of hidden rows or of how a number
-is shown, so those marks are looked up apart: by xlrd in an .xls file, and in the XML of an .ods file.
+No library tells of an .ods cell its format, its marks and whether it is an error, so that XML is walked here.
 """
 
 import io
-import re
-import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta
+from datetime import datetime
 from itertools import product
-from typing import Any
 from xml.etree.ElementTree import Element
+from zipfile import ZipFile
 
 import xlrd
-from defusedxml.ElementTree import iterparse
-from openpyxl.utils.datetime import to_excel
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
+from defusedxml.ElementTree import fromstring, iterparse
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
-from ...problem.errors import InputError
-from .cells import UNCALCULATED, Cell, Marks, Row, Sheet, Unreadable, sheet_of
-from .number_formats import number, shown_as_text
-from .units import TIME_UNITS
-from .xlsx import require_cells_fit, require_unpacked_fits
+from .cells import Unreadable
+from .grid import KNOWN_FORMATS, UNCALCULATED, Grid, Style, iso_days, spreadsheet_error
 
-Corrections = dict[tuple[int, int], Cell]  # by row and column, both from 0
-
-_ISO_DURATION = re.compile(r"PT(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
-_TELLING_TEXT = re.compile(rf"0\d+|\d+(:\d\d)+|[\d.,]+ ?({'|'.join(TIME_UNITS)})")
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_OFFICE, _TABLE, _STYLE, _NUMBER, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("office", "table", "style", "datastyle", "text")
+)
+_KIND_IN_CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_LETTERS = {"year": "y", "month": "m", "day": "d", "hours": "h", "minutes": "m", "seconds": "s"}
+_SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
 
 
-class OtherWorkbook:
-    def __init__(self, content: bytes) -> None:
-        self._sheets: dict[str, Sheet] = {}
-        with _damage_reported():
-            # Before calamine, which would ask for memory for every cell up to the furthest.
-            self._marks = dict(_ods_marks(content)) if content.startswith(b"PK") else {}
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-            self._marks = self._marks or dict(_xls_marks(content))
-        self.names = [sheet.name for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-
-    def sheet(self, name: str) -> Sheet:
-        if name not in self._sheets:
-            marks, corrections = self._marks.get(name, (Marks(), {}))
-            with _damage_reported():
-                values = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-                rows = {index: [*map(_cell, cells)] for index, cells in enumerate(values) if set(cells) != {""}}
-            for (index, column), cell in corrections.items():
-                cells = rows.setdefault(index, [])
-                cells += [""] * (column + 1 - len(cells))
-                cells[column] = cell
-            self._sheets[name] = sheet_of(name, [Row(index + 1, rows[index]) for index in sorted(rows)], marks)
-        return self._sheets[name]
-
-    head = sheet
-
-
-@contextmanager
-def _damage_reported() -> Iterator[None]:
-    try:
-        yield
-    except (InputError, KeyboardInterrupt):
-        raise
-    except PasswordError:
-        raise InputError("this workbook has a password; save it without one") from None
-    except BaseException as error:  # a panic in calamine is no Exception
-        raise InputError("this workbook is damaged or has a password; save it again as a plain .xlsx") from error
-
-
-def _cell(value: Any) -> Cell:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float):
-        return number(repr(value))
-    if isinstance(value, str):
-        parts = _ISO_DURATION.fullmatch(value)  # how calamine hands on 24 hours and more
-        return _rounded(timedelta(0, 3600 * int(parts[1]) + 60 * int(parts[2]) + float(parts[3]))) if parts else value
-    if isinstance(value, time):
-        return _rounded(datetime.combine(date.min, value) - datetime.min)
-    if isinstance(value, timedelta):
-        return _rounded(value)
-    if value.year <= 1900:  # a time that has run past 24 hours
-        return _rounded(value - datetime(1899, 12, 30) if value.year < 1900 else timedelta(to_excel(value)))
-    moment = value if isinstance(value, datetime) else datetime.combine(value, time())
-    return datetime.min + _rounded(moment - datetime.min)
-
-
-def _rounded(length: timedelta) -> timedelta:
-    return timedelta(length.days, length.seconds, milliseconds=round(length.microseconds / 1000))
-
-
-def _xls_marks(content: bytes) -> Iterator[tuple[str, tuple[Marks, Corrections]]]:
-    book = xlrd.open_workbook(
-        file_contents=content,
-        formatting_info=True,
-        ragged_rows=True,
-        ignore_workbook_corruption=True,
-        logfile=io.StringIO(),
-    )
-    codes = [getattr(book.format_map.get(style.format_key), "format_str", None) or "" for style in book.xf_list]
-    shown = [shown_as_text(code) for code in codes]
+def xls_grids(content: bytes) -> Iterator[tuple[str, Grid]]:
+    options = {"formatting_info": True, "ragged_rows": True, "ignore_workbook_corruption": True}
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), **options)
+    codes = KNOWN_FORMATS | {key: code.format_str for key, code in book.format_map.items() if code.format_str}
+    epoch, struck = MAC_EPOCH if book.datemode else WINDOWS_EPOCH, [bool(font.struck_out) for font in book.font_list]
+    styles = [Style(codes.get(xf.format_key, ""), struck[xf.font_index], epoch) for xf in book.xf_list]
     for sheet in book.sheets():
-        marks, corrections = Marks(), Corrections()
-        marks.hidden_rows.update(index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden)
-        marks.hidden_columns += [range(index, index + 1) for index, info in sheet.colinfo_map.items() if info.hidden]
-        marks.merges += [(range(top + 1, low + 1), range(left, right)) for top, low, left, right in sheet.merged_cells]
-        for index, cells in enumerate(sheet.get_rows()):
+        grid = Grid()
+        grid.marks.hidden_rows.update(row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden)
+        grid.marks.hidden_columns += [range(at, at + 1) for at, info in sheet.colinfo_map.items() if info.hidden]
+        for top, bottom, left, right in sheet.merged_cells:
+            grid.merge(range(top + 1, bottom + 1), range(left, right))
+        for row, cells in enumerate(sheet.get_rows(), 1):
             for column, cell in enumerate(cells):
+                value = bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
                 if cell.ctype == xlrd.XL_CELL_ERROR:
-                    error = xlrd.error_text_from_code.get(cell.value, "")
-                    corrections[index, column] = Unreadable(f"holds the spreadsheet error {error}")
-                elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE) and (show := shown[cell.xf_index]):
-                    corrections[index, column] = show(number(repr(cell.value)))
-                if cell.value != "" and book.font_list[book.xf_list[cell.xf_index].font_index].struck_out:
-                    marks.struck_rows.add(index + 1)
-        yield sheet.name, (marks, corrections)
+                    value = spreadsheet_error(xlrd.error_text_from_code.get(value, ""))
+                grid.put(row, column, value, styles[cell.xf_index])
+        yield sheet.name, grid
 
 
-def _ods_marks(content: bytes) -> Iterator[tuple[str, tuple[Marks, Corrections]]]:
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    require_unpacked_fits(archive)
-    if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-        raise PasswordError
-    scan = _OdsScan()
+def ods_grids(archive: ZipFile) -> Iterator[tuple[str, Grid]]:
+    styles, epoch = dict[str | None, Element](), WINDOWS_EPOCH
+    if "styles.xml" in archive.namelist():
+        styles |= _named_styles(fromstring(archive.read("styles.xml")))
+    sheet = _OdsSheet(styles)
     for _, element in iterparse(archive.open("content.xml")):
-        if element.tag == f"{_TABLE}table-column":
-            scan.column(element)
+        if element.tag == f"{_OFFICE}automatic-styles":
+            styles |= _named_styles(element)
+        elif element.tag == f"{_TABLE}null-date":
+            epoch = datetime.fromisoformat(element.get(f"{_TABLE}date-value", "1899-12-30"))
+        elif element.tag == f"{_TABLE}table-column":
+            sheet.add_columns(element)
         elif element.tag == f"{_TABLE}table-row":
-            scan.row(element)
+            sheet.add_rows(element, epoch)
             element.clear()
         elif element.tag == f"{_TABLE}table":
-            yield element.get(f"{_TABLE}name"), (scan.marks, scan.corrections)
-            scan = _OdsScan()
+            yield element.get(f"{_TABLE}name"), sheet.grid
+            sheet = _OdsSheet(styles)
 
 
-class _OdsScan:
-    """The marks of one sheet, whose rows and cells may each stand for many equal ones."""
+def _named_styles(root: Element) -> dict[str | None, Element]:
+    return {name: element for element in root.iter() if (name := element.get(f"{_STYLE}name"))}
 
-    def __init__(self) -> None:
-        self.marks, self.corrections = Marks(), Corrections()
-        self._rows = self._columns = self._widest = 0
 
-    def column(self, element: Element) -> None:
-        columns = range(self._columns, self._columns + _count(element, "columns-repeated"))
-        self._columns = columns.stop
-        if _is_hidden(element):
-            self.marks.hidden_columns.append(columns)
+class _OdsSheet:
+    """A sheet whose columns, rows and cells may each stand for many equal ones."""
 
-    def row(self, element: Element) -> None:
-        rows, columns = range(self._rows, self._rows + _count(element, "rows-repeated")), range(0)
-        self._rows = rows.stop
+    def __init__(self, styles: dict[str | None, Element]) -> None:
+        self.grid, self._styles, self._next_row = Grid(), styles, 1
+        self._columns: list[tuple[range, str | None]] = [(range(0), None)]  # each with its cells' usual style
+        self._looks: dict[str | None, tuple[str, bool]] = {}
+
+    def add_columns(self, element: Element) -> None:
+        columns = _repeated(element, "columns-repeated", self._columns[-1][0].stop)
+        self._columns.append((columns, element.get(f"{_TABLE}default-cell-style-name")))
+        if element.get(f"{_TABLE}visibility", "visible") != "visible":
+            self.grid.marks.hidden_columns.append(columns)
+
+    def add_rows(self, element: Element, epoch: datetime) -> None:
+        rows, columns = _repeated(element, "rows-repeated", self._next_row), range(0)
+        self._next_row = rows.stop
         for cell in element:
-            columns = range(columns.stop, columns.stop + _count(cell, "columns-repeated"))
-            if not len(cell) and _VALUE_TYPE not in cell.attrib and f"{_TABLE}formula" not in cell.attrib:
+            columns = _repeated(cell, "columns-repeated", columns.stop)
+            if not len(cell) and f"{_OFFICE}value-type" not in cell.attrib and f"{_TABLE}formula" not in cell.attrib:
                 continue
-            self._widest = max(self._widest, columns.stop)
-            require_cells_fit(rows.stop * self._widest)
-            if _is_hidden(element):
-                self.marks.hidden_rows.update(range(rows.start + 1, rows.stop + 1))
-            down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
-            if down * across > 1:
-                top, left = rows.start + 1, columns.start
-                self.marks.merges.append((range(top, top + down), range(left, left + across)))
-            if (correction := _correction(cell)) is not None:
-                self.corrections.update(dict.fromkeys(product(rows, columns), correction))
+            merged = _repeated(cell, "rows-spanned", rows.start), _repeated(cell, "columns-spanned", columns.start)
+            if len(merged[0]) * len(merged[1]) > 1:
+                self.grid.merge(*merged)
+            own = cell.get(f"{_TABLE}style-name") or element.get(f"{_TABLE}default-cell-style-name")
+            for row, column in product(rows, columns):
+                name = own or next((usual for span, usual in self._columns if column in span), None)
+                value, style = _ods_value(cell, Style(*self._look(name), epoch))
+                if value == "":
+                    break
+                self.grid.put(row, column, value, style)
+                self.grid.results += [value] * (f"{_TABLE}formula" in cell.attrib)
+                if element.get(f"{_TABLE}visibility", "visible") != "visible":
+                    self.grid.marks.hidden_rows.add(row)
+
+    def _look(self, name: str | None) -> tuple[str, bool]:
+        """A style's number format and whether it strikes text through. What it leaves open, its parent says."""
+        if name in self._styles and name not in self._looks:
+            style = self._styles[name]
+            code, struck = self._look(style.get(f"{_STYLE}parent-style-name"))
+            if (data := self._styles.get(style.get(f"{_STYLE}data-style-name"))) is not None:
+                positive = (self._styles.get(case.get(f"{_STYLE}apply-style-name"), data) for case in data)
+                code = _format_code(next((other for other in positive if other is not data), data))
+            for text in style.iterfind(f"{_STYLE}text-properties[@{_STYLE}text-line-through-style]"):
+                struck = text.get(f"{_STYLE}text-line-through-style") != "none"
+            self._looks[name] = code, struck
+        return self._looks.get(name, ("", False))
 
 
-def _count(element: Element, what: str) -> int:
-    return int(element.get(f"{_TABLE}number-{what}", 1))
+def _repeated(element: Element, what: str, first: int) -> range:
+    return range(first, first + int(element.get(f"{_TABLE}number-{what}", 1)))
 
 
-def _is_hidden(element: Element) -> bool:
-    return element.get(f"{_TABLE}visibility", "visible") != "visible"
+def _format_code(data_style: Element) -> str:
+    """As much of Excel's spelling of the format as bears on what a number means."""
+    code = "[h]" if data_style.get(f"{_NUMBER}truncate-on-overflow") == "false" else ""
+    for part in data_style:
+        kind = part.tag.removeprefix(_NUMBER)
+        if kind == "number":
+            within = {int(text.get(f"{_NUMBER}position", 0)): f'"{text.text}"' for text in part}
+            digits = max(min(int(part.get(f"{_NUMBER}min-integer-digits", 1)), 100), min(max(within, default=0), 9) + 1)
+            code += "".join("0" + within.get(position, "") for position in reversed(range(digits)))
+            code += ".0" if int(part.get(f"{_NUMBER}decimal-places", 0)) else ""
+        else:
+            code += f'"{part.text}"' if kind == "text" and part.text else _LETTERS.get(kind, "")
+    return code
 
 
-def _correction(cell: Element) -> Cell | None:
-    text = "".join(part for line in cell.iterfind("{*}p") for part in line.itertext())
-    if f"{_TABLE}formula" in cell.attrib:
-        if text.startswith(("#", "Err:")):
-            return Unreadable(f"holds the spreadsheet error {text[:20]!a}")
-        if _VALUE_TYPE not in cell.attrib and not len(cell):
-            return UNCALCULATED
-    return text if cell.get(_VALUE_TYPE) == "float" and _TELLING_TEXT.fullmatch(text) else None
+def _ods_value(cell: Element, style: Style) -> tuple[str | float | bool | Unreadable, Style]:
+    kind, text = cell.get(f"{_OFFICE}value-type"), "\n".join(map(_text, cell.iterfind(f"{_TEXT}p")))
+    if cell.get(_KIND_IN_CALC) == "error":
+        return spreadsheet_error(text), style
+    if kind in ("float", "percentage", "currency"):
+        return float(cell.attrib[f"{_OFFICE}value"]), style
+    if kind in ("date", "time"):
+        return iso_days(cell.attrib[f"{_OFFICE}{kind}-value"], style)
+    if kind == "boolean":
+        return cell.get(f"{_OFFICE}boolean-value") == "true", style
+    if kind is None and not len(cell):
+        return UNCALCULATED, style
+    return cell.get(f"{_OFFICE}string-value") or text, style
+
+
+def _text(element: Element) -> str:
+    if element.tag in _SPACES:
+        return _SPACES[element.tag] * min(int(element.get(f"{_TEXT}c", 1)), 1000)
+    return (element.text or "") + "".join(_text(part) + (part.tail or "") for part in element)

@@ -1,8 +1,11 @@
 """Workbooks of any kind, told apart by what they hold, since exports often bear the wrong suffix."""
 
-from collections.abc import Collection, Iterator, Mapping
+import io
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING
+from zipfile import ZipFile
 
 from ...problem.errors import InputError
 from ...problem.text import printable, quoted
@@ -10,20 +13,31 @@ from ..names import keyword
 from ..source import read_bytes
 from .cells import Sheet, is_blank
 
+if TYPE_CHECKING:
+    from .grid import Grid
+
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+LARGEST_UNPACKED = 400 * 10**6
 
-_ODS_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
+_MOST_NAMED = 5
 
 
-class Book(Protocol):
-    @property
-    def names(self) -> list[str]:
-        """The sheets that have cells, unlike charts and macros."""
+class Book:
+    """`names` are the sheets that have cells. `grid` reads one of them: whole, or at least its first rows."""
 
-    def sheet(self, name: str) -> Sheet: ...
+    def __init__(self, names: list[str], grid: Callable[[str, bool], "Grid"]) -> None:
+        self.names, self._grid, self._sheets = names, grid, dict[str, Sheet]()
+
+    def sheet(self, name: str) -> Sheet:
+        if name not in self._sheets:
+            with _damage_reported():
+                self._sheets[name] = self._grid(name, True).sheet(name)
+        return self._sheets[name]
 
     def head(self, name: str) -> Sheet:
         """At least the first rows, to see what a sheet is about."""
+        with _damage_reported():
+            return self._grid(name, False).sheet(name)
 
 
 def find_sheet(book: Book, wanted: str) -> str | None:
@@ -35,20 +49,35 @@ def find_sheet(book: Book, wanted: str) -> str | None:
 def open_workbook(content: bytes, suffix: str = ".xlsx") -> Book:
     if not content:
         raise InputError("the file is empty")
-    is_archive = content.startswith(b"PK")
-    is_ods = is_archive and b"xl/workbook" not in content and (suffix == ".ods" or _ODS_TYPE in content[:200])
-    if is_ods or content.startswith(b"\xd0\xcf\x11\xe0"):
-        from .other_workbooks import OtherWorkbook
-
-        return OtherWorkbook(content)
-    if not is_archive and suffix in (".xls", ".ods"):
+    is_archive, is_compound = content.startswith(b"PK"), content.startswith(b"\xd0\xcf\x11\xe0")
+    if not (is_archive or is_compound) and suffix in (".xls", ".ods"):
         raise InputError(f"this is text or a web page, not a real {suffix} workbook; open it and save it as .xlsx")
-    from .xlsx import Workbook
+    with _damage_reported():
+        archive = None if is_compound else ZipFile(io.BytesIO(content))
+        # zipfile never unpacks more than a member's stated size.
+        if archive and sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED:
+            raise InputError(f"unpacked, the workbook is larger than the limit of {LARGEST_UNPACKED // 10**6} MB")
+        if archive and "content.xml" not in archive.namelist():
+            from .xlsx import Xlsx
 
-    return Workbook(content)
+            book = Xlsx(archive)
+            return Book(list(book.paths), book.grid)
+        from .other_workbooks import ods_grids, xls_grids
+
+        grids = dict(ods_grids(archive) if archive else xls_grids(content))
+        return Book(list(grids), lambda name, _: grids[name])
 
 
-_MOST_NAMED = 5
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, ImportError):
+        raise
+    except Exception as error:  # a damaged file can make a parser fail in any way
+        raise InputError(
+            "this is not a workbook, or it is damaged or has a password; save it as .xlsx"
+        ) from error
 
 
 def require_sheets_kept(path: str | Path, ours: Mapping[str, Collection[str] | None]) -> None:
