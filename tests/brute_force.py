@@ -3,8 +3,13 @@
 Every way to split the loads, every route and every kind of door is tried. For each, all visits start as early as they
 can; where that breaks a rule, every ordering of two visits that could mend it is tried in turn. No term of the cost
 falls as a visit starts later, so the earliest starts are the best. Times are in thousandths.
+
+An ordering is an arc (a, b, lag): event b comes at least `lag` after event a. Stop i starts at event 2i and ends at
+event 2i + 1, and ZERO is the time 0. With breaks and a full floor, the optimum may start a visit a thousandth after
+the grid of the day's times, so that its goods arrive after a break and not before it.
 """
 
+from bisect import bisect_left
 from collections import Counter
 from fractions import Fraction
 from itertools import pairwise, permutations, product
@@ -14,6 +19,7 @@ from typing import NamedTuple
 from distributed_solver.problem.schedule import Schedule, Visit
 
 SIDES = ("inbound", "outbound")
+ZERO = -1
 
 
 class Stop(NamedTuple):
@@ -21,16 +27,38 @@ class Stop(NamedTuple):
     truck: object
     dock: object
     load: dict
-    length: int
+    length: int  # without breaks, unless it is pinned
     release: int
     pin: Visit | None = None
     past: bool = False
-    doors: tuple = ()  # which no rule or term tells apart
+    doors: tuple = ()  # which no rule or term tells apart; none while they are yet to be chosen
     closures: tuple = ()
+    breaks: tuple = ()
 
     @property
     def place(self):
         return self.dock.name, self.dock.is_shared(self.doors[0]) or self.side, self.doors
+
+    def begin(self, ready):
+        for since, until in self.breaks:
+            ready = until if since <= ready < until else ready
+        return ready
+
+    def finish(self, ready):
+        """Walks from break to break with the work that is left."""
+        time, left = self.begin(ready), self.length
+        for since, until in self.breaks:
+            if time < until and left > since - time:
+                time, left = until, left - max(0, since - time)
+        return time + left
+
+
+def _start(stop):
+    return 2 * stop
+
+
+def _end(stop):
+    return 2 * stop + 1
 
 
 def optimum(instance):
@@ -44,12 +72,13 @@ def best_schedule(instance):
     best = (inf, None, None)
     groups = {(side, dock.name): _door_groups(instance, dock, side) for dock in instance.docks for side in SIDES}
     for unplaced in sorted(_allocations(instance), key=len):
-        routes = list(_routes(instance, unplaced))
-        for stops in product(*(_at_each_door(instance, stop, groups) for stop in unplaced)):
+        # Doors only add rules, so routes that are too dear without any need not be tried at each.
+        routes = [arcs for arcs in _routes(instance, unplaced) if _cheapest(instance, unplaced, arcs, best) is not best]
+        for stops in product(*(_at_each_door(instance, stop, groups) for stop in unplaced)) if routes else ():
             for arcs in routes:
                 best = _cheapest(instance, stops, arcs, best)
-    cost, stops, starts = best
-    return stops and Schedule(_visits(stops, starts), status="optimal", lower_bound=Fraction(cost, 1000**3))
+    cost, stops, times = best
+    return stops and Schedule(_visits(stops, times), status="optimal", lower_bound=Fraction(cost, 1000**3))
 
 
 def _exact(time):
@@ -104,8 +133,14 @@ def _covered_splits(instance, name):
 def _allocations(instance):
     pinned = [_pinned_stop(instance, pin) for pin in instance.pinned]
     names = sorted({name for load in instance.loads.values() for name in load})
-    for choice in product(*(_covered_splits(instance, name) for name in names)):
-        loads = {}
+    bookings = [
+        [(side, truck, dock) for dock in instance.docks]
+        for side in SIDES
+        for truck in instance.trucks(side)
+        if not truck.load and all((pin.side, pin.truck) != (side, truck.name) for pin in instance.pinned)
+    ]
+    for *choice, calls in product(*(_covered_splits(instance, name) for name in names), product(*bookings)):
+        loads = {call: {} for call in calls}
         for side, truck, dock, name, units in (move for moves in choice for move in moves):
             loads.setdefault((side, truck, dock), {})[name] = units
         yield pinned + [_free_stop(instance, *call, load) for call, load in loads.items()]
@@ -120,9 +155,9 @@ def _pinned_stop(instance, pin):
 
 def _free_stop(instance, side, truck, dock, load):
     fixed, each = map(_exact, instance.pace(truck))
-    return Stop(
-        side, truck, dock, load, fixed + each * sum(load.values()), _exact(max(truck.release, instance.now or 0))
-    )
+    length, release = fixed + each * sum(load.values()), _exact(max(truck.release, instance.now or 0))
+    breaks = tuple(sorted((_exact(pause.start), _exact(pause.end)) for pause in dock.breaks))
+    return Stop(side, truck, dock, load, length, release, breaks=breaks)
 
 
 def _door_groups(instance, dock, side):
@@ -130,7 +165,8 @@ def _door_groups(instance, dock, side):
     groups = {}
     for door in range(1, dock.door_count(side) + 1):
         closures = tuple(tuple(dock.closures(user, door)) for user in SIDES)
-        groups.setdefault((dock.is_shared(door), closures, door in named and door), []).append(door)
+        types = tuple(door in doors for doors in dock.door_types.values())
+        groups.setdefault((dock.is_shared(door), closures, types, door in named and door), []).append(door)
     return [tuple(doors) for doors in groups.values()]
 
 
@@ -139,6 +175,8 @@ def _at_each_door(instance, stop, groups):
         return [stop]
     options = []
     for doors in groups[stop.side, stop.dock.name]:
+        if stop.truck.door_type and doors[0] not in stop.dock.door_types.get(stop.truck.door_type, ()):
+            continue
         closures = tuple((_exact(start), _exact(end)) for start, end in stop.dock.closures(stop.side, doors[0]))
         option = stop._replace(doors=doors, closures=closures)
         past = [other for pin in instance.pinned if (other := _pinned_stop(instance, pin)).past]
@@ -148,54 +186,68 @@ def _at_each_door(instance, stop, groups):
 
 
 def _routes(instance, stops):
-    """For every choice of routes, arcs (a, b, lag): b starts at least `lag` after a."""
+    """The arcs of every choice of routes."""
     by_truck = {}
     for index, stop in enumerate(stops):
         by_truck.setdefault((stop.side, stop.truck.name), []).append(index)
     choices = []
     for visits in by_truck.values():
         past = sorted((i for i in visits if stops[i].past), key=lambda i: stops[i].release)
-        choices.append([(*past[-1:], *order) for order in permutations(i for i in visits if not stops[i].past)])
-    for routes in product(*choices):
-        legs = [leg for route in routes for leg in pairwise(route)]
-        yield [
-            (a, b, stops[a].length + _exact(instance.travel(stops[a].dock.name, stops[b].dock.name))) for a, b in legs
-        ]
+        choices.append([(*past, *order) for order in permutations(i for i in visits if not stops[i].past)])
+    for choice in product(*choices):
+        routes = dict(zip(by_truck, choice, strict=True))
+        legs = [_drive(instance, stops, a, b) for route in choice for a, b in pairwise(route) if not stops[b].past]
+        jobs = [(routes[job], route) for route in choice if (job := stops[route[0]].truck.after) in routes]
+        for links in product(*(_next_job(instance, stops, *pair) for pair in jobs)):
+            yield legs + [arc for link in links for arc in link]
+
+
+def _drive(instance, stops, a, b):
+    return _end(a), _start(b), _exact(instance.travel(stops[a].dock.name, stops[b].dock.name))
+
+
+def _next_job(instance, stops, earlier, route):
+    """The arcs for each visit that may be the last to end: visits of the past can overlap, and outlast later ones."""
+    for last in (i for i in earlier if i == earlier[-1] or stops[i].past):
+        arcs = [(_end(i), _end(last), int(earlier.index(i) < earlier.index(last))) for i in earlier if i != last]
+        arcs += [(_end(last), _start(i), 0) for i in route if not stops[i].past]
+        yield arcs if stops[route[0]].past else [*arcs, _drive(instance, stops, last, route[0])]
 
 
 def _earliest(stops, arcs):
-    starts = [stop.release for stop in stops]
-    while _keep_arcs(starts, arcs):
-        before = list(starts)
-        for index, stop in enumerate(stops):
-            if stop.pin and starts[index] > stop.release:
+    """The time of each event, or None if the arcs move a pin or form a cycle that no times can keep."""
+    times = [*(time for stop in stops for time in (stop.begin(stop.release), stop.finish(stop.release))), 0]
+    patience = len(times)
+    while patience:
+        late = [(b, times[a] + lag) for a, b, lag in arcs if times[b] < times[a] + lag]
+        for i, stop in enumerate(stops):
+            late += [(_start(i), to) for since, to in stop.closures if times[_start(i)] < to and since < times[_end(i)]]
+        if not late:
+            return times
+        patience -= 1
+        for event, time in late:
+            i, stop = event // 2, stops[event // 2]
+            if event == ZERO or stop.pin:
                 return None
-            for start, end in stop.closures:
-                if starts[index] < end and start < starts[index] + stop.length:
-                    starts[index] = end
-        if starts == before:
-            return starts
+            if any(times[_start(i)] < until for _, until in stop.breaks) or (event, time) in _reopenings(i, stop):
+                patience = len(times)  # only beyond all breaks and closures does endless rising prove a cycle
+            if event == _end(i):
+                time = bisect_left(range(time), time, key=stop.finish)
+            if time > times[_start(i)]:
+                times[_start(i)], times[_end(i)] = stop.begin(time), stop.finish(time)
     return None
 
 
-def _keep_arcs(starts, arcs):
-    """Put starts off until they keep the arcs, unless these form a cycle that none can keep."""
-    for _ in range(len(starts) + 1):
-        moved = False
-        for a, b, lag in arcs:
-            if starts[b] < starts[a] + lag:
-                starts[b], moved = starts[a] + lag, True
-        if not moved:
-            return True
-    return False
+def _reopenings(index, stop):
+    return [(_start(index), until) for _, until in stop.closures]
 
 
-def _cost(instance, stops, starts):
+def _cost(instance, stops, times):
     """In billionths."""
     leaves, terms = {}, Counter()
-    for stop, start in zip(stops, starts, strict=True):
+    for i, stop in enumerate(stops):
         _, end = leaves.get((stop.side, stop.truck.name), (None, -inf))
-        leaves[stop.side, stop.truck.name] = stop.truck, max(end, start + stop.length)
+        leaves[stop.side, stop.truck.name] = stop.truck, max(end, times[_end(i)])
     terms["makespan"] = 1000 * max(end for _, end in leaves.values())
     for truck, end in leaves.values():
         weight = _exact(truck.cost_weight)
@@ -204,43 +256,60 @@ def _cost(instance, stops, starts):
             terms["lateness"] += weight * (end - _exact(truck.due))
             terms["late_trucks"] += weight * 1000
     for told in instance.announced:
-        wanted = told.side, told.truck, told.dock, (told.door,)
-        terms["changes"] += 1000**2 * all((s.side, s.truck.name, s.dock.name, s.doors) != wanted for s in stops)
+        wanted = [(told.side, told.truck, told.dock, doors) for doors in ((told.door,), ())]
+        terms["changes"] += 1000**2 * all((s.side, s.truck.name, s.dock.name, s.doors) not in wanted for s in stops)
     return sum(_exact(weight) * terms[term] for term, weight in instance.weights.items())
 
 
 def _cheapest(instance, stops, arcs, best):
-    starts = _earliest(stops, arcs)
-    if starts is None or (cost := _cost(instance, stops, starts)) >= best[0]:
+    times = _earliest(stops, arcs)
+    if times is None or (cost := _cost(instance, stops, times)) >= best[0]:
         return best
-    faults = (*_crowded_doors(instance, stops, starts), *_stock_faults(instance, stops, starts))
+    faults = [fault for rule in (_crowded_doors, _short_crews, _stock_faults) for fault in rule(instance, stops, times)]
     if not faults:
-        return cost, stops, starts
+        return cost, stops, times
     for a, b, lag in min(faults, key=len):
         best = _cheapest(instance, stops, [*arcs, (a, b, lag)], best)
-        arcs = [*arcs, (b, a, 1 - lag)]  # schedules that keep this arc have now been seen
+        if not any(stop.breaks for stop in stops):  # or a cycle could creep to the last break by thousandths
+            arcs = [*arcs, (b, a, 1 - lag)]  # schedules that keep this arc have now been seen
     return best
 
 
-def _crowded_doors(instance, stops, starts):
+def _crowded_doors(instance, stops, times):
     """For each broken rule, the arcs of which every valid schedule keeps one."""
-    places = {}
+    places, changeover = {}, _exact(instance.changeover_time)
     for index, stop in enumerate(stops):
-        if not stop.past:
+        if stop.doors and not stop.past:
             places.setdefault(stop.place, []).append(index)
     for (_, _, doors), visits in places.items():
-        held = {i: stops[i].length + _exact(instance.changeover_time) for i in visits}
-        for time in {starts[i] for i in visits}:
-            crowd = [i for i in visits if starts[i] <= time < starts[i] + held[i]][: len(doors) + 1]
+        for time in {times[_start(i)] for i in visits}:
+            crowd = [i for i in visits if times[_start(i)] <= time < times[_end(i)] + changeover][: len(doors) + 1]
             if len(crowd) > len(doors):
-                yield [(a, b, held[a]) for a, b in permutations(crowd, 2)]
+                yield [(_end(a), _start(b), changeover) for a, b in permutations(crowd, 2)]
 
 
-def _stock_faults(instance, stops, starts):
+def _short_crews(instance, stops, times):
+    """Either two of the visits do not meet, or one waits until the roster changes or a break begins."""
+    for dock in (dock for dock in instance.docks if dock.roster):
+        sizes = {0: 0} | {_exact(step.start): step.size for step in dock.roster}
+        breaks = [(_exact(pause.start), _exact(pause.end)) for pause in dock.breaks]
+        changes = {*sizes, *(time for span in breaks for time in span)}
+        visits = [i for i, stop in enumerate(stops) if stop.dock is dock and stop.truck.crew]
+        for time in changes | {times[_start(i)] for i in visits}:
+            crowd = [i for i in visits if times[_start(i)] <= time < times[_end(i)]]
+            if all(stops[i].past for i in crowd) or any(since <= time < until for since, until in breaks):
+                continue
+            if sum(stops[i].truck.crew for i in crowd) > sizes[max(since for since in sizes if since <= time)]:
+                change = sorted(later for later in changes if later > time)[:1]
+                waits = [(ZERO, _start(i), later) for later in change for i in crowd]
+                yield waits + [(_end(a), _start(b), 0) for a, b in permutations(crowd, 2)]
+
+
+def _stock_faults(instance, stops, times):
+    transfer = _exact(instance.transfer_time)
     for dock in instance.docks:
         ins, outs = ([i for i, s in enumerate(stops) if s.dock is dock and s.side == side] for side in SIDES)
-        delay = {i: stops[i].length + _exact(instance.transfer_time) for i in ins}
-        when = {i: starts[i] + delay.get(i, 0) for i in ins + outs}
+        when = {i: times[_end(i)] + transfer for i in ins} | {o: times[_start(o)] for o in outs}
         for judged in (i for i in when if not stops[i].past):
             come, gone = ([i for i in side if when[i] <= when[judged]] for side in (ins, outs))
             stock = Counter(dock.stock)
@@ -252,16 +321,18 @@ def _stock_faults(instance, stops, starts):
                 for name in (name for name in stops[judged].load if stock[name] < 0):
                     late = [i for i in ins if i not in come and name in stops[i].load]
                     takers = [o for o in gone if name in stops[o].load and not stops[o].past]
-                    yield [(i, o, delay[i]) for i in late for o in takers]
+                    yield [(_end(i), _start(o), transfer) for i in late for o in takers]
             elif dock.capacity is not None and stock.total() > dock.capacity:
-                yield [(o, i, -delay[i]) for o in outs if o not in gone for i in come if not stops[i].past]
+                yield [
+                    (_start(o), _end(i), -transfer) for o in outs if o not in gone for i in come if not stops[i].past
+                ]
 
 
-def _visits(stops, starts):
+def _visits(stops, times):
     free, visits = {}, []
-    for start, stop in sorted(zip(starts, stops, strict=True), key=lambda pair: pair[0]):
+    for i, stop in sorted(enumerate(stops), key=lambda pair: times[_start(pair[0])]):
         door = min(stop.doors, key=lambda door: free.get((stop.place, door), -inf))
-        free[stop.place, door] = start + stop.length
-        times = Fraction(start, 1000), Fraction(start + stop.length, 1000)
-        visits.append(Visit(stop.side, stop.truck.name, stop.dock.name, door, *times, stop.load))
+        free[stop.place, door] = times[_end(i)]
+        span = Fraction(times[_start(i)], 1000), Fraction(times[_end(i)], 1000)
+        visits.append(Visit(stop.side, stop.truck.name, stop.dock.name, door, *span, stop.load))
     return visits

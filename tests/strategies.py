@@ -6,7 +6,8 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from distributed_solver.problem.errors import InputError
-from distributed_solver.problem.instance import SIDES, Announcement, Closure, Dock, Instance, Truck
+from distributed_solver.problem.features import Feature
+from distributed_solver.problem.instance import SIDES, Announcement, Break, Closure, CrewStep, Dock, Instance, Truck
 from distributed_solver.problem.objective import TERMS
 from distributed_solver.problem.schedule import Visit
 
@@ -73,8 +74,13 @@ def _docks(draw, names, products, max_units, capacities):
 
 
 @st.composite
-def real_days(draw, *, max_trucks=2, max_docks=2, max_products=2, max_units=3, decimals=True, capacities=True):
-    """Days with any mix of the fields of a real day. At the default sizes, brute force solves them quickly."""
+def real_days(
+    draw, *, max_trucks=2, max_docks=2, max_products=2, max_units=3, decimals=True, capacities=True, rules=()
+):
+    """Days with any mix of the fields of a real day, and of `rules` from CREWED_RULES.
+
+    At the default sizes, brute force solves them quickly.
+    """
     sizes = {"max_trucks": max_trucks, "max_docks": max_docks, "max_products": max_products, "max_units": max_units}
     day = draw(instances(**sizes, decimals=decimals, capacities=capacities))
 
@@ -111,7 +117,88 @@ def real_days(draw, *, max_trucks=2, max_docks=2, max_products=2, max_units=3, d
         now=time(st.integers(0, 8)) if draw(SOMETIMES) else None,
         objective=objective if any(objective.values()) else None,
     )
+    for rule in rules:
+        if len(rules) == 1 or draw(st.booleans()):
+            with suppress(InputError):
+                day = draw(CREWED_RULES[rule](day))
     return draw(_with_commitments(day))
+
+
+def crewed_days(**options):
+    """Real days with any mix of all rules, or of the `rules` given."""
+    return real_days(**{"rules": tuple(CREWED_RULES)} | options)
+
+
+def _time(day, steps):
+    return round(steps * day.handling_time, 3)
+
+
+def _with_each_truck(day, changes, **fields):
+    fleets = {side: [replace(truck, **changes(side, truck)) for truck in day.trucks(side)] for side in SIDES}
+    return replace(day, **fleets, **fields)
+
+
+@st.composite
+def _with_booking(draw, day):
+    side, (release, length, due) = (
+        draw(st.sampled_from(SIDES)),
+        (_time(day, draw(st.integers(1, n))) for n in (6, 4, 12)),
+    )
+    booking = Truck("B", release=release, due=draw(st.sampled_from([None, due])), visit_time=length)
+    return replace(day, **{side: [*day.trucks(side), booking]})
+
+
+@st.composite
+def _with_crews(draw, day):
+    def crew():
+        times = sorted(draw(st.sets(st.integers(0, 12), min_size=1, max_size=3)))
+        sizes = [*(draw(st.integers(0, 2)) for _ in times[1:]), draw(st.sampled_from([2, 1, 3]))]
+        roster = [CrewStep(_time(day, time), size) for time, size in zip(times, sizes, strict=True)]
+        return draw(st.sampled_from([roster, 1, 2, roster, None]))
+
+    docks = [replace(dock, crew=crew()) for dock in day.docks]
+    needs = st.sampled_from([1, 1, 0, min(2, max(dock.roster[-1].size if dock.roster else 2 for dock in docks))])
+    return _with_each_truck(day, lambda *_: {"crew": draw(needs)}, docks=docks)
+
+
+@st.composite
+def _with_breaks(draw, day):
+    spans = st.lists(st.tuples(st.integers(0, 10), st.integers(1, 4)), min_size=1, max_size=2)
+    breaks = [[Break(_time(day, at), _time(day, at + length)) for at, length in draw(spans)] for _ in day.docks]
+    return replace(day, docks=[replace(dock, breaks=some) for dock, some in zip(day.docks, breaks, strict=True)])
+
+
+@st.composite
+def _with_door_types(draw, day):
+    def types(dock):
+        doors = st.sets(st.integers(1, max(map(dock.door_count, SIDES))), min_size=1)
+        return {kind: draw(doors) for kind in ("cold", "lift") if not draw(SOMETIMES)}
+
+    def need(side, _):
+        offered = [kind for dock in docks for kind in dock.door_types if dock.doors_for(side, kind)]
+        return {"door_type": draw(st.sampled_from([*offered, None, None]))}
+
+    docks = [replace(dock, door_types=types(dock)) for dock in day.docks]
+    return _with_each_truck(day, need, docks=docks)
+
+
+@st.composite
+def _with_earlier_jobs(draw, day):
+    order = draw(st.permutations(list(day.fleet)))
+
+    def earlier(side, truck):
+        return {"after": draw(st.sampled_from([*order[: order.index((side, truck.name))], None]))}
+
+    return _with_each_truck(day, earlier)
+
+
+CREWED_RULES = {
+    Feature.BOOKING: _with_booking,
+    Feature.DOOR_TYPE: _with_door_types,
+    Feature.CREW: _with_crews,
+    Feature.BREAKS: _with_breaks,
+    Feature.AFTER: _with_earlier_jobs,
+}
 
 
 @st.composite
@@ -148,10 +235,11 @@ def _with_commitments(draw, day):
     for side, truck, dock, door in draw(st.lists(st.sampled_from(doors), max_size=3)) if wants_pins else ():
         some = {product: draw(st.sampled_from([units, units, 1, 0])) for product, units in truck.load.items()}
         load = {product: units for product, units in some.items() if units}
-        start, (fixed, each) = round(draw(st.integers(0, 12)) * day.handling_time, 3), day.pace(truck)
-        is_past = day.now is not None and start < day.now
-        length = draw(st.integers(0, 6)) * day.handling_time if is_past else fixed + each * sum(load.values())
-        pin = Visit(side, truck.name, dock.name, door, start, round(start + length, 3), load)
+        start = _time(day, draw(st.integers(0, 12)))
+        end = day.visit_end(truck, start, sum(load.values()), dock.name)
+        if day.now is not None and start < day.now:
+            end = round(start + _time(day, draw(st.integers(0, 6))), 3)
+        pin = Visit(side, truck.name, dock.name, door, start, end, load)
         with suppress(InputError):
             day = replace(day, pinned=[*day.pinned, pin])
     return day

@@ -38,7 +38,7 @@ class Remainder:
     def times(self) -> Iterator[int]:
         """The lengths, and the instants from the day's start, that a tick must divide."""
         instance, reads_due = self.instance, self.weights["lateness"] or self.weights["late_trucks"]
-        yield from (thousandths(time) for truck in self.trucks for time in instance.pace(truck))
+        yield from chain(*map(self._pace, self.trucks))
         instants = [
             *(truck.release for truck in self.trucks),
             *(truck.due for truck in self.trucks if truck.due is not None and reads_due),
@@ -60,7 +60,7 @@ class Remainder:
     def arrays(self, tick: int, products: Mapping[str, int]) -> tuple[Real, Fraction, Fraction]:
         """With the value of a cost unit, and the cost that is already certain."""
         instance, self.tick = self.instance, tick
-        paces = _rows((map(thousandths, instance.pace(truck)) for truck in self.trucks), 2) // tick
+        paces = _rows(map(self._pace, self.trucks), 2) // tick
         door_type, typed_doors, may_visit = self._doors()
         left, stops, last_pinned_dock = np.tile([-1, 0], (len(self.trucks), 1)), [], np.full(len(self.trucks), -1)
         for truck, key in enumerate(self.loads):
@@ -97,6 +97,10 @@ class Remainder:
             leave_by=_rows(sorted(self._leave_by()), 3),
         )
         return real, cost_unit, fixed_cost
+
+    def _pace(self, truck: Truck) -> tuple[int, int]:
+        fixed, each = self.instance.pace(truck)
+        return thousandths(fixed), thousandths(each) if truck.load else 0
 
     def _ticks(self, time: Time) -> int:
         return (thousandths(time) - self.origin) // self.tick

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from distributed_solver import Schedule
 from distributed_solver.generators.generate import real_day
 from tests.brute_force import best_schedule
-from tests.strategies import real_days
+from tests.strategies import crewed_days, real_days
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=40)
 
@@ -20,12 +20,21 @@ def generated_days():
     return days + [real_day(family, trucks=12, seed=seed) for family in ("shift", "replan") for seed in range(5)]
 
 
+def _solved(strategy, count):
+    days = []
+    settings(seeded, max_examples=count)(given(strategy)(lambda day: days.append(day)))()
+    return [(day, best) for day in days if (best := best_schedule(day))]
+
+
 @cache
 def solved_days():
     """Days with any mix of fields, and their best schedules. Finding these is slow, so the tests share them."""
-    days = []
-    settings(seeded, max_examples=120)(given(real_days())(lambda day: days.append(day)))()
-    return [(day, best) for day in days if (best := best_schedule(day))]
+    return _solved(real_days(), 120)
+
+
+@cache
+def solved_crewed_days():
+    return _solved(crewed_days(), 100)
 
 
 def disturbed(day, schedule, random: Random, step=1, spare=()):
@@ -35,5 +44,8 @@ def disturbed(day, schedule, random: Random, step=1, spare=()):
     for index in random.sample(movable, min(len(movable), random.randint(1, 2))):
         visit, by = visits[index], step * random.choice([-5, -2, -1, -1, 0, 1, 1, 2, 5])
         door = random.choice([visit.door, random.randint(1, docks[visit.dock].door_count(visit.side))])
-        visits[index] = replace(visit, door=door, start=round(visit.start + by, 3), end=round(visit.end + by, 3))
+        start, end = round(visit.start + by, 3), round(visit.end + by, 3)
+        if day.dock_named[visit.dock].breaks and random.random() < 0.8:
+            end = day.visit_end(day.fleet[visit.side, visit.truck], start, sum(visit.load.values()), visit.dock)
+        visits[index] = replace(visit, door=door, start=start, end=end)
     return Schedule(visits)

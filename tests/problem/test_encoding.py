@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from itertools import combinations, pairwise
+from operator import itemgetter
 from random import Random
 
 import numpy as np
@@ -9,9 +10,9 @@ import pytest
 
 from distributed_solver import check
 from distributed_solver.problem.cost import cost
-from distributed_solver.problem.day import as_real, closed_by_door
+from distributed_solver.problem.day import as_real, closed_by_door, ends_with_breaks
 from distributed_solver.problem.encoding import encode
-from tests.problem.samples import disturbed, generated_days, solved_days
+from tests.problem.samples import disturbed, generated_days, solved_crewed_days, solved_days
 
 
 def visits_of(day, plan):
@@ -20,7 +21,8 @@ def visits_of(day, plan):
     for line, dock, door, start, units in zip(plan.line, plan.dock, plan.door, plan.start, plan.units, strict=True):
         loads[day.line_truck[line], dock, door, start][day.line_product[line]] += units
     for (truck, dock, door, start), load in loads.items():
-        end = start + real.visit_time[truck] + real.handling[truck] * load.total()
+        work = real.visit_time[truck] + real.handling[truck] * load.total()
+        (end,) = ends_with_breaks(real.breaks, np.array([dock]), np.array([start]), np.array([work]))
         yield truck, int(truck >= day.inbound_count), dock, door, start, end, load
 
 
@@ -36,9 +38,35 @@ def trucks_are_in_time(day, real, visits):
     return True
 
 
+def jobs_follow_each_other(day, real, visits):
+    def is_there_by(truck, dock, time):
+        planned = [(end, at) for who, _, at, _, _, end, _ in visits if who == truck]
+        end, last = max([(real.rates.pinned_until[truck], real.last_pinned_dock[truck]), *planned], key=itemgetter(0))
+        return end + (day.travel[last, dock] if dock >= 0 else 0) <= time
+
+    limits = real.leave_by.tolist()
+    for truck in np.flatnonzero(real.after >= 0):
+        stops = [(start, dock) for who, dock, start, _ in real.stops if who == truck]
+        start, dock = min(stops + [(start, dock) for who, _, dock, _, start, _, _ in visits if who == truck])
+        limits.append((real.after[truck], -1 if real.left_dock[truck] >= 0 else dock, start))
+    return all(is_there_by(*limit) for limit in limits)
+
+
+def crews_are_at_hand(day, real, visits):
+    if any(at == v[2] and since <= v[4] < until for at, since, until in real.breaks for v in visits):
+        return False
+    for dock, time in [*real.roster[:, :2].tolist(), *((visit[2], visit[4]) for visit in visits)]:
+        sizes = [size for at, since, size in real.roster if at == dock and since <= time]
+        if sizes and sum(real.crew[v[0]] for v in visits if v[2] == dock and v[4] <= time < v[5]) > sizes[-1]:
+            return False
+    return True
+
+
 def doors_are_free(day, real, visits):
     closed = closed_by_door(day)
-    for _, side, dock, door, start, end, _ in visits:
+    for truck, side, dock, door, start, end, _ in visits:
+        if real.door_type[truck] >= 0 and [real.door_type[truck], dock, side, door] not in real.typed_doors.tolist():
+            return False
         if any(tuple(row[:3]) == (dock, side, door) and start < row[4] and row[3] < end for row in closed):
             return False
     for first, second in combinations(sorted(visits, key=lambda visit: visit[4]), 2):
@@ -52,7 +80,7 @@ def goods_are_there(day, real, visits):
     changes = [tuple(row) for row in real.pinned_goods]
     for _, side, dock, _, start, end, load in visits:
         time = start if side else end + day.transfer
-        changes += [(time, dock, product, -units if side else units, True) for product, units in load.items()]
+        changes += [(time, dock, p, -units if side else units, True) for p, units in load.items() if units or not side]
     for time, dock, product, units, judged in changes:
         stock = real.stock[dock].copy()
         for other in (other for other in changes if other[0] <= time and other[1] == dock):
@@ -60,6 +88,14 @@ def goods_are_there(day, real, visits):
         if judged and (stock[product] < 0 if units < 0 else stock.sum() > day.capacity[dock]):
             return False
     return True
+
+
+def is_on_ticks(instance, schedule):
+    encoding = encode(instance)
+    return all(encoding.time(encoding.ticks(v.start)) == v.start for v in schedule.visits if v not in instance.pinned)
+
+
+RULES = (trucks_are_in_time, jobs_follow_each_other, crews_are_at_hand, doors_are_free, goods_are_there)
 
 
 def compare(instance, schedule, tries):
@@ -72,10 +108,10 @@ def compare(instance, schedule, tries):
     assert check(instance, rounded) == []
     assert encoding.cost(plan.cost) == cost(instance, rounded.visits) <= cost(instance, schedule.visits)
     for _ in range(tries):
-        other = disturbed(instance, rounded, random, encoding.duration(1), spare=instance.pinned)
-        plan = encoding.plan(other)
+        plan = encoding.plan(disturbed(instance, rounded, random, encoding.duration(1), spare=instance.pinned))
+        other = encoding.schedule(plan)
         visits = list(visits_of(day, plan))
-        allowed = all(holds(day, real, visits) for holds in (trucks_are_in_time, doors_are_free, goods_are_there))
+        allowed = all(holds(day, real, visits) for holds in RULES)
         assert allowed == (check(instance, other) == [])
         if allowed:
             valid += 1
@@ -86,7 +122,9 @@ def compare(instance, schedule, tries):
     return valid
 
 
-@pytest.mark.parametrize("samples", [generated_days, solved_days])
+@pytest.mark.parametrize("samples", [generated_days, solved_days, solved_crewed_days])
 def test_the_arrays_agree_with_the_checker(samples):
     days = samples()
+    # Breaks can put an optimum between ticks, where the arrays cannot follow.
+    days = [(day, best) for day, best in days if not day.docks[0].breaks or is_on_ticks(day, best)]
     assert len(days) < sum(compare(day, schedule, 5) for day, schedule in days) < 4 * len(days)

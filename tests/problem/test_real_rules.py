@@ -16,7 +16,7 @@ from distributed_solver.formats.plans.schedule_json import schedule_to_json
 from distributed_solver.planning.timeline import Flow, flows
 from distributed_solver.problem.cost import cost, exact_cost, exact_terms, terms
 from distributed_solver.problem.notes import shortage_notes
-from tests.problem.samples import disturbed, generated_days, solved_days
+from tests.problem.samples import disturbed, generated_days, solved_crewed_days, solved_days
 
 REFEREE = Path(__file__).parents[3] / "shared/tools/referee.py"
 
@@ -92,13 +92,13 @@ def test_a_shortage_is_cut_by_weight_then_due_time_then_place_and_never_from_a_p
 
 
 def test_json_holds_every_field():
-    for day, _ in solved_days():
+    for day, _ in (*solved_days(), *solved_crewed_days()):
         assert instance_from_json(instance_to_json(day)) == day
 
 
 def test_the_optimum_of_brute_force_passes_at_its_cost_and_no_valid_neighbour_is_cheaper():
     random = Random(0)
-    for day, best in solved_days():
+    for day, best in (*solved_days(), *solved_crewed_days()):
         assert (check(day, best), cost(day, best.visits)) == ([], best.lower_bound)
         for other in (disturbed(day, best, random, day.handling_time) for _ in range(5)):
             assert check(day, other) or cost(day, other.visits) >= best.lower_bound
@@ -112,7 +112,7 @@ def referee():
 def assert_the_referee_agrees(day, schedule):
     texts = instance_to_json(day), schedule_to_json(day, schedule)
     its_day, its_plan = (json.loads(text, parse_float=Fraction) for text in texts)
-    found = {int(line[len("rule ")]) for line in referee()["broken_rules"](its_day, its_plan)}
+    found = {int(line.split(":")[0].removeprefix("rule ")) for line in referee()["broken_rules"](its_day, its_plan)}
     assert {broken.rule for broken in check(day, schedule)} == found
     assert exact_terms(day, schedule.visits) == referee()["terms"](its_day, its_plan["visits"])
     assert exact_cost(day, schedule.visits) == referee()["cost"](its_day, its_plan["visits"])
@@ -120,8 +120,8 @@ def assert_the_referee_agrees(day, schedule):
 
 
 @pytest.mark.skipif(not REFEREE.exists(), reason="the outside referee is not here")
-@pytest.mark.parametrize("samples", [generated_days, solved_days])
-def test_the_outside_referee_finds_the_same_rules_broken_and_the_same_cost(samples):
+@pytest.mark.parametrize(("samples", "last_rule"), [(generated_days, 9), (solved_days, 9), (solved_crewed_days, 13)])
+def test_the_outside_referee_finds_the_same_rules_broken_and_the_same_cost(samples, last_rule):
     random, seen = Random(0), set()
     for day, schedule in samples():
         first, *rest = schedule.visits
@@ -129,4 +129,4 @@ def test_the_outside_referee_finds_the_same_rules_broken_and_the_same_cost(sampl
         seen |= assert_the_referee_agrees(day, Schedule([replace(first, load=dict.fromkeys(first.load, 1)), *rest]))
         for _ in range(2):
             seen |= assert_the_referee_agrees(day, disturbed(day, schedule, random, day.handling_time))
-    assert seen >= {1, 3, 4, 5, 6, 7, 8, 9}
+    assert seen >= {1, *range(3, last_rule + 1)}
