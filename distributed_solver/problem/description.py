@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -38,6 +38,8 @@ class Description:
     announced: Sequence[Announcement] = ()
     objective: Mapping[str, float] | None = None
     day_starts: Time | None = None
+    # Minutes ahead of UTC, where a table's times all named one zone. It only serves to read further times with a zone.
+    clock_zone: int | None = field(default=None, compare=False, repr=False)
 
     @property
     def first_release(self) -> Time:

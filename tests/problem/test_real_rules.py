@@ -127,6 +127,6 @@ def test_the_outside_referee_finds_the_same_rules_broken_and_the_same_cost(sampl
         first, *rest = schedule.visits
         assert assert_the_referee_agrees(day, schedule) == set()
         seen |= assert_the_referee_agrees(day, Schedule([replace(first, load=dict.fromkeys(first.load, 1)), *rest]))
-        for _ in range(2):
+        for _ in range(2 if last_rule == 9 else 10):
             seen |= assert_the_referee_agrees(day, disturbed(day, schedule, random, day.handling_time))
     assert seen >= {1, *range(3, last_rule + 1)}
