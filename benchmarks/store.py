@@ -17,8 +17,8 @@ from pathlib import Path
 import psutil
 
 from distributed_solver import Schedule, Visit
-from distributed_solver.results.history import TracePoint
 from distributed_solver.results.record import hash_of, record_of
+from distributed_solver.results.result import TracePoint
 from distributed_solver.results.store import Store
 from tests.results.samples import day, run
 

@@ -1,9 +1,10 @@
-"""Which runs and instances a store holds, kept current as any writer appends."""
+"""Which runs and instances a store holds, kept current as any writer appends. Callers hold the store's lock."""
 
 import hashlib
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,14 +13,7 @@ from .parts import open_file, parts_of
 from .record import hash_without_name
 from .result import FINISHED
 
-_RUN_COLUMNS = ("run_key", "status", "version", "time_limit", "workers", "instance_hash", "source", "run_id")
-
-
-class Provenance(NamedTuple):
-    """What may set a stored run apart from one that is made now with the same key."""
-
-    version: str
-    had_more_workers: bool  # than one, under a time limit
+_RUN_COLUMNS = ("run_id", "run_key", "status", "version", "instance_hash", "source", "algorithm_digest", "loaded_files")
 
 
 class Keys:
@@ -33,60 +27,70 @@ class Keys:
         return bool(known.searchsorted(digest, "left") != known.searchsorted(digest, "right"))
 
     def update(self, keys: Iterable[str]) -> None:
-        new = np.sort(np.fromiter(map(_digest, keys), "S16"))
-        self._sorted = np.insert(self._sorted, self._sorted.searchsorted(new), new)
+        known, given = self._sorted, np.unique(np.fromiter(map(_digest, keys), "S16"))
+        places = known.searchsorted(given, "left")
+        is_new = places == known.searchsorted(given, "right")
+        self._sorted = np.insert(known, places[is_new], given[is_new])
 
 
 class Known:
     def __init__(self, folder: Folder) -> None:
-        self.instances = Keys()
-        self.unread: dict[str, list[str]] = defaultdict(list)  # by file: the runs that failed to read it
-        self._finished: dict[Provenance, Keys] = defaultdict(Keys)
+        self.instances, self.finished = Keys(), Keys()
+        self.versions: set[str] = set()  # that made the finished runs of batches
+        self.unread: dict[str, set[str]] = defaultdict(set)  # by file: the runs that failed to read it
+        # By the digest of a user's code: each further file that its runs loaded, with the hash that it had.
+        self.loaded_files: dict[str, set[tuple[str, str]]] = defaultdict(set)
         self._folder = folder
-        self._seen: dict[str, tuple[tuple[int, int], int]] = {}  # by file: its size and time, and the rows read
-
-    def provenance(self, key: str) -> Provenance | None:
-        """`None` unless the run is finished."""
-        return next((provenance for provenance, keys in list(self._finished.items()) if key in keys), None)
+        self._seen: set[str] = set()
 
     def read_runs(self) -> None:
-        for rows in self._new_rows("runs", _RUN_COLUMNS):
-            finished = defaultdict(list)
-            for key, status, version, time_limit, workers, digest, source, run_id in rows:
+        for rows in self._new_files("runs", _RUN_COLUMNS):
+            finished = []
+            for run_id, key, status, version, instance_hash, source, code, files in rows:
                 if key and status in FINISHED:
-                    finished[version, time_limit is not None and (workers or 1) > 1].append(key)
-                elif source and digest is None:
-                    self.unread[source].append(run_id)
-            for provenance, keys in finished.items():
-                self._finished[Provenance(*provenance)].update(keys)
+                    finished.append(key)
+                    self.versions.add(version)
+                elif source and instance_hash is None:
+                    self.unread[source].add(run_id)
+                if code and files:
+                    self.loaded_files[code].update(json.loads(files).items())
+            self.finished.update(finished)
 
     def read_instances(self) -> None:
-        for rows in self._new_rows("instances", ("instance_hash",)):
+        for rows in self._new_files("instances", ("instance_hash",)):
             self.instances.update(digest for (digest,) in rows if digest)
 
     def instance_names(self) -> dict[str, str]:
         """By the hash without the name: the name that each day was first stored under. This reads every instance."""
         names: dict[str, str] = {}
-        for name in parts_of(self._folder, "instances"):
-            for instance, text in self._rows(name, ("instance", "json")):
-                names.setdefault(hash_without_name(text), instance)
+        for instance, text in self._all_rows("instances", "instance", "json"):
+            names.setdefault(hash_without_name(text), instance)
         return names
+
+    def labels(self) -> dict[str, str]:
+        """By the key of a run: the label that it was given last. This reads every run."""
+        given = [*self._all_rows("runs", "started_at", "run_key", "label")]
+        given += self._all_rows("labels", "given_at", "run_key", "label")
+        return {key: label for _, key, label in sorted(filter(all, given))}
 
     def stored_among(self, run_ids: set[str]) -> set[str]:
         """This reads every run, so it is for after a failure."""
-        files = parts_of(self._folder, "runs")
-        return {run_id for name in files for (run_id,) in self._rows(name, ("run_id",)) if run_id in run_ids}
+        return {run_id for (run_id,) in self._all_rows("runs", "run_id") if run_id in run_ids}
 
-    def _new_rows(self, table: str, columns: tuple[str, ...]) -> Iterator[list[tuple[Any, ...]]]:
-        for name, info in parts_of(self._folder, table).items():
-            stamp, count = self._seen.get(name, (None, 0))
-            if stamp != (info.size, info.mtime_ns):
-                yield (rows := self._rows(name, columns, count))
-                self._seen[name] = (info.size, info.mtime_ns), count + len(rows)
+    def _new_files(self, table: str, columns: tuple[str, ...]) -> Iterator[list[tuple[Any, ...]]]:
+        for name in parts_of(self._folder, table):
+            if name not in self._seen:
+                yield self._rows(name, columns)
+                self._seen.add(name)
 
-    def _rows(self, name: str, columns: tuple[str, ...], first: int = 0) -> list[tuple[Any, ...]]:
-        rows = open_file(self._folder, name).read(list(columns), use_threads=False).slice(first)
-        return list(zip(*(rows[column].to_pylist() for column in columns), strict=True))
+    def _all_rows(self, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
+        return (row for name in parts_of(self._folder, table) for row in self._rows(name, columns))
+
+    def _rows(self, name: str, columns: tuple[str, ...]) -> list[tuple[Any, ...]]:
+        """An old file that was copied in meanwhile lacks the newer columns."""
+        rows = open_file(self._folder, name).read(list(columns), use_threads=False).to_pydict()
+        blanks = [None] * len(rows[columns[0]])
+        return list(zip(*(rows.get(column, blanks) for column in columns), strict=True))
 
 
 def _digest(key: str) -> bytes:

@@ -1,22 +1,50 @@
-"""The Parquet files that make up a table, as against those that only lie in its folder."""
+"""Finding a store and the Parquet files that make up its tables, whichever release or program wrote them."""
 
 import json
 import logging
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import fs
 
 from ..problem.text import printable
-from .folder import Folder
-from .schema import FORMAT_1_COLUMNS, FORMAT_VERSION, SCHEMAS, VERSION_KEY
+from .folder import Disk, Folder, StoreError
+from .schema import FIRST_COLUMNS, FORMAT_VERSION, SCHEMAS, VERSION_KEY
 
 _NEVER_NULL = {
     "runs": ("run_id", "instance", "algorithm", "status", "seconds", "parameters", "version", "host", "started_at"),
     "trace": ("run_id", "seconds"),
     "instances": ("instance_hash", "instance", "json"),
 }
-_JSON_OBJECTS = ("parameters", "settings", "objective", "json")
+_JSON_OBJECTS = ("parameters", "settings", "objective", "json", "variant", "loaded_files")
+
+# The name of a file of today's format vouches for its columns, which spares opening thousands of them.
+CURRENT_FILE = re.compile(rf"\w+/\d{{6,}}-v{FORMAT_VERSION}-[0-9a-f]{{16}}\.parquet")
+
+# In format 1 every day was a paper day, whose cost is its makespan. By table: each later column that repeats one.
+COPIES = {
+    "runs": {"cost": "makespan", "settings": "parameters"},
+    "chains": {"best_cost": "best_makespan"},
+    "trace": {"cost": "makespan"},
+}
+
+
+def folder_at(location: str | os.PathLike[str]) -> Folder:
+    name = os.fspath(location)
+    scheme, is_uri, rest = name.partition("://")
+    if is_uri and scheme.lower() == "s3":
+        from .bucket import Bucket
+
+        return Bucket(rest)
+    if is_uri or not name or "\0" in name:
+        raise StoreError(f"{name!r}: results go to a folder or to an s3:// address")
+    if name.encode(errors="replace").decode() != name:
+        raise StoreError(f"{name!r}: the name of a results folder must be valid UTF-8")
+    return Disk(name, Path(os.path.expanduser(name)))  # noqa: PTH111 (Path's raises on an unknown user)
 
 
 def files_of(folder: Folder, table: str) -> dict[str, fs.FileInfo]:
@@ -28,7 +56,9 @@ def parts_of(folder: Folder, table: str) -> dict[str, fs.FileInfo]:
     """The files that have the table's columns. Any other gets a note, once."""
     files = files_of(folder, table)
     for name in files:
-        if name not in folder.columns:
+        if CURRENT_FILE.fullmatch(name):
+            folder.columns[name] = SCHEMAS[table].names
+        elif name not in folder.columns:
             schema = _schema_of(folder, name)
             fault = _misfit(schema, table)
             if not fault and VERSION_KEY not in (schema.metadata or {}):
@@ -40,21 +70,49 @@ def parts_of(folder: Folder, table: str) -> dict[str, fs.FileInfo]:
     return {name: info for name, info in files.items() if folder.columns[name] is not None}
 
 
-def outdated_parts(folder: Folder, table: str) -> list[str]:
-    """Those that lack the columns that came after format 1."""
-    return [
-        name for name in parts_of(folder, table) if not set(SCHEMAS[table].names) <= set(folder.columns[name] or ())
-    ]
+def parts_without(folder: Folder, table: str, *columns: str) -> list[str]:
+    """The files that lack any of these columns, since an earlier release wrote them."""
+    return [name for name in parts_of(folder, table) if not set(columns) <= set(folder.columns[name] or ())]
 
 
 def open_file(folder: Folder, name: str) -> pq.ParquetFile:
-    """A file as it is now. It is read whole, since a writer may replace it at any moment."""
+    """It is read whole, since a writer may remove it at any moment. If one has, this raises `FileNotFoundError`."""
+    if (content := folder.read(name)) is None:
+        raise FileNotFoundError(f"{name} was removed while it was being read")
     try:
-        file = pq.ParquetFile(pa.BufferReader(folder.read(name) or b""))
+        file = pq.ParquetFile(pa.BufferReader(content))
     except pa.ArrowInvalid as error:
         raise folder.error(f"{name} is not a whole Parquet file. Move it out of the store.") from error
     _require_known_file(folder, file.schema_arrow)
     return file
+
+
+def upgraded(table: str, rows: pa.Table, first_releases: Mapping[str, float]) -> pa.Table:
+    """Older rows with today's columns. No stored value changes, and columns that a user added go to the end."""
+    columns = {name: rows[old] for name, old in COPIES.get(table, {}).items()}
+    if table == "runs" and "cost" not in rows.column_names:
+        hashes = rows["instance_hash"].to_pylist()
+        columns["cost_origin"] = pa.array([first_releases.get(digest) for digest in hashes], pa.float64())
+        columns["objective"] = pa.array([digest and '{"makespan": 1}' for digest in hashes], pa.string())
+    columns |= dict(zip(rows.column_names, rows.columns, strict=True))
+    schema = SCHEMAS[table]
+    ours = [columns.get(field.name, pa.nulls(len(rows))).cast(field.type) for field in schema]
+    result = pa.Table.from_arrays(ours, schema=schema)
+    for field in rows.schema:
+        if field.name not in schema.names:
+            result = result.append_column(field, rows[field.name])
+    return result
+
+
+def first_releases(folder: Folder) -> dict[str, float]:
+    """By the instance's hash, for the runs of format 1, which lack `cost_origin`."""
+    releases = {}
+    for name in parts_of(folder, "instances") if parts_without(folder, "runs", "cost") else ():
+        for row in open_file(folder, name).read(["instance_hash", "json"], use_threads=False).to_pylist():
+            day = json.loads(row["json"])
+            trucks = (truck for side in ("inbound", "outbound") for truck in day.get(side, ()))
+            releases[row["instance_hash"]] = min((truck.get("release", 0) for truck in trucks), default=0)
+    return releases
 
 
 def require_known(folder: Folder, version: int) -> None:
@@ -74,7 +132,7 @@ def _schema_of(folder: Folder, name: str) -> pa.Schema:
     try:
         with folder.filesystem.open_input_file(folder.path(name)) as file:
             schema = pq.read_schema(file)
-    except (OSError, pa.ArrowException):  # it is broken, or was replaced between two requests
+    except (OSError, pa.ArrowException):  # it is broken, or gone
         return open_file(folder, name).schema_arrow
     _require_known_file(folder, schema)
     return schema
@@ -88,7 +146,7 @@ def _misfit(schema: pa.Schema, table: str) -> str | None:
                 return f"it has the column {field.name} twice"
             if (kind := _kind(schema.field(field.name).type)) not in (_kind(field.type), "null"):
                 return f"its column {field.name} holds {kind}, not {_kind(field.type)}"
-        elif field.name in FORMAT_1_COLUMNS[table]:
+        elif field.name in FIRST_COLUMNS[table]:
             return f"it lacks the column {field.name} of the table {table}"
     return None
 

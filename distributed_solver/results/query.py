@@ -1,23 +1,20 @@
 """SQL over a store."""
 
 import os
+from typing import Any
 
 import pyarrow as pa
 
 from ..problem.errors import InputError
 from .database import LAST_ATTEMPTS, Database, read_store
-from .labels import differences, instance_labels
+from .labels import ContenderFacts, DayFacts, contender_names, day_names
 
 # Gaps are worked out again: all runs on an instance get its highest bound, and format 1 counted from time 0.
 # A mean of only the runs that have a gap would flatter.
-_SUMMARY = f"""
+_SUMMARY = """
     SELECT
         instance_id,
-        min(instance) AS instance,
-        min(objective) AS objective,
-        algorithm,
-        settings,
-        algorithm_digest,
+        contender_id,
         count(*) AS runs,
         count(*) FILTER (status = 'optimal') AS optimal,
         count(*) FILTER (status = 'infeasible') AS infeasible,
@@ -34,16 +31,15 @@ _SUMMARY = f"""
         SELECT *, CASE WHEN cost = lower_bound THEN 0
                        WHEN lower_bound > coalesce(cost_origin, 0)
                        THEN (cost - lower_bound) / (lower_bound - coalesce(cost_origin, 0)) END AS run_gap
-        FROM (SELECT * REPLACE (max(lower_bound) OVER (PARTITION BY instance_id) AS lower_bound) FROM ({LAST_ATTEMPTS}))
+        FROM (SELECT * REPLACE (max(lower_bound) OVER (PARTITION BY instance_id) AS lower_bound) FROM last_attempts)
     )
-    GROUP BY instance_id, algorithm, settings, algorithm_digest
-    ORDER BY instance, objective, instance_id, algorithm, settings, min(started_at)
+    GROUP BY instance_id, contender_id
+    ORDER BY min(instance), min(objective), min(variant), instance_id, min(algorithm), min(settings), min(started_at)
 """
-_KEY_COLUMNS = 6
 
 
 def query(results: str | os.PathLike[str], sql: str | None = None) -> pa.Table:
-    """Run DuckDB SQL over `runs`, `chains`, `trace`, `visits` and `instances`, in a folder or at an `s3://` address.
+    """Run DuckDB SQL over the tables of a store, in a folder or at an `s3://` address.
 
     Without `sql`, summarise by instance, algorithm and settings. The answer is an Arrow table: call `.to_pylist()`
     or `.to_pandas()` on it. Raises `InputError` for bad SQL or a store that cannot be read.
@@ -63,14 +59,18 @@ def _answer(database: Database, sql: str) -> pa.Table:
 
 
 def _summary(database: Database) -> pa.Table:
+    database.execute(f"CREATE TABLE last_attempts AS {LAST_ATTEMPTS}")
+
+    def facts(key: str, kind: Any) -> dict[str, Any]:
+        first_runs = f"SELECT DISTINCT ON ({key}) {key}, {', '.join(kind._fields)} FROM last_attempts"
+        return {key: kind(*row) for key, *row in database.sql(f"{first_runs} ORDER BY started_at").fetchall()}
+
+    days, contenders = day_names(facts("instance_id", DayFacts)), contender_names(facts("contender_id", ContenderFacts))
     table = database.sql(_SUMMARY).to_arrow_table()
-    hashes, names, objectives, *columns = (column.to_pylist() for column in table.columns[:_KEY_COLUMNS])
-    instances = instance_labels(dict(zip(hashes, zip(names, objectives, strict=True), strict=True)))
-    configurations = list(zip(*columns, strict=True))
-    settings = differences(set(configurations))
+    names = [contenders[key] for key in table["contender_id"].to_pylist()]
     labels = {
-        "instance": pa.array([instances[digest] for digest in hashes], pa.string()),
-        "algorithm": table["algorithm"],
-        "settings": pa.array([settings[configuration] for configuration in configurations], pa.string()),
+        "instance": pa.array([str(days[key]) for key in table["instance_id"].to_pylist()], pa.string()),
+        "algorithm": pa.array([name.title for name in names], pa.string()),
+        "settings": pa.array([name.details for name in names], pa.string()),
     }
-    return pa.table(labels | {name: table[name] for name in table.column_names[_KEY_COLUMNS:]})
+    return pa.table(labels | {name: table[name] for name in table.column_names[2:]})

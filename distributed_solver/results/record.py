@@ -27,9 +27,18 @@ from .schema import SCHEMAS
 # `settings` and `parameters` hold these beside the algorithm's own.
 RUN_SETTINGS = ("time_limit", "iterations", "islands", "topology", "milp", "initial")
 
+_COLUMNS_OF_SETTINGS = (
+    *("algorithm", "label", "algorithm_source", "algorithm_digest", "seed"),
+    *("time_limit", "time_limit_per_truck", "iterations", "topology", "workers"),
+)
+_COLUMNS_OF_RESULT = (
+    *("run_id", "status", "cost", "makespan", "lower_bound", "gap", "found_by", "reason", "error"),
+    *("seconds", "cpu_seconds", "evaluations"),
+)
+
 
 class Record(NamedTuple):
-    """One run, ready for `Store.add`. `batches` holds its rows in `runs`, `chains`, `trace` and `visits`."""
+    """One run, ready for `Store.add`. `batches` holds its rows by table."""
 
     run_id: str
     key: str | None
@@ -38,27 +47,25 @@ class Record(NamedTuple):
     batches: Mapping[str, bytes]
 
 
-def record_of(
-    result: Result, *, key: str | None = None, source: str | None = None, instance_hash: str | None = None
-) -> Record:
+def record_of(result: Result, *, key: str | None = None, source: str | None = None, **columns: str | None) -> Record:
     """`key` names the work, so that it is stored as finished only once. `source` is the instance's file.
 
-    Pass `instance_hash` where `hash_of(result.instance)` is already known.
+    `columns` are further ones of `runs`: `variant`, `base_hash`, and `instance_hash` where that is already known.
     """
-    if instance_hash is None and result.instance is not None:
-        instance_hash = hash_of(result.instance)
-    run = {**_run(result, source), "instance_hash": instance_hash, "run_key": key}
+    instance_hash = columns.get("instance_hash") or (result.instance and hash_of(result.instance))
+    run = {**_run(result, source), **columns, "instance_hash": instance_hash, "run_key": key}
     rows: dict[str, Sequence[Sequence[Any]]] = {
-        "runs": [[run[column] for column in SCHEMAS["runs"].names]],
+        "runs": [[run.get(column) for column in SCHEMAS["runs"].names]],
         "chains": [(result.run_id, *chain, chain.best_cost) for chain in result.chains],
         "trace": [(result.run_id, *point, point.cost) for point in result.trace],
+        "logs": [(result.run_id, *number) for number in result.logs],
         "visits": [
             (result.run_id, visit.side, visit.truck, visit.dock, visit.door, visit.start, visit.end, product, units)
             for visit in result.schedule.visits
             for product, units in visit.load.items()
         ],
     }
-    batches = {table: _pack(table, rows[table]) for table in rows if rows[table]}
+    batches = {table: pack(table, rows[table]) for table in rows if rows[table]}
     return Record(result.run_id, key, result.status, instance_hash, batches)
 
 
@@ -89,7 +96,7 @@ def instance_batch(instance: Instance, instance_hash: str) -> bytes:
         len(instance.supply() + instance.demand()),
         instance.supply().total(),
     )
-    return _pack("instances", [(instance_hash, instance.name, *sizes, instance_to_json(instance))])
+    return pack("instances", [(instance_hash, instance.name, *sizes, instance_to_json(instance))])
 
 
 def unpack(table: str, batches: Iterable[bytes]) -> pa.Table:
@@ -97,7 +104,7 @@ def unpack(table: str, batches: Iterable[bytes]) -> pa.Table:
     return pa.Table.from_batches([pa.ipc.read_record_batch(batch, schema) for batch in batches], schema)
 
 
-def _pack(table: str, rows: Sequence[Sequence[Any]]) -> bytes:
+def pack(table: str, rows: Sequence[Sequence[Any]]) -> bytes:
     schema = SCHEMAS[table]
     columns = [_column(values, field.type) for field, values in zip(schema, zip(*rows, strict=True), strict=True)]
     return pa.record_batch(columns, schema=schema).serialize().to_pybytes()
@@ -116,25 +123,20 @@ def _run(result: Result, source: str | None) -> dict[str, Any]:
     settings = result.settings
     chosen = _chosen(result)
     row = {
-        **{name: settings.get(name) for name in ("algorithm", "seed", "time_limit", "iterations", "topology")},
-        **{name: getattr(result, name) for name in ("run_id", "status", "makespan", "lower_bound", "gap", "seconds")},
+        **{name: settings.get(name) for name in _COLUMNS_OF_SETTINGS},
+        **{name: getattr(result, name) for name in _COLUMNS_OF_RESULT},
         "instance": result.instance.name if result.instance else Path(source or "unread").stem,
-        "evaluations": result.evaluations,
         "islands": len(result.chains) or settings.get("islands"),
-        "workers": settings.get("workers"),
         "settings": json.dumps(chosen, sort_keys=True),
         "parameters": json.dumps(_defaults(settings.get("algorithm")) | chosen, sort_keys=True),
-        "algorithm_digest": settings.get("algorithm_digest"),
+        "loaded_files": json.dumps(files, sort_keys=True) if (files := settings.get("loaded_files")) else None,
         "initial": result.initial and _visits_as_json(result.initial),
-        "cost": result.cost,
         "cost_origin": result.instance and cost_origin(result.instance),
         "objective": result.instance and json.dumps(dict(result.instance.weights), sort_keys=True),
         **{term: result.terms.get(term) for term in TERMS if term != "makespan"},
         "version": __version__,
         "started_at": result.started_at.astimezone(UTC).replace(tzinfo=None),
-        "error": result.error,
-        "reason": result.reason,
-        "source": source,
+        "source": source and os.path.abspath(source),  # noqa: PTH100 (`resolve` would follow links)
         "host": platform.node(),
         "machine": _machine(),
     }
@@ -143,6 +145,8 @@ def _run(result: Result, source: str | None) -> dict[str, Any]:
 
 def _chosen(result: Result) -> dict[str, Any]:
     settings = {**result.settings, "initial": True if result.initial else None}
+    if per_truck := settings.get("time_limit_per_truck"):  # one budget, whatever it comes to on each day
+        settings["time_limit"] = f"{per_truck!r}/truck"
     # A user's algorithm may have a parameter of any name.
     own = {f"--set {name}" if name in RUN_SETTINGS else name: v for name, v in settings.get("parameters", {}).items()}
     return own | {name: settings[name] for name in RUN_SETTINGS if settings.get(name) is not None}

@@ -1,4 +1,4 @@
-"""The outcome of one run."""
+"""The outcome of one run, and how it went: what each island did, each improvement, and what a method logged."""
 
 import secrets
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 from html import escape
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple, Self
 
 from ..problem.clock import show_time
 from ..problem.cost import cost, departures, terms
@@ -14,9 +14,9 @@ from ..problem.instance import SIDES, Instance
 from ..problem.schedule import Cost, Schedule
 from ..problem.text import counted, printable
 from ..problem.times import Time, from_thousandths, relative_gap, thousandths
-from .history import ChainSummary, TracePoint
 
 RunStatus = Literal["optimal", "feasible", "infeasible", "unknown", "interrupted", "failed"]
+Finder = Literal["search", "milp", "initial"]
 FINISHED = ("optimal", "feasible", "infeasible", "unknown")  # a batch tries the others again
 
 _WITHOUT_SCHEDULE = {
@@ -26,6 +26,70 @@ _WITHOUT_SCHEDULE = {
 }
 
 
+# Programs unpack the tuples of chains and of the trace, so their length is fixed. The cost is an attribute beside the
+# items, as with `os.stat_result`, and is the makespan unless given.
+class _ChainItems(NamedTuple):
+    island: int
+    algorithm: str
+    host: str
+    evaluations: int
+    best_makespan: Time | None
+    migrants_received: int = 0
+    migrants_adopted: int = 0
+
+
+class _TraceItems(NamedTuple):
+    island: int | None
+    seconds: float
+    evaluations: int
+    makespan: Time
+
+
+class ChainSummary(_ChainItems):
+    """What one island did. `host` ran its last epoch. `best_makespan` is that of the schedule with `best_cost`."""
+
+    _cost: Cost | None = None
+
+    def __new__(cls, *items: Any, best_cost: Cost | None = None, **named: Any) -> Self:
+        summary = super().__new__(cls, *items, **named)
+        summary._cost = best_cost
+        return summary
+
+    @property
+    def best_cost(self) -> Cost | None:
+        return self.best_makespan if self._cost is None else self._cost
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**{"best_cost": self._cost, **self._asdict(), **changes})
+
+
+class TracePoint(_TraceItems):
+    """An improvement, `seconds` into the run. `island` is `None` where it came from the MILP or the given start."""
+
+    _cost: Cost | None = None
+
+    def __new__(cls, *items: Any, cost: Cost | None = None, **named: Any) -> Self:
+        point = super().__new__(cls, *items, **named)
+        point._cost = cost
+        return point
+
+    @property
+    def cost(self) -> Cost:
+        return self.makespan if self._cost is None else self._cost
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**{"cost": self._cost, **self._asdict(), **changes})
+
+
+class LoggedNumber(NamedTuple):
+    """What a user's algorithm passed to `run.log`, `seconds` into the run."""
+
+    island: int
+    seconds: float
+    name: str
+    value: float
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """A run: its schedule, how good that is proven to be, and how it was found.
@@ -33,7 +97,8 @@ class Result:
     `schedule` has no visits where none was found. `lower_bound` bounds `cost`, which on a paper day is the makespan.
     `reason` says what holds the bound up, why the day is `infeasible`, or how near an `unknown` run came. `settings`
     has `algorithm`, `seed`, `time_limit`, `iterations`, `islands`, `topology`, `milp`, `workers` and `parameters`.
-    Only a `failed` run has an `error`, and it has no `instance` if that could not be read.
+    Only a `failed` run has an `error`, and it has no `instance` if that could not be read. `found_by` says where
+    the schedule came from, before any polishing. `cpu_seconds` is what the search took on all workers.
     """
 
     instance: Instance | None
@@ -49,6 +114,9 @@ class Result:
     error: str | None = None
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
     run_id: str = field(default_factory=lambda: secrets.token_hex(12))
+    cpu_seconds: float | None = None
+    found_by: Finder | None = None
+    logs: Sequence[LoggedNumber] = ()
 
     @property
     def makespan(self) -> Time | None:

@@ -1,11 +1,12 @@
-"""The five tables. Columns are only ever added at the end, with a new `FORMAT_VERSION` and a step in upgrade.py."""
+"""The tables. Columns are only ever added at the end, with a new `FORMAT_VERSION`. In older rows they are null."""
 
 import pyarrow as pa
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 VERSION_KEY = b"distributed_solver.format"
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
+_UTC = pa.timestamp("us")  # with a zone in the type, DuckDB would need pytz to hand it to Python
 
 
 def _columns(**types: pa.DataType) -> dict[str, pa.DataType]:
@@ -28,7 +29,7 @@ _FORMAT_1 = {
         islands=_WHOLE,
         parameters=_TEXT,
         version=_TEXT,
-        started_at=pa.timestamp("us"),  # UTC. With a zone in the type, DuckDB needs pytz to hand it to Python.
+        started_at=_UTC,
         error=_TEXT,
         reason=_TEXT,
         time_limit=_REAL,
@@ -90,9 +91,29 @@ _ADDED_IN_FORMAT_2 = {
     "chains": _columns(best_cost=_REAL),
     "trace": _columns(cost=_REAL),
 }
-
-FORMAT_1_COLUMNS = {table: tuple(columns) for table, columns in _FORMAT_1.items()}
-SCHEMAS = {
-    table: pa.schema(columns | _ADDED_IN_FORMAT_2.get(table, {}), metadata={VERSION_KEY: str(FORMAT_VERSION)})
-    for table, columns in _FORMAT_1.items()
+_ADDED_IN_FORMAT_3 = {
+    "runs": _columns(
+        label=_TEXT,
+        algorithm_source=_TEXT,
+        loaded_files=_TEXT,
+        variant=_TEXT,
+        base_hash=_TEXT,
+        time_limit_per_truck=_REAL,
+        cpu_seconds=_REAL,
+        found_by=_TEXT,
+    ),
+    "logs": _columns(run_id=_TEXT, island=_WHOLE, seconds=_REAL, name=_TEXT, value=_REAL),
+    "labels": _columns(run_key=_TEXT, label=_TEXT, given_at=_UTC),
 }
+_FORMATS = (_FORMAT_1, _ADDED_IN_FORMAT_2, _ADDED_IN_FORMAT_3)
+
+SCHEMAS = {
+    table: pa.schema(
+        [column for added in _FORMATS for column in added.get(table, {}).items()],
+        metadata={VERSION_KEY: str(FORMAT_VERSION)},
+    )
+    for added in _FORMATS
+    for table in added
+}
+# Those that a table had from the start, and so every file of it has.
+FIRST_COLUMNS = {table: tuple(columns) for added in reversed(_FORMATS) for table, columns in added.items()}

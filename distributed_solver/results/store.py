@@ -3,15 +3,18 @@
 import json
 import os
 import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
 from typing import Self
 
 import pyarrow as pa
 
 from ..problem.instance import Instance
 from . import tables
-from .known import Known, Provenance
-from .location import folder_at
-from .record import Record, as_utf8, instance_batch, unpack
+from .known import Known
+from .parts import folder_at
+from .record import Record, as_utf8, instance_batch, pack, unpack
 from .result import FINISHED
 from .schema import SCHEMAS
 
@@ -37,6 +40,7 @@ class Store:
         self._has_read = False
         self._names: dict[str, str] | None = None
         self._mended: set[str] = set()
+        self._last_files: dict[str, str] = {}
         self._records: list[Record] = []
         self._instances: dict[str, bytes] = {}
         self._waiting_bytes = 0
@@ -59,29 +63,40 @@ class Store:
         """The location, to show to users."""
         return self._folder.name
 
+    def contents(self) -> Known:
+        """The first call reads the store, and the others take no time. Each write brings news of other writers."""
+        if not self._has_read:
+            with self._reading():
+                self._known.read_runs()
+                self._known.read_instances()
+            self._has_read = True
+        return self._known
+
     def is_finished(self, key: str) -> bool:
-        """Whether a run with this key is stored and neither failed nor was interrupted.
-
-        The first call reads the store and the others take microseconds. Each write brings news of other writers.
-        """
-        return self.provenance(key) is not None
-
-    def provenance(self, key: str) -> Provenance | None:
-        """Of the finished run with this key."""
-        return self._contents().provenance(key)
+        """Whether a run with this key is stored and neither failed nor was interrupted."""
+        return key in self.contents().finished
 
     def has_instance(self, instance_hash: str) -> bool:
-        return instance_hash in self._contents().instances
+        return instance_hash in self.contents().instances
 
     def name_of_instance(self, hash_without_name: str) -> str | None:
         if self._names is None:
-            with self._writing, self._folder.explaining("read"):
+            with self._reading():
                 self._names = self._known.instance_names()
         return self._names.get(hash_without_name)
 
     def note_readable(self, source: str) -> None:
         """Earlier failures to read this file no longer count, even if there is no run left to make on it."""
-        self._mended.update(self._contents().unread.get(as_utf8(source), ()))
+        self._mended.update(self.contents().unread.get(as_utf8(os.path.abspath(source)), ()))  # noqa: PTH100
+
+    def relabel(self, labels: Mapping[str, str]) -> None:
+        """Give stored runs, by their keys, the labels that they do not have yet."""
+        if not labels:
+            return
+        with self._reading(), self._folder.explaining("written"):
+            given, now = self._known.labels(), datetime.now(UTC).replace(tzinfo=None)
+            if changes := [(key, label, now) for key, label in labels.items() if given.get(key) != label]:
+                self._append({"labels": unpack("labels", [pack("labels", changes)])})
 
     def add(self, record: Record, instance: Instance | None = None) -> None:
         """Queue a run, which is dropped if its key is finished by the time it is written.
@@ -131,13 +146,11 @@ class Store:
                 if not self._mended <= (noted := tables.mended_runs(self._folder)):
                     self._folder.replace({tables.MENDED_FILE: json.dumps(sorted(noted | self._mended)).encode()})
 
-    def _contents(self) -> Known:
-        if not self._has_read:
-            with self._writing, self._folder.explaining("read"):
-                self._known.read_runs()
-                self._known.read_instances()
-            self._has_read = True
-        return self._known
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        with self._writing, self._folder.explaining("read"), self._folder.lock():
+            tables.settle(self._folder)
+            yield
 
     def _write_regularly(self) -> None:
         while not self._closing:
@@ -154,7 +167,7 @@ class Store:
     def _commit(self, records: list[Record], instances: dict[str, bytes]) -> None:
         if self._folder.read(tables.FORMAT_FILE) is None:
             raise self._folder.error("the results cannot be written: the store was moved or deleted while in use")
-        tables.roll_back(self._folder)
+        tables.settle(self._folder)
         self._catch_up(records)
         fresh = self._not_yet_stored(records)
         if not fresh:
@@ -162,8 +175,11 @@ class Store:
         batches = {table: [run.batches[table] for run in fresh if table in run.batches] for table in SCHEMAS}
         batches["instances"] = [row for digest, row in instances.items() if digest not in self._known.instances]
         self._in_doubt = True
-        tables.append(self._folder, {table: unpack(table, rows) for table, rows in batches.items() if rows})
+        self._append({table: unpack(table, rows) for table, rows in batches.items() if rows})
         self._catch_up(records)
+
+    def _append(self, rows: Mapping[str, pa.Table]) -> None:
+        self._last_files = tables.append(self._folder, rows, self._last_files)
 
     def _catch_up(self, records: list[Record]) -> None:
         self._known.read_instances()
@@ -175,7 +191,7 @@ class Store:
         fresh, keys = [], set()
         for record in records:
             key = record.key
-            if record.run_id in run_ids or (key and (key in keys or self._known.provenance(key))):
+            if record.run_id in run_ids or (key and (key in keys or key in self._known.finished)):
                 continue
             fresh.append(record)
             if record.status in FINISHED:

@@ -1,34 +1,32 @@
-"""The files of the tables, and appending to all of them as one transaction.
+"""Writing the files of the tables, as one transaction.
 
-Plain readers take every `TABLE/*.parquet`, so a row may never be in two files. An append therefore replaces the last
-file of each table by a longer one, and starts a new file once that is full. This also keeps the files few, however
-often we write. `runs` goes last and commits. Beforehand, a journal notes each file's length, so that the next writer
-can cut off the rows of an append that did not commit. Callers of `append` and `roll_back` hold the lock.
+A file is named after its content, so one name never holds two contents. A writer adds rows by swapping its own last
+file of each table for a longer one, and starts another once that is full, which keeps the files few however often it
+writes. It never touches what other writers left. So two copies of a store share exactly the files from before the
+copy, and can be merged by copying files.
+
+A journal lists the files of a swap beforehand. The swap counts once all its new files are there, and the next writer
+completes or undoes one that was cut short. Callers of `append` and `settle` hold the lock.
 """
 
+import hashlib
 import json
 import re
-import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import reduce
-from operator import or_
+from functools import cache
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .folder import Folder
-from .parts import files_of, open_file, outdated_parts, parts_of, require_known
+from .parts import files_of, first_releases, open_file, parts_of, parts_without, require_known, upgraded
 from .schema import FORMAT_VERSION, SCHEMAS
-from .upgrade import first_releases, upgraded
 
 FORMAT_FILE, JOURNAL = "format.json", ".journal"
 MENDED_FILE = "mended.json"  # the ids of runs that failed on a file that has since been read
 
-# These bound the work of one append.
-FULL_BYTES, FULL_ROWS, MOST_ROW_GROUPS = 1_000_000, 50_000, 16
-
-_OUR_FILE = re.compile(r"\w+/(\d{6,})-[0-9a-f]{8}\.parquet")
+FULL_BYTES, FULL_ROWS = 1_000_000, 50_000  # these bound the work of one append
 
 
 def check_format(folder: Folder) -> int | None:
@@ -54,17 +52,16 @@ def mended_runs(folder: Folder) -> set[str]:
 
 def open_for_writing(folder: Folder) -> None:
     """Give each table a file, as DuckDB and Polars refuse a folder without one. Mend and upgrade what is there."""
-    empty = {table: {_new_name(table, 0): _encode(table, [])} for table in reversed(SCHEMAS)}
     mark = {FORMAT_FILE: b'{"format_version": %d}\n' % FORMAT_VERSION}
-    folder.prepare(reduce(or_, empty.values(), mark))
+    folder.prepare(mark | dict(map(_placeholder, reversed(SCHEMAS))))
     with folder.lock():
         is_marked = check_format(folder) == FORMAT_VERSION
-        roll_back(folder)
-        missing = [files for table, files in empty.items() if not files_of(folder, table)]
+        settle(folder)
+        missing = dict(_placeholder(table) for table in reversed(SCHEMAS) if not files_of(folder, table))
         # Even where nothing is missing, writing a journal shows that writing works.
-        folder.replace(reduce(or_, missing, {JOURNAL: b"{}", **({} if is_marked else mark)}))
+        folder.replace({JOURNAL: b"{}", **({} if is_marked else mark), **missing})
         folder.delete(JOURNAL)
-        if outdated_parts(folder, "runs"):
+        if parts_without(folder, "runs", *SCHEMAS["runs"].names):
             _upgrade(folder)
 
 
@@ -74,68 +71,83 @@ def _upgrade(folder: Folder) -> None:
     `runs` goes last, and so the next writer sees an upgrade that was cut short, or old files that were copied in.
     """
     releases = first_releases(folder)
-    for table in ("chains", "trace", "runs"):
-        for name in outdated_parts(folder, table):
+    for table in reversed(SCHEMAS):
+        for name in parts_without(folder, table, *SCHEMAS[table].names):
             rows = upgraded(table, open_file(folder, name).read(use_threads=False), releases)
-            folder.replace({name: _encode(table, [rows])})
-            folder.columns[name] = rows.column_names
+            _swap(folder, dict([_file(table, _number(name), rows)]), [name])
 
 
-def append(folder: Folder, rows: Mapping[str, pa.Table]) -> None:
-    """Add rows to `runs` and other tables: all of them, or none."""
-    lengths, files = {}, {}
-    for table in sorted(rows, key=lambda table: table == "runs"):
-        name, groups = _last_file(folder, table)
-        lengths[name] = sum(map(len, groups))
-        files[name] = _encode(table, [*groups, rows[table]])
+def append(folder: Folder, rows: Mapping[str, pa.Table], own: Mapping[str, str]) -> dict[str, str]:
+    """Add rows to several tables: all of them, or none. Takes and returns this writer's last file of each table."""
+    new, old, last = {}, [], dict(own)
+    for table in sorted(rows, key=lambda table: table == "runs"):  # so that a run never lacks its other rows
+        files, content = files_of(folder, table), rows[table]
+        number = max(map(_number, files), default=-1) + 1
+        name = own.get(table, _placeholder(table)[0])
+        if name in files and files[name].size < FULL_BYTES:
+            earlier = open_file(folder, name)
+            if earlier.metadata.num_rows < FULL_ROWS:
+                number, content = _number(name), pa.concat_tables([earlier.read(use_threads=False), content])
+                old.append(name)
+        last[table], new[last[table]] = _file(table, number, content)
+    _swap(folder, new, old)
+    return last
+
+
+def _swap(folder: Folder, new: Mapping[str, bytes], old: Sequence[str]) -> None:
+    old = [name for name in old if name not in new]
     try:
-        folder.replace({JOURNAL: json.dumps(lengths).encode(), **files})
+        folder.replace({JOURNAL: json.dumps([list(new), old]).encode(), **new})
     except OSError:
         with suppress(OSError):  # or else the next writer does it
-            roll_back(folder)
+            settle(folder)
         raise
+    _delete(folder, [*old, JOURNAL])
+
+
+def settle(folder: Folder) -> None:
+    """Complete or undo a swap that was cut short."""
+    if (content := folder.read(JOURNAL)) is None:
+        return
+    present = {name for table in SCHEMAS for name in files_of(folder, table)}
+    match json.loads(content):
+        case [new, old]:
+            _delete(folder, present.intersection(old if present.issuperset(new) else new))
+        case lengths:
+            _cut_back(folder, {name: length for name, length in lengths.items() if name in present})
     folder.delete(JOURNAL)
 
 
-def roll_back(folder: Folder) -> None:
-    journal = folder.read(JOURNAL)
-    if journal is None:
-        return
-    lengths = json.loads(journal)
-    present = {name for table in SCHEMAS for name in files_of(folder, table)}
-    files = {name: open_file(folder, name) for name in lengths if name in present}
-    grown = [name for name, file in files.items() if file.metadata.num_rows > lengths[name]]
+def _cut_back(folder: Folder, lengths: Mapping[str, int]) -> None:
+    """Before format 3, files grew in place, and the journal held their lengths. A grown `runs` had committed."""
+    files = {name: open_file(folder, name).read(use_threads=False) for name in lengths}
+    grown = [name for name, rows in files.items() if len(rows) > lengths[name]]
     if not any(name.startswith("runs/") for name in grown):
         for name in grown:
-            kept = files[name].read(use_threads=False).slice(0, lengths[name])
-            folder.replace({name: _encode(name.partition("/")[0], [kept])})
-    folder.delete(JOURNAL)
+            folder.replace({name: _encode(files[name].slice(0, lengths[name]))})
 
 
-def _last_file(folder: Folder, table: str) -> tuple[str, list[pa.Table]]:
-    """The name and the row groups of the file that takes the table's next rows."""
-    files = files_of(folder, table)
-    numbers = {name: int(match[1]) for name in files if (match := _OUR_FILE.fullmatch(name))}
-    name = max(numbers, key=numbers.__getitem__, default=None)
-    if name is not None and files[name].size < FULL_BYTES:
-        file = open_file(folder, name)
-        if file.metadata.num_rows < FULL_ROWS and file.schema_arrow.equals(SCHEMAS[table]):
-            if file.num_row_groups >= MOST_ROW_GROUPS:
-                return name, [file.read(use_threads=False)]
-            # The same groups give the same bytes, so a reader who has the old footer can finish on the new file.
-            return name, [file.read_row_group(group, use_threads=False) for group in range(file.num_row_groups)]
-    return _new_name(table, max(numbers.values(), default=-1) + 1), []
+def _delete(folder: Folder, names: Iterable[str]) -> None:
+    for name in names:
+        folder.delete(name)
 
 
-def _new_name(table: str, number: int) -> str:
-    # The random part lets users merge two stores by copying files.
-    return f"{table}/{number:06}-{secrets.token_hex(4)}.parquet"
+@cache
+def _placeholder(table: str) -> tuple[str, bytes]:
+    return _file(table, 0, pa.Table.from_batches([], SCHEMAS[table]))
 
 
-def _encode(table: str, groups: Sequence[pa.Table]) -> bytes:
+def _file(table: str, number: int, rows: pa.Table) -> tuple[str, bytes]:
+    """The number keeps rows in the order in which they came."""
+    content = _encode(rows)
+    return f"{table}/{number:06}-v{FORMAT_VERSION}-{hashlib.sha256(content).hexdigest()[:16]}.parquet", content
+
+
+def _number(name: str) -> int:
+    return int(match[1]) if (match := re.match(r"\w+/(\d{6,9})-", name)) else 0
+
+
+def _encode(rows: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
-    schema = groups[0].schema if groups else SCHEMAS[table]
-    with pq.ParquetWriter(sink, schema, compression="zstd") as writer:
-        for group in filter(len, groups):
-            writer.write_table(group.combine_chunks())
+    pq.write_table(rows.combine_chunks(), sink, compression="zstd")
     return sink.getvalue().to_pybytes()

@@ -13,8 +13,7 @@ from ..problem.past import continuing
 from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import counted
-from ..results.history import ChainSummary, TracePoint
-from ..results.result import Result, RunStatus
+from ..results.result import ChainSummary, Result, RunStatus, TracePoint
 from ..search.algorithms import run_epoch
 from .clock import Clock
 from .islands import Islands, Turn

@@ -20,7 +20,7 @@ from distributed_solver.reports.curves import convergence, profile
 from distributed_solver.reports.experiment import experiment_of
 from distributed_solver.reports.runs import read_runs
 from distributed_solver.reports.significance import compare, holm, p_value
-from distributed_solver.results.history import TracePoint
+from distributed_solver.results.result import TracePoint
 from distributed_solver.results.store import Store
 from tests.browser import start_browser
 from tests.results.samples import add, day, run, stored

@@ -8,8 +8,8 @@ import pyarrow.parquet as pq
 
 from distributed_solver import Dock, Instance, Result, Schedule, Truck, Visit
 from distributed_solver.problem.cost import cost
-from distributed_solver.results.history import ChainSummary, TracePoint
 from distributed_solver.results.record import record_of
+from distributed_solver.results.result import ChainSummary, TracePoint
 from distributed_solver.results.schema import SCHEMAS
 from distributed_solver.results.store import Store
 

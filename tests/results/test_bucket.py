@@ -15,7 +15,7 @@ from pyarrow import fs
 
 from distributed_solver import InputError, query, report
 from distributed_solver.results import bucket
-from distributed_solver.results.location import folder_at
+from distributed_solver.results.parts import folder_at
 from distributed_solver.results.store import Store
 from tests.results.samples import add, assert_exactly_once, run, stored
 

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 from distributed_solver import query
 from distributed_solver.cli import main
 from distributed_solver.results.record import record_of
-from distributed_solver.results.schema import FORMAT_1_COLUMNS, SCHEMAS
+from distributed_solver.results.schema import FIRST_COLUMNS, SCHEMAS
 from distributed_solver.results.store import Store
 from tests.results.samples import add, day, run, stored
 
@@ -51,7 +51,7 @@ def test_the_summary_counts_last_attempts_and_tells_settings_apart(results):
 def test_two_instances_of_one_name_stay_two(tmp_path):
     names = query(stored(tmp_path, [run(day()), run(day(release=1)), run(day("other"))]))["instance"].to_pylist()
     assert len(set(names)) == 3
-    assert [re.sub("#.*", "#", name) for name in names] == ["day #", "day #", "other"]
+    assert [re.sub("#.*", "#", name) for name in names] == ["day (#", "day (#", "other"]
 
 
 def test_the_summary_gives_costs_and_no_mean_gap_that_leaves_out_the_worse_runs(tmp_path):
@@ -70,8 +70,9 @@ def test_the_gap_counts_from_the_first_release_even_where_format_1_did_not(tmp_p
     stored(tmp_path, [run(day(release=360), 372, bound=368)])
     assert values(query(tmp_path, "SELECT gap FROM runs")) == [(0.5,)]
     (file,) = (tmp_path / "runs").iterdir()
-    rows = pq.read_table(file).select(FORMAT_1_COLUMNS["runs"])
-    pq.write_table(rows.drop_columns("gap").append_column("gap", [[372 / 368 - 1]]), file)
+    rows = pq.read_table(file).select(FIRST_COLUMNS["runs"])
+    pq.write_table(rows.drop_columns("gap").append_column("gap", [[372 / 368 - 1]]), file.with_name("old.parquet"))
+    file.unlink()
     assert values(query(tmp_path), "mean_gap") == [(0.5,)]
 
 
@@ -80,6 +81,7 @@ def test_the_gap_counts_from_the_first_release_even_where_format_1_did_not(tmp_p
 def test_a_file_that_only_ever_failed_gives_way_to_its_edited_self(tmp_path, edited, before, counted):
     def add_runs(edition, ends):
         which = {"instance": day(release=edition)} if edited == "day" else {"algorithm_digest": str(edition)}
+        which["algorithm_source"] = "/lab/method.py:search"
         with Store(tmp_path) as store:
             for end in ends:
                 result = run(makespan=end, status=None if end else "failed", **which)

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from pathlib import Path
 
 import duckdb
@@ -11,7 +12,8 @@ import pytest
 
 from distributed_solver import InputError, Result, query, report
 from distributed_solver.formats.json.instance import instance_from_json
-from distributed_solver.results import disk, tables
+from distributed_solver.results import folder, tables
+from distributed_solver.results.database import read_store
 from distributed_solver.results.known import Keys
 from distributed_solver.results.record import RUN_SETTINGS, record_of
 from distributed_solver.results.schema import SCHEMAS, VERSION_KEY
@@ -83,15 +85,59 @@ def test_files_follow_the_rows_and_not_the_writes(tmp_path, monkeypatch):
             add(store, run(), str(key))
             store.flush()
     files = {table: len(list((tmp_path / table).iterdir())) for table in SCHEMAS}
-    assert files == {"runs": 1, "chains": 2, "trace": 2, "visits": 3, "instances": 1}
+    assert files == {"runs": 1, "chains": 2, "trace": 2, "visits": 3, "instances": 1, "logs": 1, "labels": 1}
     assert_exactly_once(tmp_path, map(str, range(12)))
 
 
-def test_a_reader_with_the_old_footer_can_finish_on_the_new_file(tmp_path):
-    (path,) = (stored(tmp_path, [run()]) / "visits").iterdir()
-    footer, rows = pq.read_metadata(path), pq.read_table(path)
-    stored(tmp_path, [run(day(truck="another"))])
-    assert pq.ParquetFile(path, metadata=footer).read() == rows
+def files_in(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.glob("*/*.parquet")}
+
+
+def test_two_copies_that_both_went_on_merge_without_loss_or_repeats_for_any_reader(tmp_path):
+    ours, theirs = tmp_path / "ours", tmp_path / "theirs"
+    for place, key in [(ours, "shared"), (ours, "our"), (theirs, "their")]:
+        with Store(place) as store:
+            add(store, run(day(key)), key)
+        if key == "shared":
+            shutil.copytree(ours, theirs)
+    shutil.copytree(theirs, ours, dirs_exist_ok=True)
+    assert_exactly_once(ours, ["shared", "our", "their"])
+
+
+def test_a_copy_made_in_mid_batch_shares_no_name_with_other_content_and_counts_nothing_twice(tmp_path):
+    with Store(tmp_path / "ours") as store:
+        for key in "abc":
+            add(store, run(), key)
+            store.flush()
+            shutil.copytree(tmp_path / "ours", tmp_path / key)
+    files = [file for copy in "abc" for file in files_in(tmp_path / copy).items()]
+    assert len(dict(files)) == len(set(files))
+    for copy in "ba":
+        shutil.copytree(tmp_path / copy, tmp_path / "ours", dirs_exist_ok=True)
+    counts = [query(tmp_path / "ours", f"FROM {table}").num_rows for table in ("runs", "visits", "instances")]
+    assert counts == [3, 12, 1]
+
+
+def test_a_day_that_both_stores_hold_joins_once_and_a_run_that_both_made_is_summed_up_once(tmp_path):
+    for name, days in [("ours", [day()]), ("theirs", [day(), day("other")])]:
+        with Store(tmp_path / name) as store:
+            for one in days:
+                add(store, run(one), one.name)
+    shutil.copytree(tmp_path / "theirs", tmp_path / "ours", dirs_exist_ok=True)
+    assert query(tmp_path / "ours", "FROM runs JOIN instances USING (instance_hash)").num_rows == 3
+    assert query(tmp_path / "ours")["runs"].to_pylist() == [1, 1]
+
+
+def test_a_query_outlasts_the_writes_that_come_while_it_runs(tmp_path):
+    def slowly(database):
+        add(store, run())
+        store.flush()
+        return database.sql("SELECT count(*) FROM visits").fetchall()
+
+    with Store(tmp_path) as store:
+        add(store, run())
+        store.flush()
+        assert read_store(tmp_path, slowly) == [(4,)]
 
 
 def test_a_key_whose_digest_ends_in_a_zero_byte_is_found():
@@ -106,10 +152,10 @@ def test_a_key_whose_digest_ends_in_a_zero_byte_is_found():
 def test_a_newer_format_is_refused(tmp_path, use, marked):
     (path,) = (stored(tmp_path, [run()]) / "runs").iterdir()
     if marked == "store":
-        (tmp_path / "format.json").write_text('{"format_version": 3}')
+        (tmp_path / "format.json").write_text('{"format_version": 4}')
     else:
-        pq.write_table(pq.read_table(path).replace_schema_metadata({VERSION_KEY: "3"}), path)
-    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
+        pq.write_table(pq.read_table(path).replace_schema_metadata({VERSION_KEY: "4"}), path.with_name("new.parquet"))
+    with pytest.raises(InputError, match=r"format 4.*Upgrade"):
         use(tmp_path)
 
 
@@ -195,7 +241,7 @@ def test_a_write_waits_for_a_reader_that_windows_will_not_let_it_pass(tmp_path, 
 
     sound, refusals = getattr(Path, step), iter([True, True])
     with Store(tmp_path) as store:
-        monkeypatch.setattr(disk, "SHARING_PATIENCE", 60)
+        monkeypatch.setattr(folder, "SHARING_PATIENCE", 60)
         monkeypatch.setattr(Path, step, held_open_twice)
         add(store, run(), "key")
     assert not list(refusals)

@@ -82,8 +82,9 @@ def test_a_kill_at_any_step_leaves_a_store_that_opens_and_resumes(tmp_path, monk
     torn = 0
     for state in states:
         rows = {table: plain_rows(state, table) for table in SCHEMAS}
-        torn += len(rows["visits"]) != 4 * len(rows["runs"])
-        assert query(state, "FROM visits").num_rows == 4 * len(rows["runs"])
+        runs = len({row["run_id"] for row in rows["runs"]})
+        torn += len(rows["visits"]) != 4 * runs
+        assert (query(state, "FROM runs").num_rows, query(state, "FROM visits").num_rows) == (runs, 4 * runs)
         finish(state)
         assert_exactly_once(state, KEYS)
     assert torn >= len(KEYS)

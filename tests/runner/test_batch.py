@@ -8,7 +8,7 @@ import pytest
 
 from distributed_solver import InputError, batch, solve
 from distributed_solver.problem.encoding import encode
-from distributed_solver.results.disk import Disk
+from distributed_solver.results.folder import Disk
 from distributed_solver.runner import batch as batch_module
 from distributed_solver.runner import run as run_module
 from distributed_solver.runner.batches import queue, slices

@@ -1,4 +1,4 @@
-"""What makes a run the same run. The hashes and keys here are in users' stores, and may never change."""
+"""What makes a run the same run. The hashes here are in users' stores, and may never change."""
 
 import json
 import shutil
@@ -9,12 +9,9 @@ from pathlib import Path
 import pytest
 
 from distributed_solver import Dock, InputError, Instance, Truck, __version__, batch, query, solve
-from distributed_solver.results import record
 from distributed_solver.results.record import hash_of
-from distributed_solver.runner.batches.plan import grid_of
 from tests.runner.support import easy_day, rows, saved
 
-DEFAULTS = {"time_limit": None, "iterations": None, "islands": None, "topology": None, "milp": True}
 QUICK = {"iterations": 10, "seeds": 2, "workers": 1}
 # Written by the first release, which ran QUICK on NAMELESS as monday.json.
 RELEASED_BATCH = Path(__file__).parents[1] / "results" / "stores" / "format-1-batch"
@@ -53,32 +50,16 @@ def test_a_paper_day_keeps_its_hash():
     assert hash_of(every_field) == "532515f51c589dd99a870ca6d591e968"
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "parameters", "options", "key"),
-    [
-        ("auto", {}, {}, "f138c737db7792b76de2b60401b791ad"),
-        ("tabu", {"heat": 2, "tenure": 5}, {"iterations": 1000}, "9666577e91a633ee21fee0fcd4e041fc"),
-        (
-            "paper-tabu",
-            {},
-            {"time_limit": 2.5, "islands": 3, "topology": "none", "milp": False},
-            "8b02ed1625ff24fd3979c220f30148fd",
-        ),
-    ],
-)
-def test_a_run_keeps_its_key(algorithm, parameters, options, key):
-    _, second_seed = grid_of(algorithm, 2, parameters, **DEFAULTS | options).jobs(hash_of(easy_day()))
-    assert second_seed.key == key
-
-
 @pytest.mark.parametrize("name", ["monday.json", "renamed.json"])
-def test_a_batch_of_the_first_release_resumes_under_any_file_name(name, caplog):
+def test_the_runs_of_another_version_are_other_runs_on_the_same_day(name, caplog):
     shutil.copytree(RELEASED_BATCH, "results")
     Path(name).write_text(NAMELESS)
-    tally = batch(name, **QUICK | {"seeds": 3})
-    assert (tally.stored_before, tally.statuses) == (2, {"optimal": 1})
-    assert summary("instance", "settings", "runs", "best") == [("monday", "", 3, 368)]
-    assert f"this is version {__version__}, and the batch already holds 2 runs of version 0.1.0" in caplog.text
+    assert [batch(name, **QUICK).stored_before for _ in range(2)] == [0, 2]
+    assert summary("instance", "settings", "runs") == [
+        ("monday", "version 0.1.0", 2),
+        ("monday", f"version {__version__}", 2),
+    ]
+    assert caplog.text.count(f"this is version {__version__}, and the store holds runs of 0.1.0") == 1
     assert ("the same day as 'monday'" in caplog.text) == (name != "monday.json")
 
 
@@ -103,15 +84,6 @@ def test_a_batch_names_the_trucks_that_go_short(caplog):
     day = replace(easy_day(), outbound=[Truck("greedy", {"A": 5})], allow_shortage=True)
     batch(day, algorithms="paper-tabu", **QUICK)
     assert caplog.text.count("greedy") == 1
-
-
-def test_a_resumed_batch_says_that_stored_runs_had_more_workers(monkeypatch, caplog):
-    row_of = record._run
-    with monkeypatch.context() as patch:
-        patch.setattr(record, "_run", lambda *arguments: row_of(*arguments) | {"workers": 2})
-        batch(easy_day(), time_limit=0.05, workers=1)
-    batch(easy_day(), time_limit=0.05, workers=1, seeds=2)
-    assert "already holds 1 timed run with several workers" in caplog.text
 
 
 @pytest.mark.parametrize("contents", [["{", NAMELESS], [NAMELESS, "{", NAMELESS], ["{", NAMELESS, "{", NAMELESS]])

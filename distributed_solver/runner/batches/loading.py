@@ -3,7 +3,6 @@
 import os
 import shutil
 import tempfile
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,8 +16,7 @@ from ...problem.errors import Faults, InputError
 from ...problem.instance import Instance, with_objective
 from ...problem.notes import shortage_notes
 from ...problem.objective import as_objective
-from ...problem.text import counted, printable, quoted
-from ...results.known import Provenance
+from ...problem.text import printable, quoted
 from ...results.record import hash_of, hash_without_name
 from ...results.store import Store
 from ..pool.calls import Failed
@@ -97,7 +95,6 @@ def unfinished(
     """Count what is missing now. Each file is read again when its turn comes, rather than kept in memory."""
     digests: set[str] = set()
     names: dict[str, str] = {}  # by the hash without the name
-    stored: Counter[Provenance] = Counter()
     due: list[tuple[Origin, str | None, int]] = []
     for origin in origins:
         if session.interrupted():
@@ -109,16 +106,18 @@ def unfinished(
             loaded = _under_its_first_name(loaded, reader, names, store, session.notify)
         if loaded.digest not in digests:
             digests.add(loaded.digest)
-            found = Counter(filter(None, (store.provenance(key) for key, _, _ in grid.keys(loaded.digest))))
-            stored += found
+            found = sum(store.is_finished(key) for key, _, _ in grid.keys(loaded.digest))
+            tally.stored_before += found
             tally.total += len(grid)
-            if missing := len(grid) - found.total():
+            if missing := len(grid) - found:
                 for note in shortage_notes(loaded.instance) if loaded.instance else ():
                     session.notify(printable(f"Note: {loaded.source or loaded.name}: {note}"))
                 due.append((origin, loaded.name, missing))
-    tally.stored_before = stored.total()
-    for note in _notes_on(stored):
-        session.notify(note)
+    if due and (others := sorted(store.contents().versions - {__version__})):
+        session.notify(
+            f"Note: this is version {__version__}, and the store holds runs of {printable(', '.join(others))}. Those "
+            "may have gone otherwise, so they do not count as done, and reports show them as other contenders."
+        )
     return (reader.read_again(origin).named(name)._replace(missing=missing) for origin, name, missing in due)
 
 
@@ -137,17 +136,3 @@ def _under_its_first_name(
             return loaded.named(name)
     names.setdefault(content, instance.name)
     return loaded
-
-
-def _notes_on(stored: Counter[Provenance]) -> Iterator[str]:
-    if older := Counter(provenance.version for provenance in stored.elements() if provenance.version != __version__):
-        parts = ", ".join(f"{counted(count, 'run')} of version {printable(name)}" for name, count in older.items())
-        yield (
-            f"Note: this is version {__version__}, and the batch already holds {parts}. They are not made again. "
-            "To compare runs of one version, name a new store."
-        )
-    if favoured := sum(count for provenance, count in stored.items() if provenance.had_more_workers):
-        yield (
-            f"Note: the batch already holds {counted(favoured, 'timed run')} with several workers, and each new one "
-            "gets one. To compare runs with equal means, name a new store."
-        )

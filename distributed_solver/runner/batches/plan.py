@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
+from ... import __version__
 from ...problem.errors import InputError
 from ...search.algorithms.protocol import Algorithm
 from ..settings import AnyAlgorithm, Settings, checked_algorithm, checked_settings, whole_number
@@ -48,7 +49,7 @@ class Grid:
         names = [_name(variant) for variant in self.variants]
         for seed in self.seeds:
             for name, variant in zip(names, self.variants, strict=True):
-                yield hashlib.sha256(f"{digest} {seed} {name}".encode()).hexdigest()[:32], variant, seed
+                yield hashlib.sha256(f"{__version__} {digest} {seed} {name}".encode()).hexdigest()[:32], variant, seed
 
     def jobs(self, digest: str) -> Iterator[Job]:
         return (Job(key, replace(variant, seed=seed)) for key, variant, seed in self.keys(digest))
