@@ -7,10 +7,10 @@ from random import Random
 
 from ..problem.dock import Dock
 from ..problem.records import SIDES, Side
+from ..problem.shortage import total
+from .parts import CHANGEOVER, HANDLING, TRANSFER, TRAVEL, VISIT, split
 
-# In minutes.
-OPENS = 360
-HANDLING, VISIT, TRAVEL, CHANGEOVER, TRANSFER = 2, 5, 12, 6, 8
+OPENS = 360  # 06:00
 
 _TRUCKLOAD = {"inbound": (14, 36), "outbound": (12, 35)}
 _LINES = {"inbound": (1, 2, 3, 3, 4, 5), "outbound": (1, 1, 2, 2, 3)}
@@ -18,6 +18,8 @@ _OWN_HANDLING = (None,) * 6 + (1, 1, 1, 3)
 _PART_LOAD = (8, 18)
 _TWO_DOCKS = 0.25  # the share of trucks that go on to a second dock
 _LONGEST_WAIT = 45  # of such a truck, after which it is done for the day
+_DESTINATIONS = (10, 20)  # on an inbound truck at a hub
+_OPEN_DESTINATIONS = 25  # for which goods are coming in at any one time
 
 
 @dataclass
@@ -34,6 +36,13 @@ class Tour:
     side: Side
     handling: int | None
     stops: list[Stop] = field(default_factory=list)
+
+    def stop_at(self, dock: Dock, door: int, ready: int, load: dict[str, int]) -> int:
+        """Add a visit as soon from `ready` on as the door is open, and return its end."""
+        length = VISIT + (self.handling or HANDLING) * sum(load.values())
+        start = int(dock.earliest_start(self.side, door, ready, length))
+        self.stops.append(Stop(dock.name, door, start, dock.finishes(1000 * start, 1000 * length) // 1000, load))
+        return self.stops[-1].end
 
 
 class _Floor:
@@ -98,14 +107,12 @@ class BusyDoors:
             self.tours.append(tour := Tour(side, random.choice(_OWN_HANDLING)))
             self._to_come[side] -= 1
         load = self._mixed(dock, units) if side == "inbound" else self._picked(floor, units)
-        length = VISIT + (tour.handling or HANDLING) * units
-        start = int(dock.earliest_start(side, door, time, length))
-        tour.stops.append(Stop(dock.name, door, start, start + length, load))
+        end = tour.stop_at(dock, door, time, load)
         for product, count in load.items() if side == "inbound" else ():
-            heapq.heappush(floor.coming, (start + length + TRANSFER, product, count))
+            heapq.heappush(floor.coming, (end + TRANSFER, product, count))
         if goes_on:
             self._on_the_road[side].append(tour)
-        return start + length + CHANGEOVER
+        return end + CHANGEOVER
 
     def _arrived(self, side: Side, dock: Dock, time: int) -> Tour | None:
         """The truck that has been on its way to a second dock the longest, if it can be here by now."""
@@ -119,8 +126,8 @@ class BusyDoors:
     def _mixed(self, dock: Dock, units: int) -> dict[str, int]:
         products = dock.products or ()
         lines = min(self._random.choice(_LINES["inbound"]), len(products), units)
-        cuts = [0, *sorted(self._random.sample(range(1, units), lines - 1)), units]
-        return {name: cuts[n + 1] - cuts[n] for n, name in enumerate(self._random.sample(products, lines))}
+        shares = split(self._random, units, lines)
+        return dict(zip(self._random.sample(products, lines), shares, strict=True))
 
     def _picked(self, floor: _Floor, units: int) -> dict[str, int]:
         """Outbound trucks take few products, so mostly those of which there is much."""
@@ -134,3 +141,28 @@ class BusyDoors:
             if not floor.ready[product]:
                 del floor.ready[product]
         return load
+
+
+def groupage(random: Random, dock: Dock, inbound: int, outbound: int) -> list[Tour]:
+    """A hub with shared doors. An outbound truck serves one destination, and an inbound one has goods for many."""
+    doors, width = dock.door_count("inbound"), min(_OPEN_DESTINATIONS, outbound)
+    loads, turns = [], dict[str, float]()
+    for number in range(inbound):
+        own = number * outbound // inbound  # so that no destination is left out
+        first = min(max(0, own - width // 2), outbound - width)
+        targets = {own, *random.sample(range(first, first + width), min(width, random.randint(*_DESTINATIONS)))}
+        loads.append({f"To{target + 1}": random.choice((1, 1, 2, 2, 3)) for target in sorted(targets)})
+        # A destination's turn comes a round of the doors after its last goods, which are then about ready.
+        turns |= dict.fromkeys(loads[-1], number + doors / 2)
+    units = total(loads)
+    queue: list[tuple[float, Side, dict[str, int]]] = [(turn, "inbound", load) for turn, load in enumerate(loads)]
+    queue += [(turn, "outbound", {name: units[name]}) for name, turn in turns.items()]
+    free, ready, tours = [(OPENS, door + 1) for door in range(doors)], Counter[str](), []
+    for _, side, load in sorted(queue, key=lambda entry: entry[0]):
+        time, door = free[0]
+        tours.append(Tour(side, random.choice(_OWN_HANDLING)))
+        end = tours[-1].stop_at(dock, door, time if side == "inbound" else max(time, ready[next(iter(load))]), load)
+        for name in load:
+            ready[name] = max(ready[name], end + TRANSFER)
+        heapq.heapreplace(free, (end + CHANGEOVER, door))
+    return tours

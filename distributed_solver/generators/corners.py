@@ -5,7 +5,7 @@ from dataclasses import replace
 from random import Random
 from typing import Any, NamedTuple
 
-from ..problem.dock import Closure, Dock
+from ..problem.dock import Break, Closure, Dock
 from ..problem.instance import Instance
 from ..problem.objective import TERMS
 from ..problem.records import SIDES, Side
@@ -13,9 +13,8 @@ from ..problem.schedule import Schedule, Visit
 from ..problem.shortage import cut_shortage, total
 from ..problem.times import Time
 from ..problem.truck import Announcement, Truck
-from .naming import dock_name, product_names
-from .peak_stock import peak_stock
-from .shapes import Size
+from .crews import with_crews
+from .parts import Size, dock_name, peak_stock, product_names
 
 _Call = tuple[Side, str, str]  # side, truck and dock
 
@@ -32,7 +31,8 @@ def corner_size(trucks: int, docks: int = 0, doors: int = 0, products: int = 0) 
     return Size(trucks - trucks // 2, trucks // 2, docks or 2, doors or 1, products or 3)
 
 
-def corner(random: Random, name: str, size: Size) -> tuple[Instance, Schedule]:
+def corner(random: Random, name: str, size: Size, is_crewed: bool) -> tuple[Instance, Schedule]:
+    """A crewed day may have a booking beyond the trucks of `size`."""
     lots = _lots(random, size)
     loads: dict[_Call, Counter[str]] = defaultdict(Counter)
     for lot in lots:
@@ -51,7 +51,11 @@ def corner(random: Random, name: str, size: Size) -> tuple[Instance, Schedule]:
         allow_surplus=any(lot.target is None for lot in lots),
         objective={term: random.choice((1, 1, 2, 10)) for term in random.sample(TERMS[:4], random.randint(0, 3))},
     )
+    if is_crewed:
+        day = _with_breaks_and_a_booking(random, day, loads)
     visits = _timed(random, day, lots, loads)
+    if is_crewed:
+        day = with_crews(random, day, visits, step=random.randint(4, 12), share=0.3)
     peaks = peak_stock(visits, {dock.name: dock.stock for dock in day.docks}, day.transfer_time)
     docks = [
         replace(dock, capacity=random.choice((None, peaks[dock.name], peaks[dock.name] + 2))) for dock in day.docks
@@ -112,6 +116,19 @@ def _trucks(random: Random, side: Side, loads: dict[_Call, Counter[str]]) -> lis
     return trucks
 
 
+def _with_breaks_and_a_booking(random: Random, day: Instance, loads: dict[_Call, Counter[str]]) -> Instance:
+    """The booking's visit is added to `loads`."""
+    breaks = [Break(start, start + random.randint(1, 6)) for start in random.sample(range(25), 2)]
+    day = replace(day, docks=[replace(dock, breaks=breaks[: random.randint(0, 2)]) for dock in day.docks])
+    if random.random() < 0.5:
+        return day
+    side, _, dock = random.choice(list(loads))
+    loads[side, "B1", dock] = Counter()
+    booking = Truck("B1", {}, random.randint(0, 8), random.randint(10, 25), visit_time=random.randint(2, 8))
+    fleets: dict[str, Any] = {side: [*day.trucks(side), booking]}
+    return replace(day, **fleets)
+
+
 def _timed(random: Random, day: Instance, lots: list[_Lot], loads: dict[_Call, Counter[str]]) -> list[Visit]:
     """Each visit as early as it can be, in a random order in which goods come in before they go out."""
     feeders: dict[_Call, list[_Call]] = defaultdict(list)
@@ -120,7 +137,7 @@ def _timed(random: Random, day: Instance, lots: list[_Lot], loads: dict[_Call, C
             feeders["outbound", lot.target, lot.dock].append(("inbound", lot.source, lot.dock))
     rank = {call: random.random() for call in loads}
     rank |= {call: max(map(rank.__getitem__, fed)) + 0.3 * rank[call] + 1e-9 for call, fed in feeders.items()}
-    docks = {dock.name: dock for dock in day.docks}
+    docks = day.dock_named
     visits: dict[_Call, Visit] = {}
     free: dict[object, Time] = defaultdict(int)  # when each truck and each door is
     for call in sorted(loads, key=rank.__getitem__):
@@ -129,9 +146,10 @@ def _timed(random: Random, day: Instance, lots: list[_Lot], loads: dict[_Call, C
         place, length = (dock, door, docks[dock].is_shared(door) or side), day.visit_end(truck, 0, loads[call].total())
         goods = [visits[feeder].end + day.transfer_time for feeder in feeders.get(call, ())]
         start = docks[dock].earliest_start(side, door, max(truck.release, free[name], free[place], *goods), length)
-        visits[call] = Visit(side, name, dock, door, start, start + length, loads[call])
-        free[place] = start + length + day.changeover_time
-        free[name] = start + length + max(day.travel(dock, other) for other in docks)
+        end = day.visit_end(truck, start, loads[call].total(), dock)
+        visits[call] = Visit(side, name, dock, door, start, end, loads[call])
+        free[place] = end + day.changeover_time
+        free[name] = end + max(day.travel(dock, other) for other in docks)
     return sorted(visits.values(), key=lambda visit: visit.start)
 
 

@@ -9,13 +9,14 @@ from ..problem.schedule import Schedule
 from ..problem.text import quoted, suggestion
 from ..problem.values import as_count
 from .corners import corner, corner_size
+from .cota import COTA_DOORS, cota_day
+from .parts import Size
 from .planted import plant
-from .random_day import random_day
-from .shapes import SHAPES, TABLE_1, Size
+from .random_day import SHAPES, TABLE_1, random_day
 from .shifts import SHIFTS, shift, shift_size
 
-REAL_FAMILIES = (*SHIFTS, "corners")
-FAMILIES = (*SHAPES, "planted", *REAL_FAMILIES, *TABLE_1)
+REAL_FAMILIES = (*SHIFTS, "corners", "crewed-corners")
+FAMILIES = (*SHAPES, "planted", *REAL_FAMILIES, *TABLE_1, *COTA_DOORS)
 
 _DEFAULT_TRUCKS = 40
 _CORNER_TRUCKS = (4, 5)
@@ -32,10 +33,17 @@ def generate(
     products: int | None = None,
     name: str | None = None,
 ) -> Instance:
-    """A day of one of the `FAMILIES`. The same arguments give the same day.
+    """Make a day that has a valid schedule. The same arguments give the same day.
 
-    `trucks` counts both sides (default 40, and 4 or 5 for `corners`). Docks, doors on each side of a dock, and products
-    grow with it unless they are given. The families `table1-01` to `table1-10` have fixed sizes.
+    Args:
+        family: One of those that `distributed-solver generate --help` lists, such as "shift".
+        trucks: Both sides together; by default 40, and 4 or 5 for corners. In the `cota` families, half of this
+            number are inbound, and the recipe draws the number of outbound trucks.
+        seed: Chooses the day. The published `cota` days have the seeds 1 to 300.
+        docks: How many docks. By default it grows with the trucks.
+        doors: How many doors each side of a dock can use. By default it grows with the trucks.
+        products: How many products. By default it grows with the trucks.
+        name: The day's name. By default it is made of the family, the trucks on a side and the seed.
     """
     if family not in FAMILIES:
         hint = suggestion(str(family), FAMILIES) or f"; the families are {', '.join(FAMILIES)}"
@@ -43,6 +51,11 @@ def generate(
     given = _checked(trucks=trucks, docks=docks, doors=doors, products=products)
     if family in REAL_FAMILIES:
         return real_day(family, seed=seed, name=name, **given)[0]
+    if family in COTA_DOORS:
+        inbound = given.pop("trucks", _DEFAULT_TRUCKS) // 2
+        if given:
+            raise InputError(f"{family} follows a published recipe, so {' and '.join(given)} cannot be set")
+        return cota_day(family, name or f"{family}-{inbound}-{seed}", inbound, _seed(seed))
     random = _random(family, seed)
     suffix = f"-seed{seed}" if seed else ""
     if family in TABLE_1:
@@ -62,18 +75,22 @@ def planted_optimum(*, seed: int = 0, **sizes: int) -> Schedule:
 def real_day(family: str, *, seed: int = 0, name: str | None = None, **sizes: int) -> tuple[Instance, Schedule]:
     """A day of one of the `REAL_FAMILIES` as `generate` makes it, and the valid schedule from which it was built."""
     random, given = _random(family, seed), _checked(**sizes)
-    trucks = given.pop("trucks", random.choice(_CORNER_TRUCKS) if family == "corners" else _DEFAULT_TRUCKS)
+    trucks = given.pop("trucks", random.choice(_CORNER_TRUCKS) if family.endswith("corners") else _DEFAULT_TRUCKS)
     name = name or f"{family}-{trucks // 2}{f'-seed{seed}' if seed else ''}"
-    if family == "corners":
-        return corner(random, name, corner_size(trucks, **given))
-    return shift(random, family, name, shift_size(trucks, **given))
+    if family.endswith("corners"):
+        return corner(random, name, corner_size(trucks, **given), is_crewed=family != "corners")
+    return shift(random, family, name, shift_size(family, trucks, **given))
 
 
 def _random(family: str, seed: int) -> Random:
+    return Random(f"{family} {_seed(seed)}")
+
+
+def _seed(seed: object) -> int:
     faults = Faults()
     number = faults.attempt("seed", as_count, seed, 0, 2**64 - 1)
     faults.raise_any()
-    return Random(f"{family} {number}")
+    return number or 0
 
 
 def _checked(**sizes: int | None) -> dict[str, int]:

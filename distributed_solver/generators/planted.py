@@ -12,11 +12,20 @@ from random import Random
 
 from ..problem.instance import Dock, Instance, Side, Truck
 from ..problem.schedule import Schedule, Visit
-from .cargo import Load, split, spread
-from .naming import dock_name, named_load, product_names
-from .shapes import Size
+from .parts import (
+    CHANGEOVER,
+    HANDLING,
+    TRANSFER,
+    TRAVEL,
+    Load,
+    Size,
+    dock_name,
+    named_load,
+    product_names,
+    split,
+    spread,
+)
 
-HANDLING, TRAVEL, CHANGEOVER, TRANSFER = 2, 12, 6, 8
 _OUTBOUND_TRUCKLOAD = 23
 _SECOND_VISITS = 0.3  # for each inbound truck
 _MIXING = 90  # goods that are due within this time of each other may come on one truck

@@ -1,25 +1,26 @@
-"""Real shifts, with breaks, shared doors and due times, built backwards from a busy schedule."""
+"""Real shifts, with lunch, shared doors and due times, built backwards from a busy schedule."""
 
 import math
 from dataclasses import replace
 from random import Random
 
-from ..problem.dock import Closure, Dock
+from ..problem.dock import Break, Closure, Dock
+from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.records import SIDES
 from ..problem.schedule import Schedule, Visit
 from ..problem.shortage import total
 from ..problem.truck import Announcement, Truck
-from . import busy_doors
-from .busy_doors import OPENS, BusyDoors, Tour
-from .naming import dock_name, product_names
-from .peak_stock import peak_stock
-from .shapes import Size
+from .busy_doors import OPENS, BusyDoors, Tour, groupage
+from .crews import with_crews
+from .parts import CHANGEOVER, HANDLING, TRANSFER, TRAVEL, VISIT, Size, dock_name, peak_stock, product_names
 
-SHIFTS = ("shift", "ontime", "replan")
+SHIFTS = ("shift", "ontime", "replan", "crewed", "crewed-ontime", "hub", "hub-ontime", "bookings")
 
 # In minutes.
-_SLACK = {"shift": (-60, 35), "ontime": (0, 45), "replan": (-20, 45)}  # of a due time, after the busy schedule's
+_SLACK = {"ontime": (0, 45), "replan": (-20, 45)}  # of a due time, after the busy schedule's
+_TIGHT_SLACK = (-60, 35)
+_ROSTER_STEP = 120
 _DOOR_TIME = 70  # that a truck takes, on average
 _LUNCH, _REPAIR, _BREAKDOWN = 30, 90, 180
 
@@ -28,36 +29,71 @@ _SPARE_FLOOR = 1.15
 _DELAYED_TRUCKS = 0.12
 
 
-def shift_size(trucks: int, docks: int = 0, doors: int = 0, products: int = 0) -> Size:
-    """A door serves about 6 trucks on a day of 30, and 13 on a day of 1,500."""
-    docks = docks or max(1, round(0.75 * math.log(trucks) - 1.4))
-    doors = doors or max(3, round(0.25 * trucks**0.84 / docks / (2 - _SHARED_DOORS)))
+def shift_size(family: str, trucks: int, docks: int = 0, doors: int = 0, products: int = 0) -> Size:
+    """A door serves about 6 trucks on a day of 30, and 13 on a day of 1,500. A crewed day has twice the doors."""
+    has_one_dock = family.startswith(("hub", "bookings"))
+    if has_one_dock and (docks > 1 or products):
+        raise InputError(f"the family {family} has one dock, and its products cannot be set")
+    docks = 1 if has_one_dock else docks or max(1, round(0.75 * math.log(trucks) - 1.4))
+    usual = max(3, round(0.25 * trucks**0.84 / docks / (2 - _SHARED_DOORS)))
+    doors = doors or (usual if family in ("shift", "ontime", "replan", "bookings") else 2 * usual)
     return Size(trucks - trucks // 2, trucks // 2, docks, doors, products or round(0.85 * trucks**0.74))
 
 
 def shift(random: Random, family: str, name: str, size: Size) -> tuple[Instance, Schedule]:
-    """A day of one of the `SHIFTS`, and a valid schedule. For `ontime`, no truck is late in it."""
-    docks = _docks(random, size)
-    played = BusyDoors(random, docks, size.inbound, size.outbound)
-    trucks, visits = _trucks(random, played.tours, _SLACK[family])
+    """A day of one of the `SHIFTS`, and a valid schedule. Where the name ends in `ontime`, no truck is late in it."""
+    kind, variant = family.partition("-")[0], family.rpartition("-")[2]
+    if kind == "hub":
+        docks = [Dock("Hub", shared_doors=size.doors, closed=[Closure(0, OPENS)])]
+        tours = groupage(random, docks[0], size.inbound, size.outbound)
+    else:
+        # Half the doors of a crewed day are kept busy. A crew just large enough for those is then its bottleneck.
+        docks = _docks(random, replace(size, doors=-(-size.doors // 2)) if kind == "crewed" else size)
+        docks = [*map(_with_lunch_as_a_break, docks)] if kind == "crewed" else docks
+        played = BusyDoors(random, docks, size.inbound, size.outbound)
+        docks, tours = [replace(dock, stock=played.opening_stock[dock.name]) for dock in docks], played.tours
+    (inbound, outbound), visits = _trucks(random, tours, _SLACK.get(variant, _TIGHT_SLACK))
     day = Instance(
-        [replace(dock, stock=played.opening_stock[dock.name]) for dock in docks],
-        *trucks,
+        docks,
+        inbound,
+        outbound,
         name=name,
         clock=True,
-        handling_time=busy_doors.HANDLING,
-        visit_time=busy_doors.VISIT,
-        travel_time=busy_doors.TRAVEL,
-        changeover_time=busy_doors.CHANGEOVER,
-        transfer_time=busy_doors.TRANSFER,
+        handling_time=HANDLING,
+        visit_time=VISIT,
+        travel_time=TRAVEL,
+        changeover_time=CHANGEOVER,
+        transfer_time=TRANSFER,
         allow_surplus=True,
-        objective={"lateness": 1} if family == "ontime" else None,
+        objective={"lateness": 1} if variant == "ontime" else None,
     )
-    day = _with_floors_for(day, visits)
-    if family == "replan":
+    if kind == "bookings":
+        return _as_bookings(day, visits)
+    day = day if kind == "hub" else _with_floors_for(day, visits)
+    if kind == "replan":
         day, visits = _disturbed(random, day, visits)
         day = _with_floors_for(day, visits)
+    if kind == "crewed":
+        docks = [replace(dock, doors=size.doors - (dock.shared_doors or 0)) for dock in day.docks]
+        day = with_crews(random, replace(day, docks=docks), visits, _ROSTER_STEP, share=0.2)
     return day, Schedule(visits)
+
+
+def _with_lunch_as_a_break(dock: Dock) -> Dock:
+    night, lunch, *repair = dock.closed
+    return replace(dock, closed=[night, *repair], breaks=[Break(lunch.start, lunch.end)])
+
+
+def _as_bookings(day: Instance, visits: list[Visit]) -> tuple[Instance, Schedule]:
+    """The same trucks, of which only the time that each needs at a door is known."""
+    lengths = {visit.truck: visit.end - visit.start for visit in visits}
+    inbound, outbound = (
+        [replace(truck, load={}, visit_time=lengths[truck.name], handling_time=None) for truck in day.trucks(side)]
+        for side in SIDES
+    )
+    dock = replace(day.docks[0], products=None, stock={})
+    bookings = Instance([dock], inbound, outbound, name=day.name, clock=True, changeover_time=CHANGEOVER)
+    return bookings, Schedule([replace(visit, load={}) for visit in visits])
 
 
 def _docks(random: Random, size: Size) -> list[Dock]:

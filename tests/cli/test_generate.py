@@ -4,7 +4,7 @@ from distributed_solver import generate, read_instance
 from distributed_solver.cli import main
 from distributed_solver.formats.json.instance import instance_from_json
 from distributed_solver.generators.generate import REAL_FAMILIES
-from distributed_solver.generators.shapes import SHAPES
+from distributed_solver.generators.random_day import SHAPES
 
 
 def test_without_an_output_the_json_is_printed():

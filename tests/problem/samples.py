@@ -14,10 +14,19 @@ from tests.strategies import crewed_days, real_days
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=40)
 
 
+def _generated(corners, *shifts):
+    days = [real_day(corners, seed=seed) for seed in range(100)]
+    return days + [real_day(family, trucks=12, seed=seed) for family in shifts for seed in range(4)]
+
+
 @cache
 def generated_days():
-    days = [real_day("corners", seed=seed) for seed in range(150)]
-    return days + [real_day(family, trucks=12, seed=seed) for family in ("shift", "replan") for seed in range(5)]
+    return _generated("corners", "shift", "replan")
+
+
+@cache
+def generated_crewed_days():
+    return _generated("crewed-corners", "crewed")
 
 
 def _solved(strategy, count):

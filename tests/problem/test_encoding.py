@@ -12,7 +12,7 @@ from distributed_solver import check
 from distributed_solver.problem.cost import cost
 from distributed_solver.problem.day import as_real, closed_by_door, ends_with_breaks
 from distributed_solver.problem.encoding import encode
-from tests.problem.samples import disturbed, generated_days, solved_crewed_days, solved_days
+from tests.problem.samples import disturbed, generated_crewed_days, generated_days, solved_crewed_days, solved_days
 
 
 def visits_of(day, plan):
@@ -122,9 +122,9 @@ def compare(instance, schedule, tries):
     return valid
 
 
-@pytest.mark.parametrize("samples", [generated_days, solved_days, solved_crewed_days])
+@pytest.mark.parametrize("samples", [generated_days, generated_crewed_days, solved_days, solved_crewed_days])
 def test_the_arrays_agree_with_the_checker(samples):
     days = samples()
     # Breaks can put an optimum between ticks, where the arrays cannot follow.
-    days = [(day, best) for day, best in days if not day.docks[0].breaks or is_on_ticks(day, best)]
+    days = [(day, best) for day, best in days if not any(d.breaks for d in day.docks) or is_on_ticks(day, best)]
     assert len(days) < sum(compare(day, schedule, 5) for day, schedule in days) < 4 * len(days)

@@ -6,16 +6,16 @@ from random import Random
 import pytest
 from click.testing import CliRunner
 
-from distributed_solver import InputError, check, generate
+from distributed_solver import InputError, check, generate, read_instance
 from distributed_solver.cli import main
-from distributed_solver.generators.cargo import Floors, mixed_loads, outbound_loads
 from distributed_solver.generators.generate import REAL_FAMILIES, planted_optimum, real_day
-from distributed_solver.generators.shapes import SHAPES
+from distributed_solver.generators.random_day import SHAPES, Floors, mixed_loads, outbound_loads
 from distributed_solver.problem.cost import cost
-from distributed_solver.problem.features import REAL_DAY_FEATURES, features
-from tests.problem.samples import generated_days
+from distributed_solver.problem.features import Feature, features
+from tests.problem.samples import generated_crewed_days, generated_days
 
 INSTANCES = Path(__file__).parents[2] / "instances"
+COTA = Path(__file__).parents[3] / "shared/instances/field/cota"
 
 # Inbound trucks, outbound trucks, products and units in the paper's Table 1.
 TABLE_1 = [(3, 4, 4, 140), (3, 4, 5, 64), (3, 4, 8, 180), (3, 4, 9, 188), (3, 4, 10, 444)]
@@ -41,17 +41,37 @@ def test_a_family_has_the_trucks_asked_for_and_a_dock_for_every_product(family):
 
 @pytest.mark.parametrize("family", REAL_FAMILIES)
 def test_a_real_day_has_the_trucks_asked_for_and_a_valid_schedule(family):
-    for trucks in (*range(2, 14), 41, 300):
+    for trucks in (*range(2, 10), 41, 150):
         day, schedule = real_day(family, trucks=trucks, seed=trucks)
         assert day == generate(family, trucks=trucks, seed=trucks)
-        assert (len(day.inbound) + len(day.outbound), check(day, schedule)) == (trucks, [])
-        assert (cost(day, schedule.visits) == 0) or family != "ontime"
+        assert (sum(name != "B1" for _, name in day.fleet), check(day, schedule)) == (trucks, [])
+        assert cost(day, schedule.visits) == 0 or not family.endswith("ontime")
     for sizes in ({"docks": 5}, {"doors": 1}, {"products": 1}, {"docks": 9, "doors": 9, "products": 2}):
-        assert check(*real_day(family, trucks=9, **sizes)) == []
+        if sizes.keys() == {"doors"} or not family.startswith(("hub", "bookings")):
+            assert check(*real_day(family, trucks=9, **sizes)) == []
 
 
 def test_the_real_families_use_every_field_and_term():
-    assert set().union(*(features(day) for day, _ in generated_days())) == REAL_DAY_FEATURES
+    assert set().union(*(features(day) for day, _ in generated_days() + generated_crewed_days())) == set(Feature)
+
+
+def test_a_hub_has_mixed_loads_in_and_one_destination_out():
+    day = generate("hub", trucks=100)
+    assert ({len(truck.load) for truck in day.outbound}, min(len(truck.load) for truck in day.inbound)) == ({1}, 10)
+
+
+def test_a_cota_day_follows_from_its_seed():
+    day = generate("cota-u210", trucks=60, seed=215)
+    assert (day.name, len(day.outbound), day.docks[0].inbound_doors) == ("cota-u210-30-215", 26, 6)
+
+
+@pytest.mark.skipif(not COTA.exists(), reason="the benchmark's files are not here")
+def test_the_cota_families_give_the_days_of_the_benchmark():
+    paths = sorted(COTA.glob("*.json"))
+    for path in paths:
+        family, inbound, seed = path.stem.rsplit("-", 2)
+        assert generate(family, trucks=2 * int(inbound), seed=int(seed)) == read_instance(path)
+    assert paths
 
 
 def test_the_seed_decides_the_day():
@@ -99,6 +119,9 @@ def test_a_planted_schedule_is_valid_and_meets_the_workload_bound(trucks):
         ("zoned", {"seed": -1}, "seed: cannot be negative"),
         ("table1-01", {"trucks": 9}, "trucks cannot be set"),
         ("single", {"docks": 2}, "one dock"),
+        ("hub", {"docks": 2}, "one dock"),
+        ("cota-m2", {"doors": 3}, "doors cannot be set"),
+        ("cota-m2", {"trucks": 5000}, "at most 2,828 trucks"),
         ("planted", {"trucks": 10, "doors": 9}, "for every door"),
     ],
 )

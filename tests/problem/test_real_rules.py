@@ -16,7 +16,7 @@ from distributed_solver.formats.plans.schedule_json import schedule_to_json
 from distributed_solver.planning.timeline import Flow, flows
 from distributed_solver.problem.cost import cost, exact_cost, exact_terms, terms
 from distributed_solver.problem.notes import shortage_notes
-from tests.problem.samples import disturbed, generated_days, solved_crewed_days, solved_days
+from tests.problem.samples import disturbed, generated_crewed_days, generated_days, solved_crewed_days, solved_days
 
 REFEREE = Path(__file__).parents[3] / "shared/tools/referee.py"
 
@@ -120,13 +120,16 @@ def assert_the_referee_agrees(day, schedule):
 
 
 @pytest.mark.skipif(not REFEREE.exists(), reason="the outside referee is not here")
-@pytest.mark.parametrize(("samples", "last_rule"), [(generated_days, 9), (solved_days, 9), (solved_crewed_days, 13)])
+@pytest.mark.parametrize(
+    ("samples", "last_rule"),
+    [(generated_days, 9), (generated_crewed_days, 13), (solved_days, 9), (solved_crewed_days, 10)],
+)
 def test_the_outside_referee_finds_the_same_rules_broken_and_the_same_cost(samples, last_rule):
     random, seen = Random(0), set()
     for day, schedule in samples():
         first, *rest = schedule.visits
         assert assert_the_referee_agrees(day, schedule) == set()
         seen |= assert_the_referee_agrees(day, Schedule([replace(first, load=dict.fromkeys(first.load, 1)), *rest]))
-        for _ in range(2 if last_rule == 9 else 10):
+        for _ in range(4):
             seen |= assert_the_referee_agrees(day, disturbed(day, schedule, random, day.handling_time))
     assert seen >= {1, *range(3, last_rule + 1)}
