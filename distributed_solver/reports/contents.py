@@ -2,14 +2,16 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean, stdev
+from typing import Any
 
 from ..problem.objective import TERMS
 from ..results.labels import spelt
+from . import Grouping
 from .caveats import budgets
-from .experiment import Case, Cell, Contender, Experiment, grouped
-from .significance import Comparison
+from .experiment import Case, Cell, Contender, Experiment, Group, grouped, groups_of, means_by_day
+from .significance import Comparison, Ranking, margin, rank
 from .table import Column, Strong, Table, Value
 
 MOST_SIDE_BY_SIDE = 6
@@ -20,79 +22,128 @@ _UNSOLVED = ("infeasible", "unknown", "failed", "interrupted")
 _LONGEST_CAUSE = 300
 
 
-def tables_of(experiment: Experiment, comparisons: Sequence[Comparison]) -> dict[str, Table]:
-    return {
-        "overview": _overview(experiment),
+def tables_of(experiment: Experiment, comparisons: Sequence[Comparison], grouping: Grouping) -> dict[str, Table]:
+    ranking = rank(experiment)
+    tables = {
+        "overview": _overview(experiment, ranking),
+        "groups": _groups(experiment, ranking, grouping),
         "gaps": _gaps(experiment),
         "costs": _costs(experiment),
+        "friedman": _friedman(ranking),
         "tests": _tests(comparisons),
         "unsolved": _unsolved(experiment),
         "settings": _settings(experiment),
         "machines": _machines(experiment),
     }
+    return tables | ({"variants": variants} if (variants := _variants(experiment)).rows else {})
 
 
-def _overview(experiment: Experiment) -> Table:
+def _overview(experiment: Experiment, ranking: Ranking) -> Table:
     counts = [Column(title, _COUNT) for title in ("runs", "with schedule", "at best found", *_UNSOLVED)]
     columns = [Column("contender"), Column("mean gap %", _PERCENT), Column("worst gap %", _PERCENT), *counts]
+    columns += [Column(title, ",.2f") for title in ("mean seconds", "mean CPU seconds", "mean rank")]
     rows = []
     for one in experiment.contenders:
-        cells, statuses = one.cells.values(), Counter(run.status for run in one.runs)
-        worst = max((gap for cell in cells for gap in cell.gaps), default=None)
+        cells, statuses, shared = one.cells.values(), Counter(run.status for run in one.runs), experiment.solved_by_all
+        gaps = [one.mean_gap(shared), max((gap for cell in one.on(shared) for gap in cell.gaps), default=None)]
         at_best = sum(cell.costs.count(cell.case.best) for cell in cells if cell.case.best is not None)
-        seconds = [run.seconds for run in one.runs if run.status not in ("failed", "interrupted")]
         tally = [len(one.runs), sum(len(cell.solved) for cell in cells), at_best, *(statuses[s] for s in _UNSOLVED)]
-        rows.append([one.name, _percent(one.mean_gap), _percent(worst), *tally, fmean(seconds) if seconds else None])
-    return Table([*columns, Column("mean seconds", ",.2f")], rows)
+        finished = [run for run in one.runs if run.status not in ("failed", "interrupted")]
+        seconds = [_mean([getattr(run, clock) for run in finished]) for clock in ("seconds", "cpu_seconds")]
+        rows.append([one.name, *map(_percent, gaps), *tally, *seconds, ranking.mean_ranks.get(one)])
+    return Table(columns, rows, narrow=_without(Table(columns, rows), _UNSOLVED))  # `unsolved` has those
+
+
+def _groups(experiment: Experiment, ranking: Ranking, grouping: Grouping) -> Table:
+    """The main table: each contender's mean gap and its confidence interval, by family or folder and by size."""
+    contenders, cases = experiment.contenders, [case for case in experiment.solved_by_all if case.scale]
+    groups = groups_of(cases, grouping)
+    heads = [Column("group"), Column("trucks", _COUNT), Column("days", _COUNT)]
+    tidy: list[list[Value]] = []
+    rows: list[list[Value]] = []
+    for group in [*groups, Group("all", "", cases)] if len(groups) > 1 else groups:
+        days = len({case.day for case in group.cases})
+        head: list[Value] = [group.name, group.trucks, days]
+        means: dict[Contender, tuple[float, float | None]] = {}
+        for one in contenders:
+            if sample := _sample(one.on(group.cases), by_seed=days == 1):
+                mean, half = means[one] = 100 * fmean(sample), _percent(margin(sample))
+                ends = [None, None] if half is None else [mean - half, mean + half]
+                tidy.append([*head, one.name, round(mean, 9), *ends, "seeds" if days == 1 else "days"])
+        rows.append([*head, *_means_with(means, "±{:.2f}", contenders, group.cases)])
+    figures = [Column(title, _PERCENT) for title in ("mean gap %", "95% interval from", "95% interval to")]
+    long = Table([*heads, Column("contender"), *figures, Column("interval over")], tidy)
+    if len(contenders) > MOST_SIDE_BY_SIDE:
+        return long
+    if rows and len(contenders) > 1:
+        rows.append(["mean rank", "", ranking.days, *map(ranking.mean_ranks.get, contenders)])
+    return Table([*heads, *(Column(one.name, _PERCENT) for one in contenders)], rows, long)
+
+
+def _sample(cells: Sequence[Cell], *, by_seed: bool) -> list[float]:
+    """Independent gaps: one for each day or, of a single day, one for each seed."""
+    if not by_seed:
+        return means_by_day({cell.case: cell.gaps for cell in cells})
+    runs = grouped((pair for cell in cells for pair in zip(cell.solved, cell.gaps, strict=True)), lambda p: p[0].seed)
+    return [fmean(gap for _, gap in pairs) for pairs in runs.values()]
+
+
+def _means_with(
+    means: Mapping[Contender, tuple[float, float | None]],
+    spread_as: str,
+    contenders: Sequence[Contender],
+    cases: Sequence[Case],
+) -> list[Value]:
+    """Each mean with its spread. The lowest stands out, among the contenders with a schedule from every run."""
+    complete = [one for one in means if all(len(cell.solved) == len(cell.judged) for cell in one.on(cases))]
+    lowest = min((round(means[one][0], 9) for one in complete), default=None) if len(means) > 1 else None
+    texts: dict[Contender, str] = {}
+    for one, (mean, spread) in means.items():
+        text = f"{mean:.2f} {'' if spread is None else spread_as.format(spread)}".strip()
+        texts[one] = Strong(text) if one in complete and round(mean, 9) == lowest else text
+    return [texts.get(one) for one in contenders]
 
 
 def _gaps(experiment: Experiment) -> Table:
-    cells: dict[Case, list[tuple[Contender, Cell]]] = {case: [] for case in experiment.cases}
-    for contender in experiment.contenders:
-        for case, cell in contender.cells.items():
-            cells[case].append((contender, cell))
-    spreads = {case: _spreads(its_cells) for case, its_cells in cells.items()}
-    gaps = [Column(f"{title} gap %", _PERCENT) for title in ("best", "mean", "sd of")]
-    tidy = Table(
-        [*_CASE, Column("contender"), *gaps, Column("with schedule", _COUNT), Column("runs", _COUNT)],
-        [
-            [*_case(case), one.name, *spreads[case][one], len(cell.solved), len(cell.runs)]
-            for case in experiment.cases
-            for one, cell in cells[case]
-        ],
-    )
     contenders = experiment.contenders
-    filled = len(tidy.rows) / (len(cells) * len(contenders))
-    return tidy if len(contenders) > MOST_SIDE_BY_SIDE or filled <= 0.5 else _side_by_side(contenders, spreads, tidy)
-
-
-def _side_by_side(
-    contenders: Sequence[Contender], spreads: dict[Case, dict[Contender, list[Value]]], tidy: Table
-) -> Table:
+    tidy: list[list[Value]] = []
+    wide: list[list[Value]] = []
+    narrow: list[list[Value]] = []
+    for case in experiment.cases:
+        cells = {one: one.cells[case] for one in contenders if case in one.cells}
+        spreads = {one: _spread(cell.gaps, 100) for one, cell in cells.items()}
+        means = {one: (mean, sd) for one, (_, mean, sd) in spreads.items() if mean is not None}
+        tidy += [[*_case(case), one.name, *spreads[one], len(it.solved), len(it.runs)] for one, it in cells.items()]
+        narrow.append([case.name, case.reference, *_means_with(means, "({:.2f})", contenders, [case])])
+        wide.append(_case(case))
+        for one, mean in zip(contenders, _means_with(means, "", contenders, [case]), strict=True):
+            best, _, sd = spreads.get(one, [None] * 3)
+            wide[-1] += [best, mean, sd, f"{len(cells[one].solved)}/{len(cells[one].runs)}" if one in cells else None]
+    gaps = [Column(f"{title} gap %", _PERCENT) for title in ("best", "mean", "sd of")]
+    long = Table([*_CASE, Column("contender"), *gaps, Column("with schedule", _COUNT), Column("runs", _COUNT)], tidy)
+    if len(contenders) > MOST_SIDE_BY_SIDE or len(tidy) <= len(wide) * len(contenders) / 2:
+        return Table(long.columns, tidy, narrow=_without(long, ("reference is", "bound")))
     columns = [Column(title, _PERCENT, one.name) for one in contenders for title in ("best", "mean", "sd", "runs")]
-    rows = []
-    for case, by_contender in spreads.items():
-        row = _case(case)
-        for one in contenders:
-            cell = one.cells.get(case)
-            row += [*by_contender[one], f"{len(cell.solved)}/{len(cell.runs)}"] if cell else [None] * 4
-        rows.append(row)
-    return Table([*_CASE, *columns], rows, tidy)
+    printed = Table([*_CASE[:2], *(Column(one.name, _PERCENT) for one in contenders)], narrow)
+    return Table([*_CASE, *columns], wide, long, printed)
 
 
-def _spreads(cells: Sequence[tuple[Contender, Cell]]) -> dict[Contender, list[Value]]:
-    """Best, mean and standard deviation. The lowest mean stands out, among those with a schedule from every run."""
-    means = {one: round(100 * fmean(cell.gaps), 9) for one, cell in cells if cell.gaps}
-    complete = {one for one, cell in cells if cell.gaps and len(cell.solved) == len(cell.judged)}
-    lowest = min((means[one] for one in complete), default=None) if len(cells) > 1 else None
-    return {
-        one: [
-            _percent(min(cell.gaps, default=None)),
-            Strong(means[one]) if one in complete and means[one] == lowest else means.get(one),
-            _percent(stdev(cell.gaps) if len(cell.gaps) > 1 else None),
-        ]
-        for one, cell in cells
-    }
+def _spread(values: Sequence[float], factor: float = 1) -> list[float | None]:
+    """The least, the mean and the sample standard deviation."""
+    figures = [min(values, default=None), _mean(values), stdev(values) if len(values) > 1 else None]
+    return [None if figure is None else round(factor * figure, 9) for figure in figures]
+
+
+def _variants(experiment: Experiment) -> Table:
+    rows: list[list[Value]] = [
+        [case.name, one.name, *_spread(cell.costs), max(cell.costs, default=None), len(cell.solved), len(cell.runs)]
+        for case in experiment.cases
+        for one in experiment.contenders
+        if case.runs[0].variant and (cell := one.cells.get(case))
+    ]
+    figures = [Column(f"{title} cost", ",.2f") for title in ("best", "mean", "sd of", "worst")]
+    counts = [Column("with schedule", _COUNT), Column("runs", _COUNT)]
+    return Table([Column("instance"), Column("contender"), *figures, *counts], rows)
 
 
 def _costs(experiment: Experiment) -> Table:
@@ -101,12 +152,17 @@ def _costs(experiment: Experiment) -> Table:
         objective = spelt(json.loads(case.runs[0].objective or "{}"))
         for one in experiment.contenders:
             if (cell := one.cells.get(case)) and cell.costs:
-                terms = ([getattr(run, term) for run in cell.solved] for term in TERMS)
-                means = (None if None in values else fmean(values) for values in terms)  # format 1 had no terms
+                means = (_mean([getattr(run, term) for run in cell.solved]) for term in TERMS)
                 rows.append([case.name, objective, one.name, min(cell.costs), fmean(cell.costs), *means])
     names = [Column(title) for title in ("instance", "objective", "contender")]
     figures = [Column("best cost", _EXACT), *(Column(title, ",.2f") for title in ("mean cost", *TERMS))]
-    return Table([*names, *figures], rows)
+    return Table([*names, *figures], rows, narrow=_without(Table([*names, *figures], rows), ("objective", *TERMS)))
+
+
+def _friedman(ranking: Ranking) -> Table:
+    columns = [Column("days", _COUNT), Column("contenders", _COUNT), Column("chi-squared", ".2f"), Column("p", ".2g")]
+    row: list[Value] = [ranking.days, len(ranking.mean_ranks), ranking.statistic, ranking.p, ranking.verdict]
+    return Table([*columns, Column("verdict")], [row])
 
 
 def _tests(comparisons: Sequence[Comparison]) -> Table:
@@ -116,7 +172,8 @@ def _tests(comparisons: Sequence[Comparison]) -> Table:
     for one in comparisons:
         names = [one.first, one.second, "instance and seed" if one.by_seed else "instance"]
         rows.append([*names, one.pairs, one.wins, one.ties, one.losses, one.p, one.corrected, one.verdict])
-    return Table([*columns, Column("corrected p", ".2g"), Column("verdict")], rows)
+    columns += [Column("corrected p", ".2g"), Column("verdict")]
+    return Table(columns, rows, narrow=_without(Table(columns, rows), ("paired by", "p")))
 
 
 def _unsolved(experiment: Experiment) -> Table:
@@ -151,6 +208,16 @@ def _machines(experiment: Experiment) -> Table:
         rows.append([version, machine, hosts, len(runs), first, last])
     columns = [Column("version"), Column("machine"), Column("hosts"), Column("runs", _COUNT)]
     return Table([*columns, Column("first start (UTC)"), Column("last start (UTC)")], rows)
+
+
+def _without(table: Table, titles: Sequence[str]) -> Table:
+    kept = [index for index, column in enumerate(table.columns) if column.title not in titles]
+    return Table([table.columns[index] for index in kept], [[row[index] for index in kept] for row in table.rows])
+
+
+def _mean(values: Sequence[Any]) -> float | None:
+    """None if one is missing, as what an older release did not store is."""
+    return None if not values or None in values else fmean(values)
 
 
 def _case(case: Case) -> list[Value]:

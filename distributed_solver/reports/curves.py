@@ -1,13 +1,18 @@
 """The numbers behind the figures."""
 
+import json
+from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .experiment import Case, Cell, Contender, Experiment
+from ..results.labels import spelt
+from .experiment import BOUND, Case, Cell, Contender, Experiment
 from .runs import Runs
+
+_ROUNDING = 1e-12
 
 
 class Convergence(NamedTuple):
@@ -32,9 +37,20 @@ def convergence(runs: Runs, cells: Sequence[Cell]) -> Convergence:
     return Convergence(means, present.all(axis=0))
 
 
-def profile(contender: Contender) -> tuple[np.ndarray, np.ndarray]:
+def reached(runs: Runs, cells: Sequence[Cell], target: float) -> np.ndarray:
+    """By moment: the share of runs that have come within `target` of the best cost known. Each cell weighs the same."""
+    shares = []
+    for cell in cells:
+        case = cell.case
+        best = case.best if case.kind == BOUND else case.reference  # nobody may ever come near a bound
+        assert best is not None
+        enough = best + target * (best - case.origin) + _ROUNDING * abs(best)
+        shares.append((runs.progress[[run.row for run in cell.solved]] <= enough).sum(axis=0) / len(cell.judged))
+    return np.mean(shares, axis=0)
+
+
+def profile(cells: Sequence[Cell]) -> tuple[np.ndarray, np.ndarray]:
     """The steps of a performance profile: ratios to the least cost found, and the share of runs within each."""
-    cells = [cell for cell in contender.cells.values() if cell.judged]
     points = [
         (ratio, 1 / len(cell.judged) / len(cells))
         for cell in cells
@@ -51,6 +67,27 @@ def _ratio(cost: float, case: Case) -> float | None:
     if cost == case.best:
         return 1
     return (cost - case.origin) / (case.best - case.origin) if case.best and case.best > case.origin else None
+
+
+class Sweep(NamedTuple):
+    """The variants of one day that differ in one field alone, by its value."""
+
+    title: str
+    cases: dict[Any, Case]
+
+
+def sweeps(experiment: Experiment) -> dict[str, list[Sweep]]:
+    """By varied field."""
+    found: dict[str, dict[tuple[Any, ...], Sweep]] = defaultdict(dict)
+    for case in experiment.cases:
+        variant = json.loads(case.runs[0].variant or "{}")
+        for name, value in variant.items():
+            others = {other: its for other, its in variant.items() if other != name}
+            title = case.name.replace(f"{spelt({name: value})}, ", "").replace(f", {spelt({name: value})}", "")
+            sweep = Sweep(title.removesuffix(f" ({spelt({name: value})})"), {})
+            sweep = found[name].setdefault((case.day, case.runs[0].objective, spelt(others)), sweep)
+            sweep.cases[value if isinstance(value, int | float | str) else json.dumps(value)] = case
+    return {name: list(by_day.values()) for name, by_day in found.items()}
 
 
 def most_telling(experiment: Experiment, contenders: Sequence[Contender], count: int) -> list[Case]:

@@ -9,10 +9,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from .. import __version__
 from ..pictures import style
 from ..problem.text import counted
-from . import significance
+from . import runs, significance
 from .caveats import caveats
 from .experiment import Experiment
-from .figures import figures
+from .figures import Figures
 from .table import Table
 
 MOST_ROWS_SHOWN = 2000  # a browser is slow to lay out more, and the downloads have them all
@@ -23,7 +23,9 @@ def page(
     experiment: Experiment,
     comparisons: Sequence[significance.Comparison],
     tables: Mapping[str, Table],
+    figures: Figures,
     where: str | None,
+    target: float,
 ) -> str:
     templates = Environment(
         loader=PackageLoader(__package__, "."),
@@ -37,10 +39,12 @@ def page(
         experiment=experiment,
         caveats=caveats(experiment, comparisons),
         tables=tables,
-        figures=figures(experiment),
+        figures=figures,
         references=Counter(case.kind for case in experiment.cases),
         earlier_attempts=sum(run.earlier_attempts for run in experiment.runs.rows),
         where=where,
+        target=target,
+        runs=runs,
         most_rows=MOST_ROWS_SHOWN,
         most_embedded=MOST_EMBEDDED,
         significance=significance,

@@ -1,6 +1,7 @@
 """A table that can be shown on the page, and saved as CSV and LaTeX."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -24,8 +25,32 @@ _LATEX = str.maketrans(
         '"': r"\textquotedbl{}",
         "'": r"\textquotesingle{}",
         "`": r"\textasciigrave{}",
+        "±": r"$\pm$",
+        "\N{EN DASH}": "--",
     }
 )
+
+_LINE_WIDTH, _COLUMN_PADDING = 345, 3  # points; the line is that of LaTeX's `article` on A4, which is a narrow one
+_MOST_LINES_UNBROKEN = 36  # a longer table may go on over several pages
+_NARROW_SIGNS = set(" .,()-ilt")  # about 0.6 of a digit
+_BOLD = 1.08  # room for bold type and wide letters
+
+
+class Layout(NamedTuple):
+    font: str
+    digit: float  # its width in points
+    longest: int  # letters after which text wraps
+    is_stacked: bool = False  # a spread stands below its mean
+
+
+# A LaTeX table takes the first of these that fits the line.
+_LAYOUTS = [
+    Layout("small", 4.7, 40),
+    *(Layout("footnotesize", 4.3, longest) for longest in (40, 24, 12)),
+    *(Layout("scriptsize", 4.0, longest) for longest in (24, 12)),
+    *(Layout("footnotesize", 4.3, longest, is_stacked=True) for longest in (24, 12)),
+    *(Layout("scriptsize", 4.0, longest, is_stacked=True) for longest in (12, 10, 8)),
+]
 
 
 class Column(NamedTuple):
@@ -34,8 +59,8 @@ class Column(NamedTuple):
     group: str = ""
 
 
-class Strong(float):
-    """The best value of its row."""
+class Strong(str):
+    """The best value of its row, as it is shown."""
 
 
 class Shown(NamedTuple):
@@ -46,11 +71,12 @@ class Shown(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`tidy` is what the CSV holds, if that has another shape."""
+    """`tidy` is what the CSV holds and `narrow` what the LaTeX does, where those have another shape."""
 
     columns: Sequence[Column]
     rows: Sequence[Sequence[Value]]
     tidy: "Table | None" = None
+    narrow: "Table | None" = None
 
     def groups(self) -> list[tuple[str, int]]:
         """The upper row of the header, as titles and their widths. Empty if there is none."""
@@ -67,19 +93,33 @@ class Table:
         return csv_text([[column.title for column in self.columns], *rows])
 
     def latex(self) -> str:
-        groups = [rf"\multicolumn{{{width}}}{{c}}{{{_escaped(title)}}}" for title, width in self.groups()]
-        heads = [groups, [_escaped(column.title) for column in self.columns]]
-        body = [[_latex_cell(cell) for cell in row] for row in self.shown()]
-        alignment = "".join("l" if column.spec is None else "r" for column in self.columns)
+        """Long names are wrapped and never cut."""
+        if self.narrow is not None:
+            return self.narrow.latex()
+        shown = self.shown()
+        sides = ["l" if column.spec is None else "r" for column in self.columns]
+        for layout in _LAYOUTS:
+            body = [[_lines(cell, layout) for cell in row] for row in shown]
+            head, width = _head([label(column.title) for column in self.columns], body, layout)
+            if width <= _LINE_WIDTH:
+                break
+
+        def row(cells: Sequence[Sequence[str]], strong: Sequence[bool], anchor: str) -> str:
+            return " & ".join(_latex_cell(*each, anchor) for each in zip(cells, strong, sides, strict=True)) + r" \\"
+
+        is_long = sum(max(map(len, cells)) for cells in body) > _MOST_LINES_UNBROKEN
+        kind = "longtable" if is_long else "tabular"  # only a tabular can stand in a float or in two columns
         lines = [
             r"% Needs \usepackage{booktabs,longtable} and \usepackage[T1]{fontenc}.",
-            rf"\begin{{longtable}}{{{alignment}}}",
+            rf"\begin{{center}}\{layout.font}\setlength{{\tabcolsep}}{{{_COLUMN_PADDING}pt}}",
+            rf"\begin{{{kind}}}{{@{{}}{''.join(sides)}@{{}}}}",
             r"\toprule",
-            *(" & ".join(cells) + r" \\" for cells in heads if cells),
-            r"\midrule \endhead",
-            *(" & ".join(cells) + r" \\" for cells in body),
+            row(head, [False] * len(head), "b"),
+            r"\midrule \endhead" if is_long else r"\midrule",
+            *(row(cells, [cell.strong for cell in its], "t") for cells, its in zip(body, shown, strict=True)),
             r"\bottomrule",
-            r"\end{longtable}",
+            rf"\end{{{kind}}}",
+            r"\end{center}",
         ]
         return "\n".join(lines) + "\n"
 
@@ -92,10 +132,28 @@ def _shown(value: Value, column: Column) -> Shown:
     return Shown(text, numeric, isinstance(value, Strong))
 
 
-def _latex_cell(cell: Shown) -> str:
-    text = "--" if cell.text == "\N{EN DASH}" else cell.text if cell.numeric else _escaped(cell.text)
-    return rf"\textbf{{{text}}}" if cell.strong else text
+def _lines(cell: Shown, layout: Layout) -> list[str]:
+    if cell.numeric:
+        return cell.text.split(" ") if layout.is_stacked else [cell.text]
+    return textwrap.wrap(cell.text, layout.longest) if len(cell.text) > layout.longest else [cell.text]
+
+
+def _head(titles: Sequence[str], body: Sequence[Sequence[list[str]]], layout: Layout) -> tuple[list[list[str]], float]:
+    """The lines of each title, which wraps before it widens its column, and about how many points the table takes."""
+    head, digits = [], 0.0
+    for index, title in enumerate(titles):
+        texts = {line for cells in body for line in cells[index]}
+        room = max([1, *map(len, texts), *(min(len(word), layout.longest) for word in title.split())])
+        head.append(textwrap.wrap(title, room) or [""])
+        digits += max(len(text) - 0.4 * sum(map(_NARROW_SIGNS.__contains__, text)) for text in (*texts, *head[-1]))
+    return head, _BOLD * layout.digit * digits + 2 * _COLUMN_PADDING * (len(titles) - 1)
+
+
+def _latex_cell(lines: Sequence[str], is_strong: bool, side: str, anchor: str) -> str:
+    text = r"\\".join(rf"\textbf{{{line}}}" if is_strong else line for line in map(_escaped, lines))
+    return rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}" if len(lines) > 1 else text
 
 
 def _escaped(text: str) -> str:
-    return re.sub(r"([-,])(?=\1)", r"\1{}", text.translate(_LATEX))  # doubled, these would join into one sign
+    apart = re.sub(r"([-,])(?=\1)", "\\1\0", text)  # doubled, these would join into one sign
+    return apart.translate(_LATEX).replace("\0", "{}")
