@@ -82,11 +82,12 @@ def sweeps(experiment: Experiment) -> dict[str, list[Sweep]]:
     for case in experiment.cases:
         variant = json.loads(case.runs[0].variant or "{}")
         for name, value in variant.items():
-            others = {other: its for other, its in variant.items() if other != name}
-            title = case.name.replace(f"{spelt({name: value})}, ", "").replace(f", {spelt({name: value})}", "")
-            sweep = Sweep(title.removesuffix(f" ({spelt({name: value})})"), {})
-            sweep = found[name].setdefault((case.day, case.runs[0].objective, spelt(others)), sweep)
-            sweep.cases[value if isinstance(value, int | float | str) else json.dumps(value)] = case
+            others = spelt({other: its for other, its in variant.items() if other != name})
+            details = case.label.details.replace(spelt(variant), others, 1).strip(", ")
+            empty = Sweep(str(case.label._replace(details=details)), {})
+            sweep = found[name].setdefault((case.day, case.runs[0].objective, others), empty)
+            word = "unlimited" if value is None else json.dumps(value)
+            sweep.cases[value if type(value) in (int, float, str) else word] = case
     return {name: list(by_day.values()) for name, by_day in found.items()}
 
 

@@ -12,7 +12,7 @@ from ..formats.names import tidy
 from ..formats.source import faults_of
 from ..problem.errors import InputError
 from ..problem.text import listed, quoted
-from ..results.labels import ContenderFacts, DayFacts, contender_names, day_names
+from ..results.labels import ContenderFacts, DayFacts, Name, contender_names, day_names
 from . import Grouping, Reference
 from .runs import Run, Runs, read_best_known
 
@@ -30,13 +30,17 @@ _SIZE_CLASSES = [step * 10**power for power in range(1, 7) for step in (1, 2, 5)
 class Case:
     """An instance. It has no `reference` if no cost is known."""
 
-    name: str
+    label: Name
     runs: Sequence[Run]
     best: float | None
     bound: float | None
     reference: float | None
     kind: str
     origin: float = 0  # the part of every cost that only says at what hour the day begins
+
+    @property
+    def name(self) -> str:
+        return str(self.label)
 
     @property
     def day(self) -> str:
@@ -119,7 +123,7 @@ def experiment_of(runs: Runs, reference: Reference, best_known: str | Path | Non
     by_instance = grouped(runs.rows, lambda run: run.instance_id)
     names = day_names({key: _facts(DayFacts, its[0]) for key, its in by_instance.items()})
     known = {} if best_known is None else _best_known_by_instance(best_known, by_instance)
-    cases = {key: _case(str(names[key]), its, reference, known.get(key)) for key, its in by_instance.items()}
+    cases = {key: _case(names[key], its, reference, known.get(key)) for key, its in by_instance.items()}
     in_order = sorted(cases.values(), key=lambda case: natural_order(case.name))
 
     by_contender = grouped(runs.rows, lambda run: run.contender_id)
@@ -211,7 +215,7 @@ def _best_known_by_instance(path: str | Path, by_instance: Mapping[str, Sequence
     return {key: min(table[name]) for name, (key,) in days.items()}
 
 
-def _case(name: str, runs: Sequence[Run], reference: Reference, best_known: float | None) -> Case:
+def _case(name: Name, runs: Sequence[Run], reference: Reference, best_known: float | None) -> Case:
     costs = [run.final_cost for run in runs if run.final_cost is not None]
     best, origin = min(costs, default=None), runs[0].cost_origin or 0
     bound = max((run.lower_bound for run in runs if run.lower_bound is not None), default=None)
