@@ -19,7 +19,7 @@ from distributed_solver.cli import main
 
 NOT_RUN = "# Not run by the tests: "
 SECONDS = {"solve": 0.3, "replan": 0.3, "bound": 0.5, "batch": 0.05}
-MOST_SEEDS = MOST_DAYS_OF_A_FOLDER = 2
+MOST_SEEDS = MOST_DAYS = 2
 
 # These reach other machines, leave servers running, install something or take minutes.
 _NEVER_RUN = re.compile(
@@ -116,8 +116,10 @@ def _shortened(function, seconds):
         options |= dict(zip(inspect.signature(function).parameters, arguments, strict=False))
         if options.get("iterations") is None:
             options["time_limit"] = _shorter(options.get("time_limit"), seconds)
-        if str(options.get("seeds")).isdecimal():
-            options["seeds"] = type(options["seeds"])(min(int(options["seeds"]), MOST_SEEDS))
+        if "seeds" in options:
+            options["seeds"] = _first_seeds(options["seeds"])
+        if isinstance(options.get("instances"), list):
+            options["instances"] = options["instances"][:MOST_DAYS]
         if "paths" in options:
             options["paths"] = tuple(day for path in options["paths"] for day in _first_days(path))
         return function(**options | {"workers": 1})
@@ -131,8 +133,16 @@ def _shorter(limit, seconds):
     return min(float(limit or seconds), seconds)
 
 
+def _first_seeds(seeds):
+    if str(seeds).isdecimal():
+        return type(seeds)(min(int(seeds), MOST_SEEDS))
+    if span := re.fullmatch(r"(\d+)-(\d+)", str(seeds)):
+        return f"{span[1]}-{min(int(span[2]), int(span[1]) + MOST_SEEDS - 1)}"
+    return seeds[:MOST_SEEDS] if isinstance(seeds, range | list) else seeds
+
+
 def _first_days(path):
-    return list(map(str, sorted(Path(path).glob("*.json"))[:MOST_DAYS_OF_A_FOLDER])) or [path]
+    return list(map(str, sorted(Path(path).glob("*.json"))[:MOST_DAYS])) or [path]
 
 
 if __name__ == "__main__":
