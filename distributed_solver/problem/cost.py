@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from .description import Description
 from .objective import TERMS
-from .records import SIDES, Side
+from .records import Side
 from .schedule import Cost, Visit, as_cost
 from .times import Time, thousandths
 
@@ -23,16 +23,15 @@ def departures(visits: Sequence[Visit]) -> dict[tuple[Side, str], Time]:
 def exact_terms(instance: Description, visits: Sequence[Visit]) -> dict[str, Fraction]:
     leaves = departures(visits)
     lateness = late_trucks = turnaround = 0
-    for side in SIDES:
-        for truck in instance.trucks(side):
-            if (end := leaves.get((side, truck.name))) is None:
-                continue
-            weight = thousandths(truck.cost_weight)
-            turnaround += weight * max(0, thousandths(end) - thousandths(truck.release))
-            if truck.due is not None and end > truck.due:
-                lateness += weight * (thousandths(end) - thousandths(truck.due))
-                late_trucks += weight
-    made = {(visit.side, visit.truck, visit.dock, visit.door) for visit in visits}
+    for key, end in leaves.items():
+        if (truck := instance.fleet.get(key)) is None:
+            continue
+        weight, left = thousandths(truck.cost_weight), thousandths(end)
+        turnaround += weight * max(0, left - thousandths(truck.release))
+        if truck.due is not None and end > truck.due:
+            lateness += weight * (left - thousandths(truck.due))
+            late_trucks += weight
+    made = {(visit.side, visit.truck, visit.dock, visit.door) for visit in visits} if instance.announced else ()
     changes = sum((told.side, told.truck, told.dock, told.door) not in made for told in instance.announced)
     return {
         "makespan": Fraction(thousandths(max(leaves.values(), default=0)), 1000),

@@ -153,12 +153,17 @@ def ends_with_breaks(breaks: Integers, dock: Integers, start: Integers, work: In
     return end
 
 
+def row_ends(day: Day, line: Integers, dock: Integers, start: Integers, units: Integers) -> Integers:
+    """For each row of a plan, when its visit ends."""
+    real, truck = as_real(day), day.line_truck[line]
+    visit = np.unique(truck * len(day.capacity) + dock, return_inverse=True)[1]
+    work = real.visit_time[truck] + real.handling[truck] * np.bincount(visit, units).astype(np.int64)[visit]
+    return ends_with_breaks(real.breaks, dock, start, work)
+
+
 def plan_of(day: Day, line: Integers, dock: Integers, door: Integers, start: Integers, units: Integers) -> Plan:
     """The plan with these rows, and what it costs."""
-    real, docks, truck = as_real(day), len(day.capacity), day.line_truck[line]
-    visit = np.unique(truck * docks + dock, return_inverse=True)[1]
-    work = real.visit_time[truck] + real.handling[truck] * np.bincount(visit, units).astype(np.int64)[visit]
-    end = ends_with_breaks(real.breaks, dock, start, work)
+    real, truck, end = as_real(day), day.line_truck[line], row_ends(day, line, dock, start, units)
     rates, leaves = real.rates, real.rates.pinned_until.copy()
     np.maximum.at(leaves, truck, end)
     makespan, late = int(end.max(initial=rates.last_pinned)), np.maximum(leaves - rates.due, 0)

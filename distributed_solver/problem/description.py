@@ -92,11 +92,15 @@ class Description:
 
     def supply(self) -> Counter[str]:
         """Opening stock and inbound loads, by product."""
-        return total([*(truck.load for truck in self.inbound), *(dock.stock for dock in self.docks)])
+        return self._totals["inbound"] + total(dock.stock for dock in self.docks)
 
     def demand(self) -> Counter[str]:
         """Outbound loads by product, before a shortage is cut."""
-        return total(truck.load for truck in self.outbound)
+        return self._totals["outbound"].copy()
+
+    @cached_property
+    def _totals(self) -> Mapping[Side, Counter[str]]:
+        return {side: total(truck.load for truck in self.trucks(side)) for side in SIDES}
 
     @cached_property
     def cuts(self) -> Mapping[str, Mapping[str, int]]:

@@ -11,17 +11,20 @@ ticks must let the goods of a visit that ends as a break begins count from the b
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import gcd
+from operator import attrgetter
 
 import numpy as np
 
-from .day import UNLIMITED, Day, Integers, Plan, plan_of
+from .day import UNLIMITED, Day, Integers, Plan, plan_of, row_ends
 from .features import features
 from .instance import SIDES, Instance
+from .records import collector_paused, trusted
 from .remainder import BLANK, Remainder, TruckKey
 from .schedule import Cost, Schedule, Visit, as_cost
 from .times import Time, from_thousandths, thousandths
+from .values import FrozenDict
 
 
 @dataclass(frozen=True)
@@ -52,21 +55,24 @@ class Encoding:
         """What a `Plan.cost`, or a bound on it, is to the user."""
         return as_cost(self.fixed_cost + _exact(units) * self.cost_unit)
 
+    @collector_paused()
     def schedule(self, plan: Plan) -> Schedule:
         """With the pinned visits."""
-        instance, day = self.instance, self.day
-        keys = list(self.loads)
-        columns = (plan.start, day.line_truck[plan.line], plan.dock, plan.door, day.line_product[plan.line], plan.units)
-        loads: dict[tuple[int, int, int, int], dict[str, int]] = {}
-        for start, truck, dock, door, product, units in zip(*(column.tolist() for column in columns), strict=True):
-            loads.setdefault((start, truck, dock, door), {})[self.products[product]] = units
-        visits = []
-        for (start, truck, dock, door), load in sorted(loads.items()):
-            place, begin = instance.docks[dock].name, self.time(start)
-            end = instance.visit_end(instance.fleet[keys[truck]], begin, sum(load.values()), place)
-            visits.append(Visit(*keys[truck], place, door + 1, begin, end, {} if BLANK in load else load))
-        return Schedule(sorted([*instance.pinned, *visits], key=lambda visit: visit.start))
+        day, keys, docks = self.day, list(self.loads), [dock.name for dock in self.instance.docks]
+        ends = row_ends(day, plan.line, plan.dock, plan.start, plan.units)
+        rows = np.stack([plan.start, day.line_truck[plan.line], plan.dock, plan.door, ends])
+        order = np.lexsort(rows[::-1])
+        firsts = np.flatnonzero(np.diff(rows[:, order], prepend=-UNLIMITED).any(axis=0)).tolist()
+        names = [self.products[product] for product in day.line_product[plan.line[order]].tolist()]
+        lines = list(zip(names, plan.units[order].tolist(), strict=True))
+        visits, calls = [], zip(*rows[:, order[firsts]].tolist(), strict=True)
+        for (first, last), (start, truck, dock, door, end) in zip(pairwise([*firsts, len(lines)]), calls, strict=True):
+            (side, name), load = keys[truck], FrozenDict(() if names[first] == BLANK else lines[first:last])
+            span = {"start": self.time(start), "end": self.time(end)}
+            visits.append(trusted(Visit, side=side, truck=name, dock=docks[dock], door=door + 1, **span, load=load))
+        return Schedule(sorted([*self.instance.pinned, *visits], key=attrgetter("start")))
 
+    @collector_paused()
     def plan(self, schedule: Schedule) -> Plan:
         """The arrays of a schedule that has passed the checker."""
         docks, pinned = {dock.name: index for index, dock in enumerate(self.instance.docks)}, set(self.instance.pinned)
@@ -81,10 +87,11 @@ class Encoding:
         return plan_of(self.day, *np.array(rows, np.int64).reshape(-1, 5).T.copy())
 
 
+@collector_paused()
 def encode(instance: Instance) -> Encoding:
     remainder = Remainder(instance) if features(instance) else None
     docks, loads = instance.docks, remainder.loads if remainder else instance.loads
-    trucks = [truck for side in SIDES for truck in instance.trucks(side) if (side, truck.name) in loads]
+    trucks = remainder.trucks if remainder else [*instance.inbound, *instance.outbound]
     products = sorted({*instance.supply(), *instance.demand()} if remainder else set().union(*loads.values()))
     if any(truck.is_booking for truck in instance.fleet.values()):
         products.append(BLANK)
@@ -130,7 +137,7 @@ def encode(instance: Instance) -> Encoding:
 
 def _exact(number: int | Fraction) -> int | Fraction:
     """NumPy's integers would overflow. Only a user's schedule can lie between ticks."""
-    return number if isinstance(number, Fraction) else int(number)
+    return number if type(number) is Fraction else int(number)
 
 
 def _integers(values: list[int]) -> Integers:

@@ -11,7 +11,17 @@ from .description import Description
 from .dock import DOCK_FIELDS, Break, Closure, CrewStep, Dock
 from .errors import Faults, InputError
 from .objective import as_objective
-from .records import SIDES, Normaliser, Side, as_units, normalise, optional, records_of, require_fields
+from .records import (
+    SIDES,
+    Normaliser,
+    Side,
+    as_units,
+    collector_paused,
+    normalise,
+    optional,
+    records_of,
+    require_fields,
+)
 from .schedule import Visit, visit_from
 from .text import quoted
 from .times import MINUTES_A_DAY, Time
@@ -45,6 +55,7 @@ class Instance(Description):
     the minutes by which that clock is ahead of UTC, dated times are shown with their zone.
     """
 
+    @collector_paused()
     def __post_init__(self) -> None:
         trucks = partial(as_tuple, kind=Truck)
         normalise(self, {"docks": partial(as_tuple, kind=Dock), "inbound": trucks, "outbound": trucks, **SETTINGS})

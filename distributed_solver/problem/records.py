@@ -1,7 +1,10 @@
 """What the frozen records of a day and a schedule share: each checks and copies what it is given."""
 
-from collections.abc import Callable, Collection, Mapping
-from typing import Any, Literal
+import gc
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import MISSING
+from typing import Any, Literal, TypeVar
 
 from .errors import Faults, InputError
 from .limits import HEAVIEST, MOST_CREW, MOST_DOORS, MOST_LINE_UNITS
@@ -11,18 +14,39 @@ from .values import FrozenDict, as_count, as_mapping, as_name, as_number, as_sig
 Side = Literal["inbound", "outbound"]
 SIDES: tuple[Side, Side] = ("inbound", "outbound")
 
+T = TypeVar("T")
 Normaliser = Callable[[Any], Any]
 
 
 def normalise(record: object, fields: Mapping[str, Normaliser], label: Callable[[], str] = str) -> None:
     """Replace each field of a frozen record by its normal form, or raise what is wrong with all of them."""
-    faults = Faults()
+    faults, values, kind = Faults(), vars(record), type(record)
     for field, normaliser in fields.items():
-        try:
-            object.__setattr__(record, field, normaliser(getattr(record, field)))
-        except InputError as error:
-            faults.include(label() + field, error)
+        if (value := values[field]) is not getattr(kind, field, MISSING):  # a default is in normal form
+            try:
+                values[field] = normaliser(value)
+            except InputError as error:
+                faults.include(label() + field, error)
     faults.raise_any()
+
+
+def trusted(kind: type[T], **fields: object) -> T:
+    """A record of values that are in normal form already. Checking them would take most of the time."""
+    record = object.__new__(kind)
+    vars(record).update(fields)
+    return record
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """While a great many records are made, Python would search them all for garbage again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def optional(normaliser: Normaliser) -> Normaliser:
@@ -31,7 +55,7 @@ def optional(normaliser: Normaliser) -> Normaliser:
 
 def require_fields(node: object, required: Collection[str], known: Collection[str] | None) -> Mapping[str, Any]:
     """The object, if it has all `required` fields and, unless `known` is None, no others than those."""
-    if not isinstance(node, dict | Mapping):
+    if not isinstance(node, dict) and not isinstance(node, Mapping):
         raise InputError(f"must be an object in braces, not {described(node)}")
     faults = Faults()
     for key in node if known else ():

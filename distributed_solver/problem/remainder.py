@@ -8,7 +8,7 @@ from math import gcd
 
 import numpy as np
 
-from .cost import exact_cost
+from .cost import exact_terms
 from .day import EVERY_DOOR, UNLIMITED, Integers, Rates, Real
 from .instance import SIDES, Instance, Side, Truck
 from .objective import TERMS
@@ -31,6 +31,7 @@ class Remainder:
         self.loads = {key: load or _BLANK_LOAD for key, load in instance.loads_left.items()}
         self.numbers = {key: index for index, key in enumerate(self.loads)}
         self.trucks = [instance.fleet[key] for key in self.loads]
+        self.paces = [*map(self._pace, self.trucks)]
         self.origin = thousandths(max(instance.first_release, instance.now or 0))
         self.docks = {dock.name: index for index, dock in enumerate(instance.docks)}
         self.weights = {term: thousandths(instance.weights.get(term, 0)) for term in TERMS}
@@ -38,7 +39,7 @@ class Remainder:
     def times(self) -> Iterator[int]:
         """The lengths, and the instants from the day's start, that a tick must divide."""
         instance, reads_due = self.instance, self.weights["lateness"] or self.weights["late_trucks"]
-        yield from chain(*map(self._pace, self.trucks))
+        yield from chain(*set(self.paces))
         instants = [
             *(truck.release for truck in self.trucks),
             *(truck.due for truck in self.trucks if truck.due is not None and reads_due),
@@ -46,7 +47,7 @@ class Remainder:
             *(visit.end for visit in instance.pinned),
             *(visit.start for visit in instance.pinned if not instance.is_past(visit)),
         ]
-        yield from (thousandths(time) - self.origin for time in instants)
+        yield from (thousandths(time) - self.origin for time in set(instants))
         for dock in instance.docks:
             steps = (thousandths(step.start) for step in dock.roster)
             yield from (max(0, time - self.origin) for time in chain(steps, *dock.pauses))
@@ -60,7 +61,7 @@ class Remainder:
     def arrays(self, tick: int, products: Mapping[str, int]) -> tuple[Real, Fraction, Fraction]:
         """With the value of a cost unit, and the cost that is already certain."""
         instance, self.tick = self.instance, tick
-        paces = _rows(map(self._pace, self.trucks), 2) // tick
+        paces = _rows(self.paces, 2) // tick
         door_type, typed_doors, may_visit = self._doors()
         left, stops, last_pinned_dock = np.tile([-1, 0], (len(self.trucks), 1)), [], np.full(len(self.trucks), -1)
         for truck, key in enumerate(self.loads):
@@ -245,16 +246,11 @@ class Remainder:
     def _fixed_cost(self, open_announcements: int) -> Fraction:
         instance, done = self.instance, [v for v in self.instance.pinned if (v.side, v.truck) not in self.loads]
 
-        def term(name: str, visits: Iterable[Visit]) -> Fraction:
-            return exact_cost(instance, list(visits), {name: instance.weights.get(name, 0)})
-
-        start = Fraction(self.weights["makespan"] * self.origin, 1000**2)
-        return (
-            (start if self.trucks else term("makespan", done))
-            + sum(term(name, done) for name in ("lateness", "late_trucks", "turnaround"))
-            + term("changes", instance.pinned)
-            - Fraction(self.weights["changes"] * open_announcements, 1000)
-        )
+        values = exact_terms(instance, done)
+        values["changes"] = exact_terms(instance, instance.pinned)["changes"] - open_announcements
+        if self.trucks:
+            values["makespan"] = Fraction(self.origin, 1000)
+        return Fraction(sum(weight * values[term] for term, weight in self.weights.items()), 1000)
 
 
 def _rows(rows: Iterable[Iterable[int]], width: int) -> Integers:

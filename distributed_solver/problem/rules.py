@@ -1,11 +1,12 @@
 """The checker: the thirteen rules of docs/problem.md, applied exactly. It shares no code with the search."""
 
 import math
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from operator import attrgetter, itemgetter
 
 from .clock import show_duration, show_time
@@ -13,7 +14,7 @@ from .cost import cost
 from .description import Description
 from .dock import Dock
 from .past import described_as_of
-from .records import SIDES, Side
+from .records import SIDES, Side, collector_paused
 from .schedule import Schedule, Visit
 from .shortage import total
 from .text import counted, listed, printable, quoted, suggestion
@@ -38,6 +39,7 @@ class BrokenRule:
 Broken = Iterator[tuple[int | None, str]]
 
 
+@collector_paused()
 def check(instance: Description, schedule: Schedule) -> list[BrokenRule]:
     """Every rule that the schedule breaks, in the order of the rules. An empty list means that it is valid.
 
@@ -92,6 +94,8 @@ def _routes(instance: Description, visits: Sequence[Visit]) -> Broken:
 
 
 def _load(truck: Truck, load: Mapping[str, int], route: list[Visit]) -> Broken:
+    if len(route) == 1 and route[0].load == load:
+        return
     moved = total(visit.load for visit in route)
     for product in {**load, **moved}:
         if (actual := moved[product]) != (due := load.get(product, 0)):
@@ -101,7 +105,7 @@ def _load(truck: Truck, load: Mapping[str, int], route: list[Visit]) -> Broken:
 
 def along_the_route(instance: Description, truck: Truck, route: list[Visit]) -> Broken:
     """What any part of a truck's visits must keep to, given in order of their starts."""
-    if len({visit.dock for visit in route}) < len(route):
+    if len(route) > 1 and len({visit.dock for visit in route}) < len(route):
         for dock, count in Counter(visit.dock for visit in route).items():
             if count > 1:
                 yield 1, f"{_who(route[0])} visits {dock} {count} times, but may visit a dock only once"
@@ -193,14 +197,22 @@ def _doors(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
 
 
 def _closures(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:
-    closures = cache(dock.closures)
+    named = {closure.door for closure in dock.closed}
+
+    @cache
+    def closures(side: Side, door: int) -> tuple[list[tuple[Time, Time]], list[Time]]:
+        """In order, with the latest end so far of each."""
+        spans = dock.closures(side, door)
+        return spans, [*accumulate((end for _, end in spans), max)]
+
     for visit in visits if dock.closed else ():
-        for start, end in closures(visit.side, visit.door):
-            if visit.start < end and start < visit.end and not instance.is_past(visit):
+        spans, ends = closures(visit.side, visit.door if visit.door in named else 0)  # all other doors are alike
+        first = bisect_right(ends, visit.start)
+        for start, end in spans[first : first + 1]:
+            if start < visit.end and not instance.is_past(visit):
                 span = f"from {show_time(instance, start)} to {show_time(instance, end)}"
                 closed = f"{_door(dock, visit)} is closed {span}"
                 yield 8, f"{_starts(instance, visit)} and stays until {show_time(instance, visit.end)}, but {closed}"
-                break
 
 
 def _crew(instance: Description, dock: Dock, visits: list[Visit]) -> Broken:

@@ -9,11 +9,11 @@ from .truck import Truck
 
 
 def total(goods: Iterable[Mapping[str, int]]) -> Counter[str]:
-    totals: Counter[str] = Counter()
+    totals: dict[str, int] = {}  # much quicker to add to than a Counter
     for some in goods:
         for product, units in some.items():
-            totals[product] += units
-    return totals
+            totals[product] = totals.get(product, 0) + units
+    return Counter(totals)
 
 
 def _priority(truck: Truck) -> tuple[float, float]:

@@ -21,6 +21,8 @@ from .text import quoted
 from .times import Time
 from .values import FrozenDict, as_mapping, as_name, as_time, described
 
+_NOTHING = FrozenDict()
+
 
 class Job(NamedTuple):
     """One of a day's trucks, by its side and name."""
@@ -48,7 +50,7 @@ class Truck:
     """
 
     name: str
-    load: Mapping[str, int] = field(default_factory=FrozenDict)
+    load: Mapping[str, int] = _NOTHING
     release: Time = 0
     due: Time | None = None
     cost_weight: float = 1
@@ -57,7 +59,7 @@ class Truck:
     crew: int = 1
     door_type: str | None = None
     after: Job | None = None
-    notes: Mapping[str, str] = field(default_factory=FrozenDict, compare=False)
+    notes: Mapping[str, str] = field(default=_NOTHING, compare=False)
 
     def __post_init__(self) -> None:
         normalise(self, TRUCK_FIELDS, lambda: f"truck {quoted(self.name)}, ")

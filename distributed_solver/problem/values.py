@@ -49,6 +49,8 @@ def described(value: object) -> str:
 
 
 def as_name(value: object) -> str:
+    if type(value) is str and value.isalnum() and len(value) <= LONGEST_NAME:
+        return value
     if not isinstance(value, str):
         raise InputError(f"a name must be text, not {described(value)}")
     if not value or value.isspace():
@@ -85,6 +87,8 @@ def _is_a_time_object(value: object) -> bool:
 
 
 def as_count(value: object, least: int, most: int) -> int:
+    if type(value) is int and least <= value <= most:
+        return value
     number = as_number(value)
     if number.denominator != 1:
         raise InputError(f"must be a whole number, not {described(value)}")
@@ -127,7 +131,7 @@ def as_flag(value: object) -> bool:
 
 
 def as_mapping(value: object, meaning: str) -> Mapping[Any, Any]:
-    if not isinstance(value, dict | Mapping):
+    if not isinstance(value, dict) and not isinstance(value, Mapping):
         raise InputError(f"must map {meaning}, but is {described(value)}")
     return value
 

@@ -10,7 +10,7 @@ from unicodedata import normalize
 
 from ...problem.errors import Faults, InputError
 from ...problem.instance import DOCK_FIELDS, SETTINGS, SIDES, TRUCK_FIELDS, Break, Closure, Dock, Instance, Truck
-from ...problem.records import require_fields
+from ...problem.records import collector_paused, require_fields
 from ...problem.shortage import total
 from ...problem.times import MINUTES_A_DAY
 from ...problem.values import as_tuple
@@ -31,6 +31,7 @@ class Site:
     settings: dict[str, Any]
 
 
+@collector_paused()
 def instance_to_json(instance: Instance, *, notes: bool = False) -> str:
     """The same text for the same instance, however it was read.
 
@@ -118,6 +119,7 @@ def instance_from_json(text: str) -> Instance:
     return instance_from_document(parse_object(text), None, "day")
 
 
+@collector_paused()
 def instance_from_document(document: dict[str, Any], site: Site | None, name: str) -> Instance:
     """`name` is used if the document gives none, and `site` if it lists only trucks."""
     faults = Faults()
