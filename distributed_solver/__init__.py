@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .pictures.plot import plot
     from .problem.errors import InputError
     from .problem.instance import Announcement, Break, Closure, CrewStep, Dock, Instance, Truck
-    from .problem.rules import check
+    from .problem.rules import check, cost
     from .problem.schedule import Schedule, Visit
     from .reports import report
     from .results.query import query
@@ -35,7 +35,7 @@ _MODULES = {
     "problem.errors": ["InputError"],
     "generators.generate": ["generate"],
     "problem.instance": ["Announcement", "Break", "Closure", "CrewStep", "Dock", "Instance", "Truck"],
-    "problem.rules": ["check"],
+    "problem.rules": ["check", "cost"],
     "problem.schedule": ["Schedule", "Visit"],
     "results.query": ["query"],
     "results.result": ["Result"],
@@ -62,6 +62,7 @@ __all__ = [
     "bound",
     "check",
     "convert",
+    "cost",
     "generate",
     "plot",
     "query",

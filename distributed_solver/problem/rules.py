@@ -10,16 +10,18 @@ from itertools import accumulate, groupby, pairwise
 from operator import attrgetter, itemgetter
 
 from .clock import show_duration, show_time
-from .cost import cost
+from .cost import exact_cost
 from .description import Description
 from .dock import Dock
+from .errors import InputError
 from .past import described_as_of
 from .records import SIDES, Side, collector_paused
-from .schedule import Schedule, Visit
+from .schedule import Cost, Schedule, Visit, as_cost
 from .shortage import total
 from .text import counted, listed, printable, quoted, suggestion
 from .times import Time, from_thousandths, thousandths
 from .truck import Truck
+from .values import described
 
 _MOST_SUGGESTIONS = 10
 _COST_TOLERANCE = 1e-12  # relative; a file holds the nearest float
@@ -44,6 +46,10 @@ def check(instance: Description, schedule: Schedule) -> list[BrokenRule]:
     """Every rule that the schedule breaks, in the order of the rules. An empty list means that it is valid.
 
     Where `replan` made the schedule, its visits before its `now` are the past, which is not judged.
+
+    Args:
+        instance: The day.
+        schedule: Its visits, and any makespan or cost that its file stated.
     """
     instance = described_as_of(instance, schedule)
     visits = sorted(schedule.visits, key=attrgetter("start"))
@@ -56,6 +62,33 @@ def check(instance: Description, schedule: Schedule) -> list[BrokenRule]:
     ]
     broken.sort(key=lambda found: found[0] or math.inf)
     return [BrokenRule(rule, printable(message)) for rule, message in broken]
+
+
+def cost(instance: Description, schedule: Schedule) -> Cost:
+    """What a valid schedule costs by the day's objective. On a paper day that is its makespan.
+
+    Args:
+        instance: The day.
+        schedule: Its visits. Where `replan` made it, the doors that it changed count too.
+
+    Raises:
+        InputError: If the schedule has no visits or breaks a rule.
+    """
+    require_valid(instance, schedule, "priced")
+    return as_cost(exact_cost(described_as_of(instance, schedule), schedule.visits))
+
+
+def require_valid(instance: Description, schedule: Schedule, use: str) -> None:
+    """Refuse a schedule that cannot be put to a `use`, such as "priced", with the first rule that it breaks."""
+    if not isinstance(instance, Description):
+        raise InputError(f"instance: must be an Instance, not {described(instance)}")
+    if not isinstance(schedule, Schedule):
+        raise InputError(f"schedule: must be a Schedule, not {described(schedule)}")
+    if not schedule.visits:
+        raise InputError(f"the schedule has no visits, so it cannot be {use}")
+    if broken := check(instance, schedule):
+        others = f" (and {len(broken) - 1:,} more, which `check` lists)" if broken[1:] else ""
+        raise InputError(f"a schedule that is not valid cannot be {use}: {broken[0]}{others}")
 
 
 def strangers(instance: Description, visits: Sequence[Visit]) -> Broken:
@@ -297,7 +330,7 @@ def _stated_figures(instance: Description, schedule: Schedule) -> Broken:
         clock = f" ({show_time(instance, actual)})" if instance.clock else ""
         yield None, f"the makespan is stated as {stated}, but the last truck leaves at {actual}{clock}"
     if schedule.stated_cost is not None and schedule.visits:
-        actual = cost(instance, schedule.visits, schedule.stated_objective)
+        actual = as_cost(exact_cost(instance, schedule.visits, schedule.stated_objective))
         if not math.isclose(schedule.stated_cost, actual, rel_tol=_COST_TOLERANCE):
             yield None, f"the cost is stated as {schedule.stated_cost}, but is {actual}"
 
