@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from distributed_solver.problem.errors import InputError
 from distributed_solver.problem.features import Feature
 from distributed_solver.problem.instance import SIDES, Announcement, Break, Closure, CrewStep, Dock, Instance, Truck
-from distributed_solver.problem.objective import TERMS
 from distributed_solver.problem.schedule import Visit
+from distributed_solver.problem.values import TERMS
 
 PAUSES = st.sampled_from([0, 1, 2, 5])
 SOMETIMES = st.sampled_from([False, False, True])

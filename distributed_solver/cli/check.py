@@ -17,8 +17,8 @@ def command(instance: Path, schedule: Path, site: Path | None, objective: Mappin
     from ..formats.plans.schedules import read_schedule
     from ..problem.clock import show_time
     from ..problem.cost import cost, terms
+    from ..problem.description import shortage_notes
     from ..problem.instance import with_objective
-    from ..problem.notes import shortage_notes
     from ..problem.past import as_of, described_as_of
     from ..problem.rules import check
     from ..problem.text import counted

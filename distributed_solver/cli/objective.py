@@ -6,8 +6,8 @@ from decimal import Decimal, InvalidOperation
 import click
 
 from ..problem.errors import Faults
-from ..problem.objective import TERMS, as_objective
 from ..problem.text import quoted
+from ..problem.values import TERMS, as_objective
 
 
 def _weights(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> Mapping[str, float] | None:

@@ -8,7 +8,7 @@ from typing import Any
 from unicodedata import normalize
 
 from ..problem.instance import Dock, Truck
-from ..problem.shortage import total
+from ..problem.values import total
 
 _PADDING = " \t\r\n\x00\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from ..problem.dock import CLOSURE_KEYS
 from ..problem.errors import Faults, InputError
 from ..problem.instance import SETTINGS, SIDES, Closure, Dock, Side
-from ..problem.records import require_fields
 from ..problem.text import quoted
 from ..problem.times import MINUTES_A_DAY, Time
+from ..problem.values import require_fields
 from .json.instance import Site, require_sound, site_from_document
 from .json.text import parse_object
 from .sheets.cells import Cell, Sheet

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from random import Random
 
 from ..problem.dock import Dock
-from ..problem.records import SIDES, Side
-from ..problem.shortage import total
+from ..problem.values import SIDES, Side, total
 from .parts import CHANGEOVER, HANDLING, TRANSFER, TRAVEL, VISIT, split
 
 OPENS = 360  # 06:00

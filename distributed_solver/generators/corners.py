@@ -5,14 +5,13 @@ from dataclasses import replace
 from random import Random
 from typing import Any, NamedTuple
 
+from ..problem.description import cut_shortage
 from ..problem.dock import Break, Closure, Dock
 from ..problem.instance import Instance
-from ..problem.objective import TERMS
-from ..problem.records import SIDES, Side
 from ..problem.schedule import Schedule, Visit
-from ..problem.shortage import cut_shortage, total
 from ..problem.times import Time
 from ..problem.truck import Announcement, Truck
+from ..problem.values import SIDES, TERMS, Side, total
 from .crews import with_crews
 from .parts import Size, dock_name, peak_stock, product_names
 

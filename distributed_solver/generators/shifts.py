@@ -7,10 +7,9 @@ from random import Random
 from ..problem.dock import Break, Closure, Dock
 from ..problem.errors import InputError
 from ..problem.instance import Instance
-from ..problem.records import SIDES
 from ..problem.schedule import Schedule, Visit
-from ..problem.shortage import total
 from ..problem.truck import Announcement, Truck
+from ..problem.values import SIDES, total
 from .busy_doors import OPENS, BusyDoors, Tour, groupage
 from .crews import with_crews
 from .parts import CHANGEOVER, HANDLING, TRANSFER, TRAVEL, VISIT, Size, dock_name, peak_stock, product_names

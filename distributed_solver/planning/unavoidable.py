@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 from ..problem.instance import Dock, Instance, Side, Truck
 from ..problem.schedule import Visit
-from ..problem.shortage import total
 from ..problem.times import thousandths
+from ..problem.values import total
 
 
 class Earliest(NamedTuple):

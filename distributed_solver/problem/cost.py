@@ -4,12 +4,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from .description import Description
-from .objective import TERMS
-from .records import Side
 from .schedule import Cost, Visit, as_cost
 from .times import Time, thousandths
-
-__all__ = ["TERMS", "cost", "departures", "exact_cost", "exact_terms", "terms"]
+from .values import Side
 
 
 def departures(visits: Sequence[Visit]) -> dict[tuple[Side, str], Time]:

@@ -1,19 +1,20 @@
 """The fields of a day and what follows from them. `Instance` is a description that has passed every check."""
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from functools import cached_property
 
 from .dock import Dock
-from .objective import WITH_DUE_TIMES, WITHOUT_DUE_TIMES
-from .records import SIDES, Side
 from .schedule import Visit
-from .shortage import cut_shortage, total
+from .text import printable
 from .times import Time, from_thousandths, thousandths
 from .truck import Announcement, Truck
-from .values import FrozenDict
+from .values import SIDES, FrozenDict, Side, total
+
+_MOST_TRUCKS_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class Description:
         if self.objective:
             return FrozenDict((term, weight) for term, weight in self.objective.items() if weight)
         has_due_times = any(truck.due is not None for truck in (*self.inbound, *self.outbound))
-        return WITH_DUE_TIMES if has_due_times else WITHOUT_DUE_TIMES
+        return FrozenDict(lateness=20, turnaround=1) if has_due_times else FrozenDict(makespan=1)
 
     def supply(self) -> Counter[str]:
         """Opening stock and inbound loads, by product."""
@@ -126,3 +127,38 @@ class Description:
             else:
                 left.pop(key, None)
         return left
+
+
+def _priority(truck: Truck) -> tuple[float, float]:
+    return -truck.cost_weight, math.inf if truck.due is None else truck.due
+
+
+def cut_shortage(outbound: Sequence[Truck], supply: Counter[str], pinned: Sequence[Visit]) -> dict[str, dict[str, int]]:
+    """The units that each truck loses: lowest `cost_weight` first, then latest `due`, then last listed."""
+    missing = total(truck.load for truck in outbound) - supply
+    if not missing:
+        return {}
+    promised: dict[str, Counter[str]] = defaultdict(Counter)
+    for visit in pinned:
+        if visit.side == "outbound":
+            promised[visit.truck].update(visit.load)
+    cuts: dict[str, dict[str, int]] = {}
+    for truck in reversed(sorted(outbound, key=_priority)):  # noqa: C413  # ties are reversed too
+        for product, units in truck.load.items():
+            if (lost := min(missing[product], units - promised[truck.name][product])) > 0:
+                cuts.setdefault(truck.name, {})[product] = lost
+                missing[product] -= lost
+    return cuts
+
+
+def shortage_notes(instance: Description) -> list[str]:
+    """A line for each truck that a shortage was cut from."""
+    notes = []
+    for name, cut in instance.cuts.items():
+        lost = ", ".join(f"{units:,} of {product}" for product, units in cut.items())
+        rest = "" if instance.loads["outbound", name] else ", which is all its load, so it is not scheduled"
+        notes.append(printable(f"Shortage: outbound truck {name} goes without {lost}{rest}."))
+    if len(notes) > _MOST_TRUCKS_NAMED + 1:
+        others = ", ".join([*instance.cuts][_MOST_TRUCKS_NAMED:])
+        notes[_MOST_TRUCKS_NAMED:] = [printable(f"Shortage: units are also cut from {others}.")]
+    return notes

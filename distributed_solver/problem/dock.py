@@ -11,22 +11,27 @@ from typing import Any
 
 from .errors import Fault, Faults, InputError
 from .limits import LARGEST_CAPACITY, MOST_DOORS
-from .records import (
+from .text import counted, quoted
+from .times import Time, from_thousandths, thousandths
+from .values import (
     SIDES,
+    FrozenDict,
     Normaliser,
     Side,
+    as_count,
     as_crew_size,
     as_door,
     as_goods,
+    as_mapping,
+    as_name,
     as_side,
+    as_time,
+    as_tuple,
     normalise,
     optional,
     records_of,
     require_fields,
 )
-from .text import counted, quoted
-from .times import Time, from_thousandths, thousandths
-from .values import FrozenDict, as_count, as_mapping, as_name, as_time, as_tuple
 
 DOOR_GROUPS = ("shared", *SIDES)
 

@@ -20,11 +20,10 @@ import numpy as np
 from .day import UNLIMITED, Day, Integers, Plan, plan_of, row_ends
 from .features import features
 from .instance import SIDES, Instance
-from .records import collector_paused, trusted
 from .remainder import BLANK, Remainder, TruckKey
 from .schedule import Cost, Schedule, Visit, as_cost
 from .times import Time, from_thousandths, thousandths
-from .values import FrozenDict
+from .values import FrozenDict, collector_paused, trusted
 
 
 @dataclass(frozen=True)

@@ -10,23 +10,30 @@ from .consistency import require_consistent
 from .description import Description
 from .dock import DOCK_FIELDS, Break, Closure, CrewStep, Dock
 from .errors import Faults, InputError
-from .objective import as_objective
-from .records import (
+from .schedule import Visit, visit_from
+from .text import quoted
+from .times import MINUTES_A_DAY, Time
+from .truck import ANNOUNCEMENT_FIELDS, TRUCK_FIELDS, Announcement, Job, Truck
+from .values import (
     SIDES,
+    FrozenDict,
     Normaliser,
     Side,
+    as_count,
+    as_flag,
+    as_mapping,
+    as_name,
+    as_objective,
+    as_time,
+    as_tuple,
     as_units,
     collector_paused,
+    described,
     normalise,
     optional,
     records_of,
     require_fields,
 )
-from .schedule import Visit, visit_from
-from .text import quoted
-from .times import MINUTES_A_DAY, Time
-from .truck import ANNOUNCEMENT_FIELDS, TRUCK_FIELDS, Announcement, Job, Truck
-from .values import FrozenDict, as_count, as_flag, as_mapping, as_name, as_time, as_tuple, described
 
 __all__ = [
     "DOCK_FIELDS",

@@ -11,9 +11,9 @@ import numpy as np
 from .cost import exact_terms
 from .day import EVERY_DOOR, UNLIMITED, Integers, Rates, Real
 from .instance import SIDES, Instance, Side, Truck
-from .objective import TERMS
 from .schedule import Visit
 from .times import Time, thousandths
+from .values import TERMS
 
 TruckKey = tuple[Side, str]
 

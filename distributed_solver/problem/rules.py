@@ -15,13 +15,11 @@ from .description import Description
 from .dock import Dock
 from .errors import InputError
 from .past import described_as_of
-from .records import SIDES, Side, collector_paused
 from .schedule import Cost, Schedule, Visit, as_cost
-from .shortage import total
 from .text import counted, listed, printable, quoted, suggestion
 from .times import Time, from_thousandths, thousandths
 from .truck import Truck
-from .values import described
+from .values import SIDES, Side, collector_paused, described, total
 
 _MOST_SUGGESTIONS = 10
 _COST_TOLERANCE = 1e-12  # relative; a file holds the nearest float

@@ -12,11 +12,26 @@ from typing import Literal, get_args
 
 from .errors import InputError
 from .limits import LARGEST_CAPACITY
-from .objective import as_objective
-from .records import Normaliser, Side, as_side, normalise, one_of, optional, require_fields
 from .text import quoted
 from .times import Time
-from .values import FrozenDict, as_mapping, as_name, as_number, as_signed_time, as_time, as_tuple, described
+from .values import (
+    FrozenDict,
+    Normaliser,
+    Side,
+    as_mapping,
+    as_name,
+    as_number,
+    as_objective,
+    as_side,
+    as_signed_time,
+    as_time,
+    as_tuple,
+    described,
+    normalise,
+    one_of,
+    optional,
+    require_fields,
+)
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Cost = int | float

@@ -5,21 +5,25 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .errors import Faults, InputError
-from .records import (
+from .text import quoted
+from .times import Time
+from .values import (
+    FrozenDict,
     Normaliser,
     Side,
     as_crew_size,
     as_door,
     as_goods,
+    as_mapping,
+    as_name,
     as_side,
+    as_time,
     as_weight,
+    described,
     normalise,
     optional,
     require_fields,
 )
-from .text import quoted
-from .times import Time
-from .values import FrozenDict, as_mapping, as_name, as_time, described
 
 _NOTHING = FrozenDict()
 

@@ -1,17 +1,32 @@
-"""Names, counts and times as callers give them, made into the one form that the rest of the package sees."""
+"""Values as callers give them, made into the one form that the rest of the package sees.
+
+Each frozen record of a day or a schedule lists a normaliser for each of its fields, and so checks and copies what it
+is given. A normaliser returns the normal form of a value, or raises an `InputError` with the cause.
+"""
 
 import datetime
+import gc
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import MISSING
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn, TypeVar
 
-from .errors import InputError
-from .limits import LONGEST_NAME
-from .text import quoted, shortened
+from .errors import Faults, InputError
+from .limits import HEAVIEST, LONGEST_NAME, MOST_CREW, MOST_DOORS, MOST_LINE_UNITS
+from .text import quoted, shortened, suggestion
 from .times import LATEST, Time, from_thousandths
+
+Side = Literal["inbound", "outbound"]
+SIDES: tuple[Side, Side] = ("inbound", "outbound")
+TERMS = ("makespan", "lateness", "late_trucks", "turnaround", "changes")
+
+T = TypeVar("T")
+Normaliser = Callable[[Any], Any]
 
 _FLOAT_NOISE = 1e-15  # relative; 0.1 + 0.2 means 0.3
 _WIDEST_EXPONENT = 400  # 1e999999999 would take minutes to expand
@@ -32,6 +47,72 @@ class FrozenDict(dict[Any, Any]):
         raise TypeError("this mapping cannot be changed; build a new object with dataclasses.replace")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+
+def normalise(record: object, fields: Mapping[str, Normaliser], label: Callable[[], str] = str) -> None:
+    """Replace each field of a frozen record by its normal form, or raise what is wrong with all of them."""
+    faults, values, kind = Faults(), vars(record), type(record)
+    for field, normaliser in fields.items():
+        if (value := values[field]) is not getattr(kind, field, MISSING):  # a default is in normal form
+            try:
+                values[field] = normaliser(value)
+            except InputError as error:
+                faults.include(label() + field, error)
+    faults.raise_any()
+
+
+def trusted(kind: type[T], **fields: object) -> T:
+    """A record of values that are in normal form already. Checking them would take most of the time."""
+    record = object.__new__(kind)
+    vars(record).update(fields)
+    return record
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """While a great many records are made, Python would search them all for garbage again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def optional(normaliser: Normaliser) -> Normaliser:
+    return lambda value: None if value is None else normaliser(value)
+
+
+def require_fields(node: object, required: Collection[str], known: Collection[str] | None) -> Mapping[str, Any]:
+    """The object, if it has all `required` fields and, unless `known` is None, no others than those."""
+    if not isinstance(node, dict) and not isinstance(node, Mapping):
+        raise InputError(f"must be an object in braces, not {described(node)}")
+    faults = Faults()
+    for key in node if known else ():
+        if known and key not in known:
+            hint = suggestion(str(key), known) or f"; the fields are {', '.join(known)}"
+            faults.add("", f"unknown field {quoted(key)}{hint}")
+    for key in required:
+        if key not in node:
+            faults.add("", f"the field {quoted(key)} is missing")
+    faults.raise_any()
+    return node
+
+
+def records_of(kind: type, from_mapping: Callable[[Any], object]) -> Normaliser:
+    """For a list whose entries are records already, or mappings as JSON has them."""
+
+    def as_records(value: object) -> tuple[Any, ...]:
+        faults = Faults()
+        records = tuple(
+            item if isinstance(item, kind) else faults.attempt(f"entry {number}", from_mapping, item)
+            for number, item in enumerate(as_tuple(value), 1)
+        )
+        faults.raise_any()
+        return records
+
+    return as_records
 
 
 def described(value: object) -> str:
@@ -144,3 +225,74 @@ def as_tuple(value: object, kind: type = object) -> tuple[Any, ...]:
         if not isinstance(item, kind):
             raise InputError(f"must hold only {kind.__name__} objects, not {described(item)}")
     return items
+
+
+def one_of(choices: tuple[str, ...], value: object) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"must be {' or '.join(choices)}, not {described(value)}")
+    return str(value)
+
+
+def as_side(value: object) -> str:
+    return one_of(SIDES, value)
+
+
+def as_units(value: object) -> int:
+    return as_count(value, 0, MOST_LINE_UNITS)
+
+
+def as_door(value: object) -> int:
+    return as_count(value, 1, 2 * MOST_DOORS)  # the shared doors and a side's own
+
+
+def as_crew_size(value: object) -> int:
+    return as_count(value, 0, MOST_CREW)
+
+
+def as_goods(value: object) -> FrozenDict:
+    faults, goods = Faults(), {}
+    for product, given in as_mapping(value, "products to units").items():
+        try:
+            if units := as_units(given):
+                goods[as_name(product)] = units
+        except InputError as error:
+            faults.include(f"units of {quoted(product)}", error)
+    faults.raise_any()
+    return FrozenDict(sorted(goods.items()))  # so that equal trucks are written, hashed and searched alike
+
+
+def as_weight(value: object) -> int | float:
+    """Held as a time is, with up to three decimals."""
+    number = as_number(value)
+    if number < 0:
+        raise InputError(f"cannot be negative, but is {described(value)}")
+    if number > HEAVIEST:
+        raise InputError(f"{described(value)} is too large: the limit is {HEAVIEST:,}")
+    try:
+        return as_signed_time(value)
+    except InputError:
+        raise InputError(f"{described(value)} has more than three decimals; round it") from None
+
+
+def as_objective(value: object) -> FrozenDict | None:
+    """A weight of 0 is kept, since it overrules a default. No weights at all leave the choice to the day."""
+    if value is None or not (given := as_mapping(value, "terms to weights")):
+        return None
+    faults = Faults()
+    for term in given:
+        if term not in TERMS:
+            hint = suggestion(str(term), TERMS) or f"; the terms are {', '.join(TERMS)}"
+            faults.add("", f"unknown term {quoted(term)}{hint}")
+    weights = FrozenDict((term, faults.attempt(term, as_weight, given[term])) for term in TERMS if term in given)
+    faults.raise_any()
+    if not any(weights.values()):
+        raise InputError("the weights are all 0, so every schedule would be as good as any other")
+    return weights
+
+
+def total(goods: Iterable[Mapping[str, int]]) -> Counter[str]:
+    totals: dict[str, int] = {}  # much quicker to add to than a Counter
+    for some in goods:
+        for product, units in some.items():
+            totals[product] = totals.get(product, 0) + units
+    return Counter(totals)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean, stdev
 from typing import Any
 
-from ..problem.objective import TERMS
+from ..problem.values import TERMS
 from ..results.labels import spelt
 from . import Grouping
 from .caveats import budgets

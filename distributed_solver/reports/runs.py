@@ -16,7 +16,7 @@ from ..formats.sheets.table import Column, Table, find_header, heading_test
 from ..formats.sheets.workbooks import WORKBOOK_SUFFIXES, open_workbook
 from ..formats.source import decode, faults_of, read_bytes, suffix_of
 from ..problem.errors import Faults, InputError
-from ..problem.objective import TERMS
+from ..problem.values import TERMS
 from ..results.database import LAST_ATTEMPTS, Database, read_store
 
 # A schedule that comes this soon after the time limit still counts, since handing it over and checking it take time.

@@ -18,8 +18,8 @@ import pyarrow as pa
 from .. import __version__
 from ..formats.json.instance import instance_to_json
 from ..problem.instance import SIDES, Instance
-from ..problem.objective import TERMS
 from ..problem.schedule import Schedule
+from ..problem.values import TERMS
 from ..search.algorithms import ALGORITHMS, parameters_of
 from .result import Result, cost_origin
 from .schema import SCHEMAS

@@ -12,9 +12,9 @@ from ..formats.times.plan import now_of
 from ..planning.replanning import situation
 from ..problem.errors import InputError
 from ..problem.instance import Instance, with_objective
-from ..problem.objective import as_objective
 from ..problem.schedule import Schedule
 from ..problem.times import Time
+from ..problem.values import as_objective
 from ..results.result import Result
 from .outputs import StrPath
 from .solve import solve

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..problem.day import Day
+from ..problem.description import shortage_notes
 from ..problem.encoding import encode
 from ..problem.errors import Faults, InputError
 from ..problem.features import require_known
 from ..problem.instance import Instance, with_objective
-from ..problem.notes import shortage_notes
-from ..problem.objective import as_objective
 from ..problem.schedule import Schedule
+from ..problem.values import as_objective
 from ..results.result import Result
 from .driver import Driver
 from .interrupts import Interrupts

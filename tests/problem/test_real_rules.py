@@ -15,7 +15,7 @@ from distributed_solver.formats.json.instance import instance_from_json, instanc
 from distributed_solver.formats.plans.schedule_json import schedule_to_json
 from distributed_solver.planning.timeline import Flow, flows
 from distributed_solver.problem.cost import cost, exact_cost, exact_terms, terms
-from distributed_solver.problem.notes import shortage_notes
+from distributed_solver.problem.description import shortage_notes
 from tests.problem.samples import disturbed, generated_crewed_days, generated_days, solved_crewed_days, solved_days
 
 REFEREE = Path(__file__).parents[3] / "shared/tools/referee.py"

@@ -10,10 +10,8 @@ from unicodedata import normalize
 
 from ...problem.errors import Faults, InputError
 from ...problem.instance import DOCK_FIELDS, SETTINGS, SIDES, TRUCK_FIELDS, Break, Closure, Dock, Instance, Truck
-from ...problem.records import collector_paused, require_fields
-from ...problem.shortage import total
 from ...problem.times import MINUTES_A_DAY
-from ...problem.values import as_tuple
+from ...problem.values import as_tuple, collector_paused, require_fields, total
 from ..names import by_accents, with_references_spelt
 from .text import dump_object, parse_object
 

@@ -8,10 +8,8 @@ from unicodedata import normalize
 from ...problem.cost import cost, terms
 from ...problem.errors import Faults, InputError
 from ...problem.instance import SIDES, Instance
-from ...problem.objective import as_objective
-from ...problem.records import optional, require_fields
 from ...problem.schedule import Schedule, Status, Visit, as_cost, visit_from
-from ...problem.values import as_flag, as_signed_time, as_time, as_tuple
+from ...problem.values import as_flag, as_objective, as_signed_time, as_time, as_tuple, optional, require_fields
 from ..json.text import dump_object, parse_object
 from ..source import note
 from .marks import NOT_YET, Typed, call_of, marked, merged, typed_for

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 from ...problem.errors import Faults, InputError
 from ...problem.instance import SETTINGS
-from ...problem.objective import TERMS, as_objective
-from ...problem.records import as_weight
 from ...problem.text import quoted, suggestion
+from ...problem.values import TERMS, as_objective, as_weight
 from ..names import folded, keyword
 from ..sheets.cells import Cell, Sheet, Unreadable, cell_number, cell_text, decimal_mark, is_blank
 from ..sheets.table import cell_place, note_marks

@@ -8,10 +8,9 @@ from typing import Any
 
 from ...problem.errors import Faults, InputError
 from ...problem.instance import SIDES, Dock, Instance, Side, Truck, as_units
-from ...problem.records import as_weight
-from ...problem.shortage import total
 from ...problem.text import quoted
 from ...problem.times import MINUTES_A_DAY
+from ...problem.values import as_weight, total
 from ..json.instance import with_products_spelt
 from ..names import Spellings, folded, keyword, tidy, with_references_spelt
 from ..sheets.cells import Cell, Sheet, cell_number, decimal_mark

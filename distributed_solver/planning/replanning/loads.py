@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...problem.clock import show_time
+from ...problem.description import cut_shortage
 from ...problem.errors import Faults
 from ...problem.instance import Instance
 from ...problem.rules import routes_of
 from ...problem.schedule import Schedule, Visit
-from ...problem.shortage import cut_shortage, total
 from ...problem.text import printable
 from ...problem.times import Time, from_thousandths, thousandths
+from ...problem.values import total
 from .progress import Progress
 
 _Loads = dict[Visit, Counter[str]]

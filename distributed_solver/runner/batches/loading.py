@@ -12,11 +12,11 @@ from ... import __version__
 from ...formats.instances import read_instance, read_site
 from ...formats.json.instance import instance_to_json
 from ...formats.source import unremarked
+from ...problem.description import shortage_notes
 from ...problem.errors import Faults, InputError
 from ...problem.instance import Instance, with_objective
-from ...problem.notes import shortage_notes
-from ...problem.objective import as_objective
 from ...problem.text import printable, quoted
+from ...problem.values import as_objective
 from ...results.record import hash_of, hash_without_name
 from ...results.store import Store
 from ..pool.calls import Failed
