@@ -2,7 +2,7 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
-from distributed_solver.bounds.tree.kernels import compile_once
+from distributed_solver.bounds.tree import compile_once
 from distributed_solver.search.algorithms.built_in import BUILT_IN, Compiled
 
 if __name__ == "__main__":

@@ -23,7 +23,8 @@ from .counting import counting_bound
 from .limits import FEATURES, refusal
 from .proof import Bound, Proof, Size
 from .prover import Prover
-from .tree.kernels import compile_once
+from .tree import compile_once
+from .trucks import Trucks
 
 Method = Literal["compact", "paper", "relaxed", "counting", "tree"]
 
@@ -74,26 +75,34 @@ def bound(
 ) -> BoundResult:
     """Prove a lower bound on the cost within `time_limit` seconds, building included.
 
-    `formulation` is `compact` or `paper` for a MILP, `tree` for small paper days, `relaxed` for larger days, or
-    `counting` for no solver at all. The tree is compiled once, outside the limit, and uses `workers` cores or all.
-    `solver` is any installed MILP solver that CVXPY knows. `objective` replaces the day's.
-    Raises InputError if the model cannot express the day or would be too large.
+    Args:
+        instance: The day.
+        formulation: `compact` or `paper` for a MILP, `tree` for small paper days, `relaxed` for larger days, or
+            `counting` for no solver at all. The tree is compiled once, outside the limit.
+        solver: Any installed MILP solver that CVXPY knows.
+        time_limit: Seconds of wall-clock time.
+        objective: A weight for each term of the cost, in place of the day's own.
+        workers: The cores for the tree; by default all.
+
+    Raises:
+        InputError: The formulation does not know a rule of the day, or its model would be too large.
     """
     began = time.monotonic()
     _check_options(formulation, solver, time_limit, workers)
     instance = with_objective(instance, objective)
     require_known(instance, FEATURES[formulation], f"the formulation {formulation}")
     encoding = encode(instance)
-    counted, cause = counting_bound(encoding), infeasibility(encoding)
+    trucks = Trucks(encoding.day)
+    counted, cause = counting_bound(encoding, trucks), infeasibility(encoding, trucks)
 
     def result(proof: Proof) -> BoundResult:
         return _result(encoding, counted, proof._replace(infeasible=proof.infeasible or cause), began)
 
-    if formulation == "counting" or no_way_through(encoding) or (cause and formulation == "relaxed"):
+    if formulation == "counting" or no_way_through(encoding, trucks) or (cause and formulation == "relaxed"):
         return result(Proof(counted.cost))
-    if not len(encoding.day.release):
+    if not trucks.count:
         return result(Proof(counted.cost, plan_of(encoding.day, *np.zeros((5, 0), np.int64))))
-    if reason := refusal(encoding.day, formulation, counted.cost):
+    if reason := refusal(trucks, formulation, counted.cost):
         if cause:
             return result(Proof(counted.cost))
         others = {"paper": "compact or counting", "relaxed": "counting"}.get(formulation, "relaxed or counting")
@@ -133,7 +142,7 @@ def _check_options(formulation: str, solver: str, time_limit: float, workers: in
 
 def _result(encoding: Encoding, counted: Bound, proof: Proof, began: float) -> BoundResult:
     if proof.plan and (proof.infeasible or proof.plan.cost < proof.lower_bound):
-        claim = proof.infeasible or f"no schedule costs less than {encoding.time(proof.lower_bound)}"
+        claim = proof.infeasible or f"no schedule costs less than {encoding.cost(proof.lower_bound)}"
         found = f"a valid schedule that costs {encoding.cost(proof.plan.cost)}"
         refuted = replace(encoding.schedule(proof.plan), status="feasible")
         error = f"{found} refutes what was thought proven: {claim}"

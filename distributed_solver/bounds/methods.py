@@ -1,76 +1,104 @@
-"""Which methods answer a task, and in what order."""
+"""Which methods are worth trying on a day, and in what order they answer a task. Each is loaded when it is used."""
 
 import math
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from ..problem.encoding import Encoding
+from ..problem.features import features
 from .causes import infeasibility
-from .limits import refusal
-from .promise import suits_first_hours, suits_splits
-from .proof import REPORTING_SECONDS, Proof, Task
-from .tree import kernels as tree_kernels
+from .limits import FEATURES, MOST_SPLIT_OPTIONS, compact_constraints, refusal, split_options
+from .paper_day import is_paper_day_in_effect, without_restrictions
+from .proof import Formulation, Proof, Task
+from .trucks import Trucks
+from .tuning import (
+    PROMISING_MILP_CONSTRAINTS,
+    PROMISING_PAPER_TRUCKS,
+    PROMISING_SPLIT_OPTIONS,
+    PROMISING_TREE_CONSTRAINTS,
+    RELAXATION_SHARE,
+)
 
-RELAXATION_SHARE = 0.25  # of the time, where a MILP follows
-FIRST_TREE_TURN, MILP_TURN = (0.5, 4.0), (1.0, 5.0)  # a share of the time that is left, and the most seconds
+# A method goes on from a proof and yields better ones. The list holds the costs of known schedules. It may grow at any
+# time, and a method adds to it what it finds.
+Method = Callable[[Task, list[int], Proof], Iterator[Proof]]
+
+
+def worth_trying(encoding: Encoding, lower_bound: int) -> Formulation | None:
+    """What has a real chance to lift the counting bound: the tree or the MILP on small days, and prices on others."""
+    trucks = Trucks(encoding.day)
+    if not trucks.count or refusal(trucks, "relaxed", lower_bound):
+        return None
+    is_paper, size = is_paper_day_in_effect(encoding, lower_bound), compact_constraints(trucks)
+    is_promising: dict[Formulation, bool] = {
+        "tree": is_paper and size <= PROMISING_TREE_CONSTRAINTS,
+        "compact": size <= (PROMISING_TREE_CONSTRAINTS if is_paper else PROMISING_MILP_CONSTRAINTS),
+        "relaxed": not is_paper or _has_prices_that_beat_counting(trucks),
+    }
+    rules = features(encoding.instance)
+    known = (method for method in is_promising if is_promising[method] and rules <= FEATURES[method])
+    return next((method for method in known if not refusal(trucks, method, lower_bound)), None)
+
+
+def _has_prices_that_beat_counting(trucks: Trucks) -> bool:
+    """On a paper day with a choice of docks, only the prices for split loads do."""
+    has_method = trucks.most_visits.max() == 1 or split_options(trucks.day) <= PROMISING_SPLIT_OPTIONS
+    return trucks.count <= PROMISING_PAPER_TRUCKS and has_method
 
 
 def proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
-    """`cutoffs` are the costs of known schedules, and may grow at any time. A method is loaded when it is used."""
-    proof, day = Proof(task.lower_bound), task.encoding.day
-    if task.formulation == "relaxed":
-        yield from _relaxations(task, cutoffs)
-        return
-    if day.real and not refusal(day, "relaxed", 0) and not infeasibility(task.encoding):
-        from .relaxed import Relaxation
-
-        for proof in Relaxation(_part_of(task, RELAXATION_SHARE), cutoffs).proofs():
-            yield proof
-    yield from (_tree_and_milp if task.formulation == "tree" else _milp)(task, cutoffs, proof)
-
-
-def _milp(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
-    from .destructive import DestructiveBound
-
-    return DestructiveBound(task, cutoffs, proof).proofs()
-
-
-def _tree(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
-    from .tree.rising import TreeBound
-
-    return TreeBound(task, cutoffs, proof).proofs()
-
-
-def _tree_and_milp(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
-    """The MILP has a short turn, as it sees sooner where the floor decides. It also goes on if the tree gives up."""
-    tree_kernels.load()  # which could take up the first turn
-    turns = [(_tree, *FIRST_TREE_TURN), (_milp, *MILP_TURN), (_tree, 1, math.inf), (_milp, 1, math.inf)]
-    for method, share, most_seconds in turns[-1:] if infeasibility(task.encoding) else turns:
-        left = task.seconds_left()
-        if left <= 0 or proof.infeasible or proof.lower_bound >= min(cutoffs, default=math.inf):
+    """Ever better proofs, from each method in turn until one settles the day or the time is up."""
+    proof = Proof(task.lower_bound)
+    for method, share in _turns(task):
+        if proof.infeasible or proof.lower_bound >= min(cutoffs, default=math.inf) or task.seconds_left() <= 0:
             return
-        deadline = time.time() + REPORTING_SECONDS + min(share * left, most_seconds)
-        steps = method(task._replace(deadline=deadline, formulation="compact"), cutoffs, proof)
+        steps = method(task.part(share), cutoffs, proof)
         for proof in steps:
             yield proof
 
 
-def _relaxations(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
+def _turns(task: Task) -> list[tuple[Method, float]]:
+    """Each with its share of the time that is then left."""
+    encoding, trucks = task.encoding, Trucks(task.encoding.day)
+    if task.formulation == "paper" or infeasibility(encoding, trucks):
+        return [(_milp, 1)]  # which names the least floor space to add
+    if task.formulation == "tree":
+        return [(_tree, 1), (_milp, 1)]
+    is_paper = is_paper_day_in_effect(encoding, task.lower_bound)
+    prices: list[Method] = [_prices]
+    if without_restrictions(encoding) and split_options(encoding.day) <= MOST_SPLIT_OPTIONS:
+        prices = [_split_loads] if is_paper else [_split_loads, _prices]
+    if task.formulation == "relaxed":
+        return [(method, 1 / (len(prices) - turn)) for turn, method in enumerate(prices)]
+    if refusal(trucks, "relaxed", 0) or (is_paper and compact_constraints(trucks) <= PROMISING_MILP_CONSTRAINTS):
+        return [(_milp, 1)]
+    return [(prices[-1], RELAXATION_SHARE), (_milp, 1)]
+
+
+def _milp(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
+    from .milp import MilpBound
+
+    return MilpBound(task, cutoffs, proof).proofs()
+
+
+def _tree(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
+    from .tree.search import tree_proofs
+
+    return tree_proofs(_on_the_paper_day(task), cutoffs, proof)
+
+
+def _prices(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
     from .relaxed import Relaxation
 
-    if suits_splits(task.encoding.day):
-        from .relaxed.splits import split_proofs
-
-        yield from split_proofs(task, cutoffs)
-    elif suits_first_hours(task.encoding.day):
-        general = Relaxation(_part_of(task, RELAXATION_SHARE), cutoffs)
-        yield from general.proofs()
-        from .relaxed.first_hours import first_hours_proofs
-
-        rest = task._replace(effort=task.effort and (1 - RELAXATION_SHARE) * task.effort)
-        yield from first_hours_proofs(rest._replace(lower_bound=general.proof.lower_bound), cutoffs)
-    else:
-        yield from Relaxation(task, cutoffs).proofs()
+    return Relaxation(task, cutoffs, proof).proofs()
 
 
-def _part_of(task: Task, share: float) -> Task:
-    return task._replace(deadline=time.time() + share * task.seconds_left(), effort=task.effort and share * task.effort)
+def _split_loads(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof]:
+    from .splits import split_proofs
+
+    return split_proofs(_on_the_paper_day(task), cutoffs, proof)
+
+
+def _on_the_paper_day(task: Task) -> Task:
+    encoding = without_restrictions(task.encoding)
+    assert encoding, "FEATURES lets no other day come here"
+    return task._replace(encoding=encoding)

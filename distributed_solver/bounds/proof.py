@@ -1,5 +1,6 @@
 """What a solver is asked, and what it answers. Costs are those of a `Plan`: on a paper day, ticks."""
 
+import math
 import time
 from typing import Literal, NamedTuple
 
@@ -36,6 +37,26 @@ class Task(NamedTuple):
 
     def seconds_left(self) -> float:
         return self.deadline - REPORTING_SECONDS - time.time()
+
+    def part(self, share: float) -> "Task":
+        """The same task with a share of the time that is left."""
+        deadline = time.time() + REPORTING_SECONDS + share * self.seconds_left()
+        return self._replace(deadline=deadline, effort=self.effort and share * self.effort)
+
+
+class Budget:
+    """The time that a method has: by the clock or, where its bound must repeat, as reckoned from sizes."""
+
+    def __init__(self, task: Task) -> None:
+        self.is_counted = task.effort is not None
+        self._task, self._effort_left = task, math.inf if task.effort is None else task.effort
+
+    def seconds_left(self) -> float:
+        return self._effort_left if self.is_counted else self._task.seconds_left()
+
+    def charge(self, seconds: float) -> None:
+        """Record work that is reckoned to take this long. The clock needs no telling."""
+        self._effort_left -= seconds
 
 
 class Proof(NamedTuple):

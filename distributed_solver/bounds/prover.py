@@ -1,13 +1,15 @@
 """A proof in a process of its own, since neither CVXPY nor a solver can be relied on to stop on time."""
 
+import os
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from queue import SimpleQueue
 from threading import Event, Thread
 from typing import IO, Self
 
 from ..problem.encoding import Encoding
-from ..processes import received, send, spawn
+from ..processes import pipes_to_parent, received, send, spawn
 from .proof import Formulation, Proof, Task
 
 # Else glibc hands large arrays back to the system at once, and a third of a relaxation's time goes on page faults.
@@ -37,7 +39,7 @@ class Prover:
         self._outbox.put(task)
         self._child = None
         try:
-            self._child = spawn(f"{__package__}.child", OPENBLAS_NUM_THREADS="1", MALLOC_TOP_PAD_=KEPT_BYTES)
+            self._child = spawn(__name__, OPENBLAS_NUM_THREADS="1", MALLOC_TOP_PAD_=KEPT_BYTES)
         except OSError as error:
             self._proof = self._proof._replace(error=f"the solver's process cannot be started: {error.strerror}")
             self._silent.set()
@@ -102,3 +104,27 @@ def prove(
         encoding, seconds=seconds, lower_bound=lower_bound, cutoff=cutoff, formulation=formulation, effort=effort
     ) as prover:
         return prover.wait()
+
+
+def main() -> None:
+    """The process behind a `Prover`: it reads a task and then cutoffs, and writes each step of the proof."""
+    messages, answers = pipes_to_parent()
+    task: Task = next(messages)
+    cutoffs = [] if task.cutoff is None else [task.cutoff]
+    Thread(target=_read_cutoffs, args=(messages, cutoffs), daemon=True).start()
+    proof = Proof(task.lower_bound)
+    try:
+        from .methods import proofs
+
+        for proof in proofs(task, cutoffs):
+            send(answers, proof)
+    except Exception as error:
+        proof = proof._replace(error=f"{type(error).__name__}: {error}")
+    send(answers, proof._replace(finished=True))
+    os._exit(0)
+
+
+def _read_cutoffs(messages: Iterator[int], cutoffs: list[int]) -> None:
+    for cutoff in messages:
+        cutoffs.append(cutoff)
+    os._exit(0)  # the pipe closes when the parent ends, however it ends

@@ -5,16 +5,10 @@ from itertools import combinations
 from math import comb
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..problem.day import UNLIMITED, Day, Integers, as_real
-from .doors import Openings
-
-Flags = NDArray[np.bool_]
-
-NEVER = UNLIMITED
-COVER_EFFORT = 2 * 10**7  # lines looked at while trying sets of docks
-MOST_COVERS = 300
+from ..problem.day import Day, Integers, as_real, ends_with_breaks
+from .doors import NEVER, Calendar, Flags
+from .tuning import COVER_EFFORT, EARLIER_JOBS, MOST_COVERS
 
 
 def shortest_paths(travel: Integers) -> Integers:
@@ -50,15 +44,22 @@ def fewest_docks(allowed: Flags, line_truck: Integers, uncovered: Flags) -> Inte
 class Trucks:
     """Arrays by dock come first by dock. A time that cannot come is `NEVER`."""
 
-    def __init__(self, day: Day) -> None:
+    def __init__(self, day: Day, earlier_jobs: int = EARLIER_JOBS) -> None:
         self.day, self.real, self.count = day, as_real(day), len(day.release)
         self.inbound = np.arange(self.count) < day.inbound_count
         self.brought = self.inbound[day.line_truck]  # [line]
+        self.taken = ~self.brought & (day.line_units > 0)  # [line], which leaves out bookings
         self.units = self.total(day.line_units)
-        self.openings = Openings(day)
+        self.work = self.length(slice(None), self.units)  # of a visit that moves the whole load
+        self.staffed = np.unique(self.real.roster[:, 0])  # the docks whose crew is limited
+        self._earlier_jobs = earlier_jobs
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.day)
 
     def length(self, truck: Integers | slice, units: Integers | int) -> Integers:
-        """How long a visit lasts."""
+        """How long a visit lasts, apart from breaks."""
         return self.real.visit_time[truck] + self.real.handling[truck] * units
 
     def total(self, by_line: Integers) -> Integers:
@@ -68,13 +69,26 @@ class Trucks:
     def allowed(self) -> Flags:
         """[dock, line]: it handles the product, the truck may come and, for loading, the product can be there."""
         day, real = self.day, self.real
-        allowed = day.handles[:, day.line_product] & real.may_visit.T[:, day.line_truck]
+        allowed = day.handles[:, day.line_product] & (real.may_visit.T & self.has_crew)[:, day.line_truck]
         for dock, lines in enumerate(allowed):
             supplied = real.stock[dock] > 0
             supplied[day.line_product[lines & self.brought]] = True
             supplied[real.pinned_goods[(real.pinned_goods[:, 1] == dock) & (real.pinned_goods[:, 3] > 0), 2]] = True
-            lines &= self.brought | supplied[day.line_product]
+            lines &= ~self.taken | supplied[day.line_product]
         return allowed
+
+    @cached_property
+    def has_crew(self) -> Flags:
+        """[dock, truck]: at some time the dock has as many as the truck needs."""
+        roster, largest = self.real.roster, np.full(len(self.day.capacity), NEVER)
+        largest[roster[:, 0]] = 0
+        np.maximum.at(largest, roster[:, 0], roster[:, 2])
+        return self.real.crew <= largest[:, None]
+
+    @cached_property
+    def reach(self) -> Flags:
+        """[dock, truck]: it could make a visit there."""
+        return np.logical_or.reduceat(self.allowed, self.day.first_line[:-1], axis=1)
 
     @cached_property
     def confined(self) -> Flags:
@@ -98,58 +112,55 @@ class Trucks:
 
     @cached_property
     def most_visits(self) -> Integers:
-        return np.minimum(np.count_nonzero(self.most, axis=0), self.units)
+        return np.minimum(np.count_nonzero(self.reach, axis=0), np.maximum(self.units, 1))
+
+    @cached_property
+    def shortest(self) -> Integers:
+        """[dock, truck]: the least work of a visit that is made."""
+        return self.length(slice(None), np.maximum(self.least, self.units > 0))
 
     def door_time(self, visits: Integers | int) -> Integers:
         """How long each truck keeps doors from others in so many visits."""
-        return (
-            self.length(slice(None), self.units)
-            + self.real.visit_time * (visits - 1)
-            + np.multiply(self.day.changeover, visits)
-        )
-
-    def route_time(self, visits: Integers | int) -> Integers:
-        """From each truck's first start to its last end, in so many visits."""
-        return self.length(slice(None), self.units) + (self.real.visit_time + shortest_leg(self.day)) * (visits - 1)
+        return self.work + self.real.visit_time * (visits - 1) + np.multiply(self.day.changeover, visits)
 
     @cached_property
     def earliest_start(self) -> Integers:
         """[dock, truck]: it is released and can have driven there, a door is open, and some of its goods are in."""
         day, starts = self.day, self._at_an_open_door.copy()
         for dock, lines in enumerate(self.allowed):
-            goods = self.in_stock(np.where(self.confined, day.line_units, 1), dock)
-            goods = np.where(lines, np.where(self.brought, 0, goods), NEVER)
+            goods = np.where(lines, self.in_stock(np.where(self.confined, day.line_units, 1), dock), NEVER)
             first = np.minimum.reduceat(goods, day.first_line[:-1])
             sure = np.maximum.reduceat(goods * (lines & self.confined), day.first_line[:-1])
-            starts[dock] = self.openings.earliest(
-                dock, np.max([starts[dock], first, sure], axis=0), self._shortest[dock]
-            )
+            ready = np.max([starts[dock], first, sure], axis=0)
+            starts[dock] = self.calendar.earliest(dock, ready, self.shortest[dock])
         return starts
 
     @cached_property
     def earliest_single_start(self) -> Integers:
         """[dock, truck]: the same for a visit that moves the whole load."""
-        day, starts, length = self.day, self.earliest_start.copy(), self.length(slice(None), self.units)
+        day, starts = self.day, np.where(self.most == self.units, self.earliest_start, NEVER)
         for dock in range(len(starts)):
-            goods = np.maximum.reduceat(self.in_stock(day.line_units, dock) * ~self.brought, day.first_line[:-1])
-            starts[dock] = self.openings.earliest(dock, np.maximum(starts[dock], goods), length)
-        return np.where(self.most == self.units, starts, NEVER)
+            goods = np.maximum.reduceat(self.in_stock(day.line_units, dock), day.first_line[:-1])
+            starts[dock] = self.calendar.earliest(dock, np.maximum(starts[dock], goods), self.work)
+        return starts
 
     @cached_property
     def earliest_departure(self) -> Integers:
         """[truck]: the end of its last visit that is not pinned."""
-        single = self.earliest_single_start.min(axis=0) + self.length(slice(None), self.units)
+        single = self._ends(self.earliest_single_start, self.work).min(axis=0)
         return np.minimum(single, self.earliest_departure_after_several)
 
     @cached_property
     def earliest_departure_after_several(self) -> Integers:
         """[truck]: the same if it makes more than one visit."""
-        day, starts = self.day, self.earliest_start
-        route = starts.min(axis=0) + self.route_time(np.maximum(self.fewest_visits, 2))
-        sure_visits = np.where(self.least > 0, starts + self._shortest, 0).max(axis=0)
-        all_goods = np.maximum.reduceat(self.in_stock(day.line_units) * ~self.brought, day.first_line[:-1])
-        last_visit = all_goods + np.where(self.most > 0, self._shortest, NEVER).min(axis=0)
-        return np.where(self.most_visits > 1, np.max([route, sure_visits, last_visit], axis=0), NEVER)
+        if self.most_visits.max() <= 1:
+            return np.full(self.count, NEVER)
+        day, starts, legs = self.day, self.earliest_start, np.maximum(self.fewest_visits, 2) - 1
+        route = starts.min(axis=0) + self.work + (self.real.visit_time + shortest_leg(day)) * legs
+        sure_visits = np.where(self.least > 0, self._ends(starts, self.shortest), 0).max(axis=0)
+        all_goods = np.maximum.reduceat(self.in_stock(day.line_units), day.first_line[:-1])
+        last_visit = all_goods + np.where(self.reach, self.shortest, NEVER).min(axis=0)
+        return np.where(self.most_visits > 1, np.max([route, sure_visits, last_visit], axis=0), NEVER).clip(max=NEVER)
 
     @cached_property
     def sure_changes(self) -> Integers:
@@ -157,7 +168,7 @@ class Trucks:
         announced, kept = self.real.rates.announced, np.zeros_like(self.most)
         told, repeats = np.unique(announced, axis=0, return_counts=True)
         np.maximum.at(kept, (told[:, 1], told[:, 0]), repeats)
-        return np.bincount(announced[:, 0], minlength=self.count) - (kept * (self.most > 0)).sum(axis=0)
+        return np.bincount(announced[:, 0], minlength=self.count) - (kept * self.reach).sum(axis=0)
 
     def cost(self, truck: Integers | slice, end: Integers) -> Integers:
         """What a truck costs, apart from changes and the makespan, if its last visit that is not pinned ends then."""
@@ -189,10 +200,13 @@ class Trucks:
 
     def earliest_arrival(self, dock: int) -> Integers:
         """[truck]: when goods that it unloads can first be in the dock's stock."""
-        return self._at_an_open_door[dock] + self._shortest[dock] + self.day.transfer
+        return self._at_an_open_door[dock] + self.shortest[dock] + self.day.transfer
 
     def in_stock(self, units: Integers, dock: int | None = None) -> Integers:
-        """[line]: when so many `units` of its product can first have reached the dock, or all docks together."""
+        """[line]: when so many `units` of its product can first have reached the dock, or all docks together.
+
+        It is 0 for the lines that need no goods.
+        """
         day, real = self.day, self.real
         docks = slice(None) if dock is None else slice(dock, dock + 1)
         arrivals = np.full(len(day.line_units), NEVER)
@@ -205,18 +219,22 @@ class Trucks:
         product = np.concatenate([np.arange(len(stock)), pins[:, 2], day.line_product[lines]])
         order = np.lexsort((time, product))
         so_far = np.concatenate([[0], np.cumsum(np.concatenate([stock, pins[:, 3], day.line_units[lines]])[order])])
-        first = np.searchsorted(product[order], np.arange(len(stock) + 1))
-        place = np.searchsorted(so_far, so_far[first[day.line_product]] + units) - 1
-        return np.where(place < first[day.line_product + 1], np.append(time[order], NEVER)[place], NEVER)
+        first, wanted = np.searchsorted(product[order], np.arange(len(stock) + 1)), day.line_product[self.taken]
+        place, times = np.searchsorted(so_far, so_far[first[wanted]] + units[self.taken]) - 1, np.zeros_like(units)
+        times[self.taken] = np.where(place < first[wanted + 1], np.append(time[order], NEVER)[place], NEVER)
+        return times
 
-    @cached_property
-    def _shortest(self) -> Integers:
-        return self.length(slice(None), np.maximum(self.least, 1))
+    def _ends(self, starts: Integers, work: Integers) -> Integers:
+        """[dock, truck]"""
+        return ends_with_breaks(self.real.breaks, np.indices(starts.shape)[0], starts, work).clip(max=NEVER)
 
     @cached_property
     def _at_an_open_door(self) -> Integers:
-        day, real = self.day, self.real
+        day, real, ready = self.day, self.real, self.day.release
+        if self._earlier_jobs and real.after.max() >= 0:
+            # An earlier job may wait for goods that wait for another earlier job, so all times are worked out again.
+            gone = np.maximum(Trucks(day, self._earlier_jobs - 1).earliest_departure, real.rates.pinned_until)
+            ready = np.maximum(ready, np.where(real.after >= 0, gone[real.after], 0))
         driven = np.where(real.left_dock >= 0, real.left_at + shortest_paths(day.travel).T[:, real.left_dock], 0)
-        ready = np.maximum(day.release, driven)
-        starts = [self.openings.earliest(dock, ready[dock], self._shortest[dock]) for dock in range(len(ready))]
-        return np.where(self.most > 0, starts, NEVER)
+        ready = np.where(self.reach, np.maximum(ready, driven), NEVER)
+        return np.array([self.calendar.earliest(dock, ready[dock], self.shortest[dock]) for dock in range(len(ready))])

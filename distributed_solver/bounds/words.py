@@ -1,16 +1,17 @@
 """Trucks, docks and times as the reasons for bounds name them."""
 
 from collections.abc import Iterable
+from itertools import islice
 
 from ..problem.clock import show_time
 from ..problem.encoding import Encoding
-from ..problem.text import counted, quoted
+from ..problem.text import quoted
 
 MOST_NAMED = 4
 
 
 def truck_name(encoding: Encoding, truck: int) -> str:
-    side, name = list(encoding.loads)[truck]
+    side, name = next(islice(encoding.loads, truck, None))
     return f"{side} truck {quoted(name)}"
 
 
@@ -29,8 +30,3 @@ def listed(noun: str, names: Iterable[str]) -> str:
 def dock_names(encoding: Encoding, docks: Iterable[int]) -> str:
     names = [encoding.instance.docks[dock].name for dock in docks]
     return "all docks" if len(names) == len(encoding.instance.docks) > 1 else listed("dock", names)
-
-
-def too_few_loads(encoding: Encoding, dock: int, until: int) -> str:
-    doors = f"the {counted(encoding.day.doors[1, dock], 'outbound door')} of {dock_names(encoding, [dock])}"
-    return f"until {time_of(encoding, until)} too few loads are complete to keep {doors} busy"

@@ -3,12 +3,12 @@
 import math
 from typing import Self
 
+from ..bounds import tree
 from ..bounds.causes import no_way_through
-from ..bounds.limits import refusal
-from ..bounds.promise import worth_trying
+from ..bounds.methods import worth_trying
 from ..bounds.proof import Formulation
 from ..bounds.prover import Prover, prove
-from ..bounds.tree import kernels as tree_kernels
+from ..bounds.trucks import Trucks
 from ..cpus import usable_cpus
 from ..problem.encoding import Encoding
 from ..problem.text import printable
@@ -46,16 +46,15 @@ class Sidecar:
 
     def __init__(self, driver: Driver) -> None:
         self._driver, self._counted = driver, driver.verdict
-        self._formulation = worth_trying(driver.encoding) if driver.run.settings.milp else None
+        self._formulation = worth_trying(driver.encoding, driver.verdict.bound) if driver.run.settings.milp else None
         self._due = self._formulation is not None
         self._prover: Prover | None = None
         self._told: int | None = None
-        self._has_tree = self._formulation == "compact" and _suits_tree(driver.encoding, driver.verdict)
 
     def __enter__(self) -> Self:
-        if self._has_tree and not tree_kernels.is_compiled():
+        if self._formulation == "tree" and not self._counted.infeasible and not tree.is_compiled():
             driver = self._driver
-            load("the proof", lambda _: tree_kernels.compile_once(), driver.workers, driver.session, is_compiled=False)
+            load("the proof", lambda _: tree.compile_once(), driver.workers, driver.session, is_compiled=False)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -67,7 +66,7 @@ class Sidecar:
         best = int(islands.best.cost) if islands.best else None
         wait = LATEST_START if deadline is None else min(START_SHARE * (deadline - driver.began), LATEST_START)
         if self._due and not islands.solved and now >= driver.began + wait:
-            if self._formulation == "compact":
+            if self._formulation != "relaxed":
                 seconds = COUNTED_SECONDS if deadline is None else deadline - now
                 if deadline is not None and best is not None:
                     seconds -= min(LAST_SHARE * seconds, LAST_SECONDS)
@@ -86,11 +85,8 @@ class Sidecar:
             islands.offer(proof.plan, now)
         if proof.finished:
             if proof.error:
-                driver.session.notify(
-                    printable(
-                        f"The {'MILP' if self._formulation == 'compact' else 'relaxation'} gave up: {proof.error}"
-                    )
-                )
+                method = "relaxation" if self._formulation == "relaxed" else "MILP"
+                driver.session.notify(printable(f"The {method} gave up: {proof.error}"))
             self._prover.close()
             self._prover = None
 
@@ -114,7 +110,9 @@ class Sidecar:
     def explain_infeasibility(self) -> None:
         """Counting names a capacity that would do. On a small day the MILP can name the least."""
         driver = self._driver
-        if self._formulation == "compact" and not no_way_through(driver.encoding):
+        if self._formulation in ("tree", "compact") and not no_way_through(
+            driver.encoding, Trucks(driver.encoding.day)
+        ):
             self._start(min((driver.run.settings.time_limit or float("inf")) - driver.now, EXPLAINING_SECONDS), None)
         if self._prover:
             while not (proof := self._prover.poll()).finished and not driver.session.interrupted():
@@ -138,8 +136,7 @@ class Sidecar:
                 seconds=seconds,
                 lower_bound=bound,
                 cutoff=cutoff,
-                # With no schedule in sight there may be none, and the MILP is the one to show why.
-                formulation="tree" if self._has_tree and cutoff is not None else self._formulation,
+                formulation=_given(cutoff, self._formulation),
                 effort=effort,
                 threads=self._threads(),
             )
@@ -150,8 +147,9 @@ class Sidecar:
         return max(cores if len(self._driver.encoding.day.release) <= FEW_TRUCKS else cores // 2, 1)
 
 
-def _suits_tree(encoding: Encoding, verdict: Verdict) -> bool:
-    return not verdict.infeasible and not refusal(encoding.day, "tree", verdict.bound)
+def _given(cutoff: int | None, formulation: Formulation) -> Formulation:
+    """With no schedule in sight there may be none, and the MILP is the one to show why."""
+    return "compact" if formulation == "tree" and cutoff is None else formulation
 
 
 def _effort(settings: Settings) -> float:
@@ -166,7 +164,7 @@ def _seconds_for(effort: float) -> float:
 
 def bounding_pass(encoding: Encoding, verdict: Verdict, settings: Settings, runs: int) -> Verdict:
     """The verdict that all of a batch's runs on one day share. They never see the MILP's schedule: they are rivals."""
-    if verdict.infeasible or not settings.milp or not (formulation := worth_trying(encoding)):
+    if verdict.infeasible or not settings.milp or not (formulation := worth_trying(encoding, verdict.bound)):
         return verdict
     # The relaxation needs no cutoff, and users' code is called only for its own runs.
     if formulation == "relaxed" or settings.plugin:
@@ -176,7 +174,12 @@ def bounding_pass(encoding: Encoding, verdict: Verdict, settings: Settings, runs
         if seconds < LEAST_SECONDS:
             return verdict
         proof = prove(
-            encoding, seconds=seconds, lower_bound=verdict.bound, cutoff=None, formulation=formulation, effort=effort
+            encoding,
+            seconds=seconds,
+            lower_bound=verdict.bound,
+            cutoff=None,
+            formulation=_given(None, formulation),
+            effort=effort,
         )
         return verdict.with_proof(proof, encoding)
     scout = Run(Settings(algorithm=settings.algorithm, time_limit=_SCOUTING_SECONDS))
@@ -193,8 +196,7 @@ def bounding_pass(encoding: Encoding, verdict: Verdict, settings: Settings, runs
     if islands.solved or allowance() < LEAST_SECONDS:
         return verdict
     cutoff = islands.best.cost if islands.best else None
-    exact: Formulation = "tree" if cutoff is not None and _suits_tree(encoding, verdict) else "compact"
-    if exact == "tree":
-        tree_kernels.compile_once()
+    if (exact := _given(cutoff, formulation)) == "tree":
+        tree.compile_once()
     proof = prove(encoding, seconds=allowance(), lower_bound=verdict.bound, cutoff=cutoff, formulation=exact)
     return verdict.with_proof(proof, encoding)

@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 from ..bounds.causes import infeasibility
 from ..bounds.counting import counting_bound
+from ..bounds.limits import FEATURES
 from ..bounds.proof import Proof
+from ..bounds.trucks import Trucks
 from ..problem.encoding import Encoding
+from ..problem.features import features
 
 
 class Verdict(NamedTuple):
@@ -17,9 +20,12 @@ class Verdict(NamedTuple):
 
     @classmethod
     def by_counting(cls, encoding: Encoding) -> "Verdict":
-        if cause := infeasibility(encoding):
+        if encoding.day.real and not features(encoding.instance) <= FEATURES["counting"]:
+            return cls(0, "no bound knows all the rules of this day")
+        trucks = Trucks(encoding.day)
+        if cause := infeasibility(encoding, trucks):
             return cls(0, cause, infeasible=True)
-        bound = counting_bound(encoding)
+        bound = counting_bound(encoding, trucks)
         return cls(int(bound.cost), bound.reason)
 
     def with_proof(self, proof: Proof, encoding: Encoding) -> "Verdict":

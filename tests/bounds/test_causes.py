@@ -1,8 +1,7 @@
 from hypothesis import given
 
 from distributed_solver import Dock
-from distributed_solver.bounds.causes import infeasibility
-from distributed_solver.bounds.floor import sufficient_capacities
+from distributed_solver.bounds.causes import infeasibility, sufficient_capacities
 from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day, examples, small_days, with_capacities
 from tests.brute_force import optimum
@@ -22,7 +21,7 @@ def test_a_cause_is_given_only_for_an_infeasible_day_and_its_capacities_do(insta
 def test_products_without_a_dock_are_named():
     load = {"A": 1, "B": 1, "C": 1}
     assert infeasibility(encode(day([load], [load], [Dock("D1", products=["B"])]))) == (
-        "no dock handles products 'A' and 'C'"
+        "no dock handles products 'A' and 'C', so inbound truck 'R1' cannot be served"
     )
 
 

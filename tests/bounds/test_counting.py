@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 from distributed_solver import Dock, generate
-from distributed_solver.bounds.counting import counting_bound, makespan_bounds
+from distributed_solver.bounds.counting import counting_bound
 from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day, examples, references, small_days
 from tests.brute_force import optimum
@@ -21,8 +21,7 @@ def counted(instance):
 @examples(150)
 @given(small_days(capacities=False))
 def test_no_bound_is_above_the_optimum(instance):
-    encoding, best = encode(instance), optimum(instance)
-    assert [bound for bound in makespan_bounds(encoding) if encoding.time(bound.cost) > best] == []
+    assert counted(instance)[0] <= optimum(instance)
 
 
 @pytest.mark.parametrize("changeover", [0, 1, 9])

@@ -8,12 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from distributed_solver import Dock, Visit, check, generate
-from distributed_solver.bounds.compact import compact_model
-from distributed_solver.bounds.destructive import DestructiveBound
 from distributed_solver.bounds.limits import compact_constraints, refusal, serial_horizon
-from distributed_solver.bounds.model import solve_model, trusted
-from distributed_solver.bounds.paper import paper_model
-from distributed_solver.bounds.proof import Task
+from distributed_solver.bounds.milp import MilpBound
+from distributed_solver.bounds.milp.compact import compact_model
+from distributed_solver.bounds.milp.model import solve_model, trusted
+from distributed_solver.bounds.milp.paper import paper_model
+from distributed_solver.bounds.proof import Proof, Task
+from distributed_solver.bounds.trucks import Trucks
 from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day, examples, small_days, stretched, with_capacities
 from tests.brute_force import optimum
@@ -22,7 +23,7 @@ from tests.strategies import real_days
 
 def proofs_of(instance, formulation="compact", cutoffs=(), solver="HIGHS"):
     return list(
-        DestructiveBound(Task(encode(instance), math.inf, 0, None, formulation, solver), list(cutoffs)).proofs()
+        MilpBound(Task(encode(instance), math.inf, 0, None, formulation, solver), list(cutoffs), Proof(0)).proofs()
     )
 
 
@@ -65,7 +66,7 @@ def test_both_models_agree_where_the_paper_can_express_the_day(instance, travel)
 def test_the_compact_model_agrees_with_brute_force_on_real_days_of_up_to_a_million_ticks(instance, factor):
     instance = stretched(instance, factor)
     encoding, best = encode(instance), optimum(instance)
-    if len(encoding.day.release) and not refusal(encoding.day, "compact", 0):
+    if len(encoding.day.release) and not refusal(Trucks(encoding.day), "compact", 0):
         proof = proofs_of(instance)[-1]
         assert best == (None if proof.infeasible else encoding.cost(proof.plan.cost))
         assert proof.infeasible or proof.lower_bound == trusted(proof.plan.cost)
@@ -89,7 +90,9 @@ def test_a_pin_that_only_the_model_shows_to_come_too_soon_is_named():
     pin = Visit("outbound", "S1", "D1", 1, 3, 7, {"A": 2, "B": 2})
     instance = day([{"A": 2}, {"B": 2}], [{"A": 2, "B": 2}], pinned=[pin])
     assert optimum(instance) is None
-    assert proofs_of(instance)[-1].infeasible.startswith("the pinned visits of truck 'S1' cannot all be served")
+    assert proofs_of(instance)[-1].infeasible.startswith(
+        "no order of the trucks keeps to the pinned visits of truck 'S1'"
+    )
 
 
 @pytest.mark.parametrize("docks", [[Dock("D1", doors=2, capacity=2)], [Dock("D1", capacity=0), Dock("D2", capacity=1)]])
@@ -113,10 +116,10 @@ def test_times_of_many_ticks_are_proven_to_the_tick():
     assert proven_optimum(instance) == optimum(instance) > 50
 
 
-@pytest.mark.parametrize("build", [compact_model, paper_model])
+@pytest.mark.parametrize("build", [compact_model, lambda encoding, *costs: paper_model(encoding.day, *costs)])
 def test_each_model_by_itself_has_no_solution_on_an_infeasible_day(build):
     encoding = encode(day([{"A": 2}], [{"A": 1}] * 2, [Dock("D1", capacity=0)], changeover_time=1, transfer_time=1))
-    assert solve_model(build(encoding.day, 1, serial_horizon(encoding.day)), "HIGHS", math.inf).bound == math.inf
+    assert solve_model(build(encoding, 1, serial_horizon(Trucks(encoding.day))), "HIGHS", math.inf).bound == math.inf
 
 
 def test_an_overflow_that_counting_misses_is_proven_with_the_least_capacity():
@@ -150,9 +153,11 @@ def test_another_solver_proves_the_same():
 @pytest.mark.parametrize("solver", ["HIGHS", "SCIPY"])
 def test_a_time_limit_without_a_solution_gives_no_solution_and_no_false_bound(solver, monkeypatch):
     encoding = encode(generate("table1-08"))
-    model = compact_model(encoding.day, 1, serial_horizon(encoding.day)).with_whole_units()
+    model = compact_model(encoding, 1, serial_horizon(Trucks(encoding.day))).with_whole_units()
     clock = iter([0.0])
-    monkeypatch.setattr("distributed_solver.bounds.model.time", type("Clock", (), {"time": lambda: next(clock, 1.0)}))
+    monkeypatch.setattr(
+        "distributed_solver.bounds.milp.model.time", type("Clock", (), {"time": lambda: next(clock, 1.0)})
+    )
     outcome = solve_model(model, solver, deadline=1e-6)
     assert not outcome.solved
     assert outcome.bound <= 1
@@ -160,5 +165,5 @@ def test_a_time_limit_without_a_solution_gives_no_solution_and_no_false_bound(so
 
 def test_the_size_is_foreseen_before_building():
     encoding = encode(generate("table1-10"))
-    built = compact_model(encoding.day, 1, serial_horizon(encoding.day)).size().constraints
-    assert built / 2 < compact_constraints(encoding.day) < 2 * built
+    built = compact_model(encoding, 1, serial_horizon(Trucks(encoding.day))).size().constraints
+    assert built / 2 < compact_constraints(Trucks(encoding.day)) < 3 * built

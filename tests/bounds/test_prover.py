@@ -7,7 +7,8 @@ import time
 import psutil
 
 from distributed_solver import Dock, check, generate
-from distributed_solver.bounds.promise import worth_trying
+from distributed_solver.bounds.counting import counting_bound
+from distributed_solver.bounds.methods import worth_trying
 from distributed_solver.bounds.prover import Prover, prove
 from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day
@@ -34,7 +35,7 @@ except KeyboardInterrupt:
 
 def provers():
     children = filter(is_alive, psutil.Process().children())
-    return [child for child in children if "distributed_solver.bounds.child" in " ".join(child.cmdline())]
+    return [child for child in children if "distributed_solver.bounds.prover as" in " ".join(child.cmdline())]
 
 
 def hard_day():
@@ -94,9 +95,15 @@ def is_alive(process):
         return False
 
 
-def test_the_milp_is_tried_only_on_small_days_with_modest_numbers():
-    assert worth_trying(encode(generate("table1-10"))) == "compact"
-    assert worth_trying(encode(generate("shift", trucks=80))) == "relaxed"
-    assert worth_trying(encode(generate("open", trucks=80))) == "relaxed"
-    assert worth_trying(encode(generate("bulk", trucks=80))) is None
-    assert worth_trying(encode(day([({"A": 1}, 10**7)], [{"A": 1}]))) != "compact"
+def choice(instance):
+    encoding = encode(instance)
+    return worth_trying(encoding, counting_bound(encoding).cost)
+
+
+def test_the_method_is_chosen_by_the_size_and_shape_of_the_day():
+    assert choice(generate("table1-10")) == "tree"
+    assert choice(generate("shift", trucks=8)) == "compact"
+    assert choice(generate("shift", trucks=80)) == "relaxed"
+    assert choice(generate("open", trucks=80)) == "relaxed"
+    assert choice(generate("bulk", trucks=80)) is None
+    assert choice(day([({"A": 1}, 10**7), {"A": 1}], [{"A": 2}])) == "relaxed"

@@ -59,7 +59,8 @@ def test_the_lag_of_loading_counts_on_a_real_day_too():
         ),
         (
             day([], [{"A": 5}], [Dock("D1", outbound_doors=0, stock={"A": 2}), Dock("D2", stock={"A": 3})]),
-            "outbound trucks must load 5 units of product 'A', but only 3 can get to a dock where they can do so",
+            "outbound trucks, among them 'S1', must load 5 units of product 'A', but only 3 can get to a dock where "
+            "they can do so",
         ),
         (
             day([({"A": 2}, 4)], [{"A": 2}], pinned=[Visit("outbound", "S1", "D1", 1, 5, 7, {"A": 2})]),

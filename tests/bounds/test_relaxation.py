@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from distributed_solver import Dock, Instance, Truck, generate
 from distributed_solver.bounds.causes import infeasibility
 from distributed_solver.bounds.counting import counting_bound
-from distributed_solver.bounds.proof import Task
+from distributed_solver.bounds.proof import Proof, Task
 from distributed_solver.bounds.relaxed import Relaxation
+from distributed_solver.bounds.relaxed.grid import Rows
 from distributed_solver.bounds.relaxed.lagrangian import Lagrangian
-from distributed_solver.bounds.relaxed.prices import Rows
 from distributed_solver.bounds.trucks import Trucks
 from distributed_solver.generators.generate import real_day
 from distributed_solver.problem.cost import cost
@@ -27,7 +27,8 @@ from tests.strategies import real_days
 def relaxed(instance, effort=0.1):
     """The bound, and what holds it up."""
     encoding = encode(instance)
-    relaxation = Relaxation(Task(encoding, math.inf, counting_bound(encoding).cost, None, effort=effort), [])
+    counted = counting_bound(encoding).cost
+    relaxation = Relaxation(Task(encoding, math.inf, counted, None, effort=effort), [], Proof(counted))
     proofs = [relaxation.proof, *relaxation.proofs()]
     assert [proof.lower_bound for proof in proofs] == sorted(proof.lower_bound for proof in proofs)
     return encoding.cost(proofs[-1].lower_bound), proofs[-1].bottleneck and proofs[-1].bottleneck.reason

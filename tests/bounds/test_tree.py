@@ -11,11 +11,9 @@ from hypothesis import strategies as st
 from distributed_solver import Dock, check, generate
 from distributed_solver.bounds.methods import proofs
 from distributed_solver.bounds.proof import Proof, Task
-from distributed_solver.bounds.tree import trial, workspace
+from distributed_solver.bounds.tree import search, workspace
 from distributed_solver.bounds.tree.descent import EXHAUSTED, FOUND, PAUSED, WHOLE_TREE, begin, explore, give_away
-from distributed_solver.bounds.tree.layout import Layout
-from distributed_solver.bounds.tree.rising import TreeBound
-from distributed_solver.bounds.tree.root import Root
+from distributed_solver.bounds.tree.layout import Layout, Root
 from distributed_solver.bounds.trucks import shortest_paths
 from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day, examples, real_references, references, small_days, stretched
@@ -26,10 +24,10 @@ HALVES = day([{"A": 3}], [{"A": 3}], [Dock("D1"), Dock("D2")], handling_time=2, 
 
 def last_proof(instance, cutoffs=(), threads=1):
     task = Task(encode(instance), math.inf, 0, None, "tree", threads=threads)
-    tree = TreeBound(task, list(cutoffs), Proof(0))
-    bounds = [proof.lower_bound for proof in tree.proofs()]
+    steps = [Proof(0), *search.tree_proofs(task, list(cutoffs), Proof(0))]
+    bounds = [proof.lower_bound for proof in steps]
     assert bounds == sorted(bounds)
-    return tree.proof
+    return steps[-1]
 
 
 def proven_optimum(instance, **options):
@@ -105,7 +103,7 @@ def test_a_tree_too_deep_for_its_memory_proves_nothing(monkeypatch):
 
 
 def test_threads_that_share_work_at_every_node_prove_the_same(monkeypatch):
-    monkeypatch.setattr(trial, "PIVOTS_A_TURN", 1)
+    monkeypatch.setattr(search, "TREE_PIVOTS_A_TURN", 1)
     assert proven_optimum(generate("table1-01"), threads=4) == 166
 
 

@@ -26,11 +26,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problem.day import Day, Integers
-from .work import openings
-from .zone import ROUNDING, Fleet, Zone
+from ..tuning import LAG_CELLS, LAG_RELEASES
+from .zones import ROUNDING, Fleet, Zone, openings
 
-CUTS = 6
-CELLS = 256
 FLOOR_SHARES = np.linspace(0, 1, 5)[:, None]
 
 
@@ -54,7 +52,7 @@ def lag(zone: Zone) -> Lag:
     closes = openings(zone, outbound, np.zeros_like(outbound.release), np.argsort(-outbound.most_visits, kind="stable"))
     order = np.argsort(inbound.release, kind="stable")
     found = []
-    for since in np.unique(inbound.release[order[np.arange(CUTS) * len(order) // CUTS]]).tolist():
+    for since in np.unique(inbound.release[order[np.arange(LAG_RELEASES) * len(order) // LAG_RELEASES]]).tolist():
         late = inbound.release >= since
         units = int(inbound.units[late].sum())
         opens = openings(zone, inbound, inbound.release, order[late[order]]) - since
@@ -93,7 +91,7 @@ def _cost_of_visits(day: Day, units: int, doors: int, pieces: Integers, squares:
     `size` is that of the unit's visit and `behind` counts the units after it at its door. Small visits delay others by
     their changeovers, and large ones delay their own units. Every choice of `floor share` and `price` gives a bound.
     """
-    edges, width = np.linspace(0, units, CELLS + 1, retstep=True)
+    edges, width = np.linspace(0, units, LAG_CELLS + 1, retstep=True)
     visits_so_far = np.interp(edges, np.concatenate([[0], np.cumsum(pieces)]), np.arange(len(pieces) + 1))
     visits = np.diff(visits_so_far)
     delay = day.changeover * edges[-2::-1] / doors

@@ -1,21 +1,20 @@
 """The bounds on a paper day's makespan, zone by zone and in a planner's words. They know no field of a real day."""
 
 from collections.abc import Iterator
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.day import Day
+from ...problem.day import Day, Integers
 from ...problem.encoding import Encoding
 from ...problem.instance import SIDES
 from ...problem.text import counted, quoted
 from ..proof import Bound
-from ..words import dock_names, time_of, too_few_loads, truck_name
-from .goods import Pace, late_goods, margins
-from .groups import zones
+from ..words import dock_names, time_of, truck_name
+from .goods import Margins, Pace, held_back, late_goods, margins
 from .lag import lag
-from .whole_loads import held_back
-from .work import route_times, truck_spans, workloads
-from .zone import Zone
+from .zones import Fleet, Zone, openings, zones
 
 
 def zone_bounds(encoding: Encoding, day: Day, longer: int) -> Iterator[Bound]:
@@ -43,9 +42,9 @@ class _ZoneBounds:
         encoding, inbound, outbound = self.encoding, self.zone.inbound, self.zone.outbound
         ends = truck_spans(self.zone, outbound, self.before, outbound.release)
         last = ends.argmax()
-        release, units = time_of(encoding, outbound.release[last]), counted(outbound.units[last], "unit")
-        why = f"is released at {release} and has {units} to load"
-        if ends[last] > outbound.release[last] + route_times(self.zone, outbound)[last]:
+        release = encoding.day.release[outbound.truck[last]]
+        why = f"is released at {time_of(encoding, release)} and has {counted(outbound.units[last], 'unit')} to load"
+        if ends[last] > release + route_times(self.zone, outbound)[last]:
             why = "must wait for its goods and then load them"
         yield Bound(int(ends[last]), f"{truck_name(encoding, outbound.truck[last])} {why}")
 
@@ -85,4 +84,54 @@ class _ZoneBounds:
 
     def whole_loads(self, to_beat: int) -> Iterator[Bound]:
         if held := held_back(self.zone, self.heads, to_beat):
-            yield Bound(held.makespan, too_few_loads(self.encoding, self.zone.docks[0], held.until))
+            doors = f"the {counted(self.zone.outbound.doors[0], 'outbound door')} of {self.place}"
+            until = time_of(self.encoding, held.until)
+            yield Bound(held.makespan, f"until {until} too few loads are complete to keep {doors} busy")
+
+
+def route_times(zone: Zone, fleet: Fleet) -> Integers:
+    return zone.day.handling * fleet.units + zone.travel * (fleet.fewest_visits - 1)
+
+
+def truck_spans(zone: Zone, fleet: Fleet, margins: Margins, floor: Integers) -> Integers:
+    """For each truck, its margin (at least `floor`) and the handling and travel that cannot overlap with it."""
+    handling = zone.day.handling
+    margin = np.maximum(margins.any_unit, floor[fleet.line_truck])
+    order = np.lexsort((-margin, fleet.line_truck))
+    units_so_far = np.cumsum(fleet.line_units[order]) - (np.cumsum(fleet.units) - fleet.units)[fleet.line_truck]
+    by_line = np.maximum(margin[order] + handling * units_so_far, margins.last_unit + handling * fleet.line_least)
+    route = route_times(zone, fleet)
+    return np.maximum(
+        np.maximum.reduceat(by_line, fleet.first_line), np.minimum.reduceat(margin, fleet.first_line) + route
+    )
+
+
+class Workload(NamedTuple):
+    makespan: int
+    since: int
+    trucks: int
+    units: int
+    docks: Integers  # those of the zone that the trucks can use
+
+
+def workloads(zone: Zone, fleet: Fleet, heads: Integers, tails: Integers) -> list[Workload]:
+    """The work of the trucks that cannot start before some time, shared among the doors, for the likeliest times."""
+    day, order = zone.day, np.argsort(heads, kind="stable")
+    work = day.handling * fleet.units + day.changeover * fleet.fewest_visits
+    work_left = np.cumsum(work[order][::-1])[::-1]
+    place, left = np.arange(len(order)), np.arange(len(order), 0, -1)
+    openers = np.minimum(-(-fleet.doors.sum() // len(zone.docks)), left)
+    head_sums = np.concatenate([[0], np.cumsum(heads[order], dtype=np.float64)])
+    shared = work_left / np.minimum(fleet.doors.sum(), left * len(zone.docks))
+    estimate = (head_sums[place + openers] - head_sums[place]) / openers + shared
+    likeliest = {0, int(estimate.argmax()), int((heads[order] + shared).argmax())}
+    return [_workload(zone, fleet, heads, tails, order[first:], int(work_left[first])) for first in sorted(likeliest)]
+
+
+def _workload(zone: Zone, fleet: Fleet, heads: Integers, tails: Integers, trucks: Integers, work: int) -> Workload:
+    opens = openings(zone, fleet, heads, trucks)
+    closes = openings(zone, fleet, tails, trucks[np.argsort(tails[trucks], kind="stable")])
+    idle = accumulate(head + tail for head, tail in zip(opens.tolist(), closes.tolist(), strict=False))
+    level = min(-(-(work + lost) // doors) for doors, lost in enumerate(idle, 1))
+    docks = zone.docks[fleet.reach[trucks].any(axis=0)]
+    return Workload(level - zone.day.changeover, int(opens[0]), len(trucks), int(fleet.units[trucks].sum()), docks)

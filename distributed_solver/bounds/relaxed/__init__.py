@@ -4,21 +4,27 @@ import math
 import time
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..counting import makespan_bound
 from ..limits import serial_horizon
-from ..proof import Bound, Proof, Task
+from ..proof import Bound, Budget, Proof, Task
+from ..trials import Trials
 from ..trucks import Trucks
-from .ascent import Ascent
+from ..tuning import (
+    BRANCH_PATIENCE,
+    BRANCH_ROUND,
+    CROWDED_END,
+    FIRST_ROUND,
+    HORIZON,
+    LEAST_GAIN,
+    SUM_SHARE,
+    TRIAL_ROUND,
+)
+from .ascent import Ascent, branch_and_bound
 from .bottleneck import bottleneck
-from .branching import branch_and_bound
-from .budget import Budget
 from .lagrangian import Lagrangian
 
-HORIZON = 1.3  # times the least makespan: doors and goods have prices until then
-CROWDED_END = 0.1  # of the highest price: if doors cost this much at the horizon, it is doubled
-FIRST_ROUND, TRIAL_ROUND, BRANCH_ROUND = 120, 200, 60  # in steps; a round after the first is twice as long as the last
-LEAST_GAIN = 0.002  # of the bound: a round that adds less is the last
-PATIENCE = 8  # splits, after which branching ends once its later half has added as little
 REPORT_EVERY = 0.2  # seconds
 NAMING_STEPS = 10  # as many as it takes to name the bottleneck
 
@@ -26,34 +32,34 @@ NAMING_STEPS = 10  # as many as it takes to name the bottleneck
 class Relaxation:
     """Bounds the makespan and the sum over trucks one after the other, and adds them up."""
 
-    def __init__(self, task: Task, cutoffs: list[int]) -> None:
+    def __init__(self, task: Task, cutoffs: list[int], proof: Proof) -> None:
         self.task, self.cutoffs, self.trucks = task, cutoffs, Trucks(task.encoding.day)
-        self.proof, self.rates = Proof(task.lower_bound), self.trucks.real.rates
+        self.proof, self.rates, self._given = proof, self.trucks.real.rates, proof.lower_bound
         self.makespan, self.by_trucks = makespan_bound(task.encoding, self.trucks).cost, self.trucks.cost_alone()
-        self._longest = serial_horizon(task.encoding.day)  # beyond it, prices could rise only on an infeasible day
+        self._longest = serial_horizon(self.trucks)  # beyond it, prices could rise only on an infeasible day
         self._budget = Budget(task)
 
     def proofs(self) -> Iterator[Proof]:
         rates = self.rates
-        has_sum = bool(rates.change_fee or (rates.turnaround + rates.lateness + rates.late_fee).any())
-        if has_sum:
-            yield from self._sum_over_trucks(0.6 if rates.makespan else 1)
+        if rates.change_fee or (rates.turnaround + rates.lateness + rates.late_fee).any():
+            yield from self._sum_over_trucks(SUM_SHARE if rates.makespan else 1)
+        elif rates.makespan:
+            self.makespan = max(self.makespan, self._given // rates.makespan)
         if rates.makespan:
             yield from self._deadlines()
 
     def _sum_over_trucks(self, share: float) -> Iterator[Proof]:
-        horizon, steps, kept = (
-            math.ceil(HORIZON * self.makespan) + 1,
-            FIRST_ROUND,
-            (1 - share) * self._budget.seconds_left(),
-        )
+        horizon, steps = math.ceil(HORIZON * self.makespan) + 1, FIRST_ROUND
+        kept = (1 - share) * self._budget.seconds_left() if share < 1 else 0
         ascent = Ascent(Lagrangian(self.trucks, horizon))
         while self._is_open(kept):
             before = ascent.bound
             yield from self._reports(ascent.round(self._shares(ascent.relaxation, steps, kept)))
             yield self._report(ascent)
-            is_crowded = ascent.prices.doors[:, -1].max() > CROWDED_END * ascent.prices.doors.max()
-            if is_crowded and horizon < self._longest and self._is_open(kept):
+            dearest = np.vstack([ascent.prices.doors, ascent.prices.crews * (ascent.relaxation.limits.crews > 0)]).max(
+                axis=0
+            )
+            if dearest[-1] > CROWDED_END * dearest.max() and horizon < self._longest and self._is_open(kept):
                 horizon *= 2
                 ascent = Ascent(Lagrangian(self.trucks, horizon))
             elif ascent.bound - before > LEAST_GAIN * max(ascent.bound, 0):
@@ -68,7 +74,9 @@ class Relaxation:
         for bound in branch_and_bound(root, lambda: self._shares(root.relaxation, BRANCH_ROUND, kept)):
             yield bound
             bounds.append(bound)
-            is_stalled = len(bounds) > PATIENCE and bound - bounds[len(bounds) // 2] <= LEAST_GAIN * max(bound, 0)
+            is_stalled = len(bounds) > BRANCH_PATIENCE and bound - bounds[len(bounds) // 2] <= LEAST_GAIN * max(
+                bound, 0
+            )
             if is_stalled or not self._is_open(kept + 2 * NAMING_STEPS * root.relaxation.step_seconds):
                 return
 
@@ -82,17 +90,20 @@ class Relaxation:
                 yield self._report(None)
 
     def _deadlines(self) -> Iterator[Proof]:
-        """A deadline that the trucks cannot all meet is a bound. Trials go up in growing strides until one fails."""
-        stride, growth = 1, 3.0
-        while stride and self.makespan <= self._longest and self._is_open(0):
-            deadline = self.makespan + stride - 1
+        """A deadline that the trucks cannot all meet is a bound. One that prices fail to refute is not tried again."""
+
+        def ceiling() -> int:
+            affordable = [(cost - 1 - self.by_trucks) // self.rates.makespan for cost in self.cutoffs]
+            return min([self._longest, *affordable])
+
+        trials = Trials(self._budget, self.makespan, ceiling, first_step=1, quick=1)
+        for deadline, _ in trials:
             ascent = Ascent(Lagrangian(self.trucks, deadline + self.trucks.day.changeover + 1, deadline))
             if any(bound > 0 for bound in ascent.round(self._shares(ascent.relaxation, TRIAL_ROUND, 0))):
-                self.makespan = deadline + 1
+                trials.bound = self.makespan = deadline + 1
                 yield self._report(ascent)
             else:
-                growth = 0.5
-            stride = int(stride * growth)
+                trials.highest = deadline - 1
 
     def _shares(self, relaxation: Lagrangian, steps: int, kept: float) -> Iterator[float]:
         """How much of a round has passed: of its steps, or of the time that is left if that ends sooner."""
@@ -111,7 +122,7 @@ class Relaxation:
         return self.rates.makespan * self.makespan + self.by_trucks
 
     def _report(self, ascent: Ascent | None) -> Proof:
-        if self._cost() > self.task.lower_bound:
+        if self._cost() > self._given:
             reason = self.proof.bottleneck.reason if self.proof.bottleneck else None
             if ascent and ascent.bound < math.inf:
                 reason = bottleneck(self.task.encoding, ascent.relaxation, ascent.prices) or reason

@@ -1,4 +1,4 @@
-"""What the prices say: which doors or goods, in which hours, hold the bound up."""
+"""What the prices say: which doors, crews or goods, in which hours, hold the bound up."""
 
 from collections.abc import Iterator
 
@@ -8,12 +8,10 @@ from ...problem.encoding import Encoding
 from ...problem.instance import SIDES
 from ...problem.text import quoted
 from ..words import dock_names, time_of
-from .grid import Floats
+from .grid import Rows, peak
 from .lagrangian import Lagrangian
-from .prices import Rows
 
 CANDIDATES = 3  # of the docks, and of the products
-PEAK_SHARE = 0.6  # of a price's sum over the day, which the hours named hold
 WORTH_NAMING = 0.3  # of what the first bottleneck adds
 ONE_SIDE = 2  # times the other side's price
 
@@ -40,20 +38,13 @@ def _candidates(encoding: Encoding, relaxation: Lagrangian, prices: Rows) -> Ite
     for each in np.argsort(-np.bincount(dock, rents))[:CANDIDATES].tolist():
         here, kind = dock == each, ""
         for side, name in enumerate(SIDES):
-            if (
-                rents[here & serves[side]].sum() > (1 + ONE_SIDE) * rents[here & ~serves[side]].sum()
-                and (here & ~serves[side]).any()
-            ):
+            others = here & ~serves[side]
+            if others.any() and rents[here & serves[side]].sum() > (1 + ONE_SIDE) * rents[others].sum():
                 kind = f"{name} "
         yield f"the {kind}doors of {dock_names(encoding, [each])}", 0, here
+    staffed = relaxation.trucks.staffed
+    for each in staffed[np.argsort(-(prices.crews * relaxation.limits.crews).sum(axis=1))[:CANDIDATES]].tolist():
+        yield f"the crew of {dock_names(encoding, [each])}", 1, staffed == each
     for each in np.argsort(-np.bincount(product, prices.goods.sum(axis=1)))[:CANDIDATES].tolist():
-        yield f"product {quoted(encoding.products[each])}", 1, product == each
-    yield "floor space", 2, np.ones(len(prices.floor), np.bool_)
-
-
-def peak(by_period: Floats) -> tuple[int, int]:
-    """The shortest run of periods with most of the price."""
-    totals = np.append(0, np.cumsum(by_period))
-    ends = np.searchsorted(totals, totals + PEAK_SHARE * totals[-1])
-    first = int(np.where(ends < len(totals), ends - np.arange(len(totals)), len(totals)).argmin())
-    return first, int(ends[first])
+        yield f"product {quoted(encoding.products[each])}", 2, product == each
+    yield "floor space", 3, np.ones(len(prices.floor), np.bool_)

@@ -1,76 +1,77 @@
 """The rows on goods. At the start of each period, no more of a product has been loaded than has come to any dock.
 
-A product has a row for all its lines. An outbound line may have one of its own, in which no inbound line counts for
-more than it needs: otherwise a sixth of a large truck, served early, would pass for a whole small load.
+A product has a row for all its lines. That alone would let a sixth of a large truck, served early, pass for a whole
+small load. So there are also *covers*. A cover takes some outbound lines of a product, and counts some inbound lines as
+there already. If the outbound ones then still lack `d` units, either they leave `d` units unloaded or other inbound
+lines bring them, and no line counts for more than `d`. Each outbound line has a cover of its own, and so have the
+first two that are due, the first three, and so on.
+
 One more row keeps what has come and not gone within the floor of all docks.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ...problem.day import UNLIMITED, Integers
+from ..doors import NEVER, Floats
 from ..trucks import Trucks
-from .grid import Floats, Grid
-from .prices import added_up, so_far
+from ..tuning import COVERED_LINES, MOST_LINE_PAIRS, PIECES
+from .grid import Grid, added_up, so_far
 
-MOST_PAIRS = 200_000  # of an inbound and an outbound line of one product
-PIECES = 3
+
+class Row(NamedTuple):
+    product: int
+    lines: Integers
+    enough: int  # no line counts for more units than this: its first if inbound, and its last if outbound
+    supply: int
+    usual: float  # the units in a line, so that all prices are about those of one line
 
 
 class Pieces(NamedTuple):
-    """A line's first units, its next, and so on, as they count in the rows: above 0 for loading."""
+    """An inbound line's first units, its next, and so on. Those of an outbound line are counted from its last."""
 
     line: Integers
     before: Integers  # the line's units in earlier pieces
-    rows: csr_array  # [piece, row]
+    rows: csr_array  # [piece, row], above 0 for loading
 
 
 class Goods:
     def __init__(self, trucks: Trucks) -> None:
-        self.trucks, day, real = trucks, trucks.day, trucks.real
-        product, units, products = day.line_product, day.line_units, day.handles.shape[1]
-        self._opening, pins = np.maximum(real.stock, 0).sum(axis=0), real.pinned_goods
-        wanted = np.bincount(product, units * ~trucks.brought, products)
-        scarce = np.flatnonzero(
-            (wanted > 0) & (wanted + np.bincount(pins[:, 2], pins[:, 3].clip(max=0) * -1, products) > self._opening)
+        self.trucks, rows = trucks, list(_rows(trucks))
+        self.product, self._enough, self._supply = np.reshape([row[:1] + row[2:4] for row in rows], (-1, 3)).T.astype(
+            np.int64
         )
-        largest, sources = np.zeros(products, np.int64), np.bincount(product[trucks.brought], minlength=products)
-        np.maximum.at(largest, product[trucks.brought], units[trucks.brought])
-        small = np.flatnonzero(~trucks.brought & (self._opening[product] < units) & (units < largest[product]))
-        small = small[: len(small) * int(sources[product[small]].sum() <= MOST_PAIRS)]
-
-        self.product = np.concatenate([scarce, product[small]])  # [row]
-        self._owner = np.concatenate([np.full(len(scarce), -1), small])
-        self._enough = np.concatenate([np.full(len(scarce), units.max()), units[small]])
-        usual = wanted[scarce] / np.bincount(product[~trucks.brought], minlength=products)[scarce]
-        self._scale = 1 / np.append(usual, units[small]).astype(np.float64)  # all prices are about those of one line
-        self._rows_of = csr_array(
-            (np.ones(len(self.product)), (self.product, np.arange(len(self.product)))), (products, len(self.product))
+        self._scale = 1 / np.array([row.usual for row in rows])
+        lines, edges = (
+            np.concatenate([[], *(row.lines for row in rows)]),
+            np.cumsum([0, *(len(row.lines) for row in rows)]),
         )
-        self.floor_use = np.where(trucks.inbound, 1, -1) * trucks.units / trucks.units.mean()  # [truck]
+        self._rows_of = csr_array(csr_array((np.ones(len(lines)), lines, edges), (len(rows), len(trucks.taken))).T)
+        self._mean_units = max(trucks.units.mean(), 1)
+        self.floor_use = np.where(trucks.inbound, 1, -1) * trucks.units / self._mean_units  # [truck]
 
     def room(self, grid: Grid) -> Floats:
-        """[1, period]. The past may have overfilled a floor, and its goods on the way are left out."""
+        """[1, period]. The past may have overfilled a floor, and its goods on the way are left out.
+
+        On a day with breaks the floor has no price, since there a best schedule may lie between ticks.
+        """
         day, real = self.trucks.day, self.trucks.real
-        if (day.capacity >= UNLIMITED).any():
+        if (day.capacity >= UNLIMITED).any() or len(real.breaks):
             return np.zeros((0, grid.periods))
         pins = real.pinned_goods[real.pinned_goods[:, 4] > 0]
         pinned = added_up(grid.next_period(pins[:, 0]), pins[:, 3], grid.periods + 1)
-        return (
-            np.maximum(day.capacity - real.stock.sum(axis=1), 0).sum() - so_far(pinned[None])
-        ) / self.trucks.units.mean()
+        return (np.maximum(day.capacity - real.stock.sum(axis=1), 0).sum() - so_far(pinned[None])) / self._mean_units
 
     def supply(self, grid: Grid) -> Floats:
-        """[row, period]: opening stock and pinned visits."""
-        pins = self.trucks.real.pinned_goods
-        pin, row = self._rows_of[pins[:, 2]].nonzero()
-        changes = np.zeros((len(self.product), grid.periods + 1))
-        changes[:, 0] = self._opening[self.product]
-        counted = (pins[pin, 3] > 0) | (self._owner[row] < 0)
-        np.add.at(changes, (row, grid.next_period(pins[pin, 0])), pins[pin, 3] * counted)
-        return so_far(changes) * self._scale[:, None]
+        """[row, period]: opening stock and pinned visits. A cover leaves out what pinned visits load."""
+        time, _, product, units, _ = self.trucks.real.pinned_goods.T
+        cells, shape = (product, grid.next_period(time)), (self.trucks.day.handles.shape[1], grid.periods + 1)
+        net, brought = (csr_array((each, cells), shape)[self.product].toarray() for each in (units, units.clip(0)))
+        pinned = so_far(np.where(self._enough[:, None] < NEVER, brought, net))
+        return (self._supply[:, None] + pinned) * self._scale[:, None]
 
     def by_truck(self) -> csr_array:
         """[truck, row]"""
@@ -89,8 +90,42 @@ class Goods:
         )
 
     def _entries(self, line: Integers, before: Integers, until: Integers) -> tuple[Integers, Integers, Floats]:
-        place, row = self._rows_of[self.trucks.day.line_product[line]].nonzero()
-        brought, owner = self.trucks.brought[line[place]], self._owner[row]
-        units = np.maximum(np.minimum(until[place], self._enough[row]) - before[place], 0)
-        kept = (units > 0) & (brought | (owner < 0) | (owner == line[place]))
-        return place[kept], row[kept], (np.where(brought, -units, units) * self._scale[row])[kept]
+        place, row = self._rows_of[line].nonzero()
+        units = np.minimum(until[place], self._enough[row]) - before[place]
+        amount = np.where(self.trucks.brought[line[place]], -units, units) * self._scale[row]
+        return place[units > 0], row[units > 0], amount[units > 0]
+
+
+def _rows(trucks: Trucks) -> Iterator[Row]:
+    day, real, units, products = trucks.day, trucks.real, trucks.day.line_units, trucks.day.handles.shape[1]
+    opening, pins = np.maximum(real.stock, 0).sum(axis=0), real.pinned_goods
+    wanted = np.bincount(day.line_product, units * trucks.taken, products)
+    is_scarce = (wanted > 0) & (wanted - np.bincount(pins[:, 2], pins[:, 3].clip(max=0), products) > opening)
+    sources, targets = (np.bincount(day.line_product, side, products) for side in (trucks.brought, trucks.taken))
+    # Outbound lines are in the order in which they should be loaded, and inbound ones in that in which they can come.
+    has_due = ~trucks.inbound & (real.rates.due < NEVER)
+    turn = np.where(has_due, real.rates.due - trucks.work, trucks.earliest_departure)
+    order = np.lexsort((turn[day.line_truck], day.line_product))
+    edges = np.searchsorted(day.line_product[order], np.arange(products + 1))
+    for product in np.flatnonzero(is_scarce).tolist():
+        lines, stock = order[edges[product] : edges[product + 1]], int(opening[product])
+        yield Row(product, lines, NEVER, stock, wanted[product] / targets[product])
+        if sources @ targets <= MOST_LINE_PAIRS:
+            for taken, brought, lack in _covers(units, lines[trucks.taken[lines]], lines[trucks.brought[lines]], stock):
+                supply = int(np.minimum(units[taken], lack).sum()) - lack
+                yield Row(product, np.append(taken, brought), lack, supply, lack)
+
+
+def _covers(
+    units: Integers, taken: Integers, brought: Integers, stock: int
+) -> Iterator[tuple[Integers, Integers, int]]:
+    """Each with its outbound lines, the inbound ones that do not count as there, and the units that are lacking."""
+    lacks = units[taken] - stock
+    for place in np.flatnonzero((lacks > 0) & (lacks < units[brought].max(initial=0))):
+        yield taken[place : place + 1], brought, int(lacks[place])
+    if len(taken) <= COVERED_LINES:
+        there = stock + np.append(0, np.cumsum(units[brought]))
+        for count, total in enumerate(np.cumsum(units[taken]).tolist(), 1):
+            given = int(np.searchsorted(there, total)) - 1
+            if 0 <= given < len(brought) and (count > 1 or given > 0):
+                yield taken[:count], brought[given:], int(total - there[given])

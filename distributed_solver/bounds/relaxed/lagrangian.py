@@ -3,18 +3,22 @@
 import numpy as np
 
 from ...problem.day import Integers
-from ..doors import door_groups
+from ..doors import NEVER, Floats, door_groups
 from ..limits import MOST_RELAXED_GROUPS
 from ..trucks import Trucks
+from ..tuning import (
+    FEWEST_OPTIONS,
+    FEWEST_PERIODS,
+    FEWEST_STARTS,
+    MOST_OPTIONS,
+    OPTIONS_A_TRUCK,
+    PRICES,
+    ROWS_FOR_SEVERAL_VISITS,
+)
 from .goods import Goods
-from .grid import Floats, Grid
-from .prices import Rows, from_then_on, so_far, value_of
-from .several import SeveralVisits
-from .single import FEWEST_STARTS, SingleVisits, seats
+from .grid import Grid, Rows, from_then_on, so_far, value_of
+from .options import SeveralVisits, SingleVisits, seats
 
-OPTIONS_A_TRUCK, FEWEST_OPTIONS, MOST_OPTIONS = 600, 150_000, 600_000
-PRICES, FEWEST_PERIODS = 40_000, 128
-ROWS_FOR_SEVERAL_VISITS = 60  # they cost about as much as so many rows
 ROUNDING = 1e-8  # this much, and this share of the sums, is taken off the bound: far more than their error in floats
 FAINTEST = 8  # an option that costs this many temperatures more than its truck's best has no share
 
@@ -29,8 +33,8 @@ class Lagrangian:
         if len(self.groups) > MOST_RELAXED_GROUPS or 4 * FEWEST_STARTS * places > MOST_OPTIONS:
             self.groups = door_groups(trucks.day)
         splitting = ROWS_FOR_SEVERAL_VISITS * (trucks.most_visits > 1).any()
-        periods = max(PRICES // (len(self.groups) + len(self.goods.product) + int(splitting)), FEWEST_PERIODS)
-        self.grid = grid = Grid.over(horizon, periods)
+        rows = len(self.groups) + len(trucks.staffed) + len(self.goods.product) + int(splitting)
+        self.grid = grid = Grid.over(horizon, max(PRICES // rows, FEWEST_PERIODS))
         options = int(np.clip(OPTIONS_A_TRUCK * trucks.count, FEWEST_OPTIONS, MOST_OPTIONS))
         single = SingleVisits(trucks, self.groups, self.goods, grid, deadline, options)
         several = SeveralVisits(trucks, self.groups, self.goods, grid, deadline)
@@ -38,14 +42,15 @@ class Lagrangian:
         self._barred = [np.zeros(0, np.int64) for _ in self.families]
         usable = grid.steps if deadline is None else -(-(deadline + trucks.day.changeover) // grid.step)
         steps = np.clip(usable - grid.width * np.arange(grid.periods), 0, grid.width)
+        edges = np.minimum(np.arange(grid.periods + 1) * grid.period, NEVER if deadline is None else deadline)
+        crew_time = [np.diff(trucks.calendar.crew_time([dock], edges)) / grid.step for dock in trucks.staffed]
         self.limits = Rows(
             np.outer([len(group.doors) for group in self.groups], steps).astype(np.float64),
+            np.reshape(crew_time, (-1, grid.periods)),
             self.goods.supply(grid),
             self.goods.room(grid),
         )
-        cells = sum(limit.size for limit in self.limits) + self.trucks.count * grid.periods * bool(
-            len(self.limits.goods)
-        )
+        cells = sum(limit.size for limit in self.limits) + trucks.count * grid.periods * bool(len(self.limits.goods))
         self.step_seconds = 1e-3 + 3e-8 * (len(single.truck) + 10 * len(several.truck) + cells)  # about, on one core
 
     def confine(self, windows: Integers) -> None:
@@ -59,8 +64,8 @@ class Lagrangian:
         return Rows(*(np.zeros(limit.shape) for limit in self.limits))
 
     def bound(self, prices: Rows) -> float:
-        """What the trucks pay for their cheapest options, less the price of all the doors and goods that there are."""
-        lasting = Rows(prices.doors, from_then_on(prices.goods), from_then_on(prices.floor))
+        """What the trucks pay for their cheapest options, less the price of all that is on offer."""
+        lasting = prices._replace(goods=from_then_on(prices.goods), floor=from_then_on(prices.floor))
         self._costs = [family.priced(lasting) for family in self.families]
         self._least = np.full(self.trucks.count, np.inf)
         for family, costs, barred in zip(self.families, self._costs, self._barred, strict=True):
@@ -87,5 +92,9 @@ class Lagrangian:
     def excess(self, temperature: float) -> Rows:
         """By how much those shares break each row."""
         used = [family.usage(*shares) for family, shares in zip(self.families, self.shares(temperature), strict=True)]
-        doors, goods, floor = (sum(parts[1:], parts[0]) for parts in zip(*used, strict=True))
-        return Rows(doors - self.limits.doors, so_far(goods) - self.limits.goods, so_far(floor) - self.limits.floor)
+        doors, crews, goods, floor = (sum(parts[1:], parts[0]) for parts in zip(*used, strict=True))
+        return Rows(*map(np.subtract, (doors, crews, so_far(goods), so_far(floor)), self.limits))
+
+    def rent(self, prices: Rows) -> float:
+        """The price of all doors and crews."""
+        return value_of(prices.doors, self.limits.doors) + value_of(prices.crews, self.limits.crews)

@@ -3,10 +3,9 @@
 import math
 
 from ...jit import Row, kernel
-from .lags import end, is_possible, length, start
+from .cuts import is_too_late, must_wait
 from .layout import ORIGIN
-from .simplex import value
-from .stock import is_too_late, must_wait
+from .simplex import end, is_possible, length, start, value
 from .workspace import Workspace
 
 

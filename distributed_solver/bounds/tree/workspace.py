@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import Column, Row, by_reference, record, table
-from .layout import Layout
-from .root import Root
+from .layout import Layout, Root
 
 # An option is `later - earlier >= lag`. Where it does not hold, the difference is at least a `step` less.
 OPTION = record(i8="earlier later lag step is_refuted")
