@@ -21,7 +21,7 @@ def time_of(encoding: Encoding, ticks: int) -> str:
 
 def listed(noun: str, names: Iterable[str]) -> str:
     """Such as `docks 'D1' and 'D2'`."""
-    shown = [*map(quoted, names)]
+    shown = [*map(quoted, dict.fromkeys(names))]
     if len(shown) > MOST_NAMED:
         shown[MOST_NAMED - 1 :] = [f"{len(shown) - MOST_NAMED + 1:,} more"]
     return f"{noun} {shown[0]}" if len(shown) == 1 else f"{noun}s {', '.join(shown[:-1])} and {shown[-1]}"

@@ -117,7 +117,7 @@ def _diagnosis(encoding: Encoding, trucks: Trucks, solver: str, deadline: float)
 def _suspects(encoding: Encoding, trucks: Trucks) -> Iterator[str]:
     """The rules that waiting cannot satisfy, each with its trucks."""
     instance, real = encoding.instance, trucks.real
-    if pinned := dict.fromkeys(pin.truck for pin in instance.pinned if not instance.is_past(pin)):
+    if pinned := [pin.truck for pin in instance.pinned if not instance.is_past(pin)]:
         yield f"the pinned visits of {listed('truck', pinned)}"
     names, last_size = np.array([name for _, name in encoding.loads], object), dict(real.roster[:, [0, 2]].tolist())
     is_short = [trucks.reach[dock] & (real.crew > size) for dock, size in last_size.items()]

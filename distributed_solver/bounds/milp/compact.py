@@ -38,6 +38,7 @@ def compact_model(encoding: Encoding, lower: int, upper: int, extra_space: cp.Va
         units=visits.portion,
         start=visits.start[visits.portion_visit],
         group=doors.chosen_group()[visits.portion_visit],
+        booked=cp.multiply(visits.portion_most == 0, visits.made[visits.portion_visit]),
         on_ticks=list(visits.breaks(on_ticks=True)),
     )
 

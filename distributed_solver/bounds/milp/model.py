@@ -47,6 +47,7 @@ class Model(NamedTuple):
     units: cp.Expression
     start: cp.Expression
     group: cp.Expression | None = None  # of doors, where a side of a dock can have several
+    booked: cp.Expression | None = None  # 1 where a booking makes its visit, which moves no units
     on_ticks: Sequence[cp.Constraint] = ()  # what a plan in whole ticks also needs, and a proof must not assume
 
     def problem(self) -> cp.Problem:
@@ -134,7 +135,7 @@ def exact_plan(encoding: Encoding, model: Model) -> Plan | None:
     fraction. Then another one is tried.
     """
     units = np.rint(values(model.units)).astype(np.int64)
-    moved = units > 0
+    moved = units + (0 if model.booked is None else np.rint(values(model.booked))) > 0
     line, dock, units = model.line[moved], model.dock[moved], units[moved]
     group = None if model.group is None else np.rint(values(model.group)).astype(np.int64)[moved]
     for shift in (0.2, 0.45, 0.01, 0.7):
