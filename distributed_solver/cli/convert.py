@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 @click.argument("source", metavar="IN", type=click.Path(path_type=Path))
 @click.argument("target", metavar="OUT", type=click.Path(path_type=Path))
 @click.option("--site", type=click.Path(path_type=Path), help="Docks and times, for inputs that list only trucks.")
-def command(source: Path, target: Path, site: Path | None) -> None:
+@click.option("--doors", type=click.IntRange(min=1), help="In place of --site: one dock with so many doors.")
+def command(source: Path, target: Path, site: Path | None, doors: int | None) -> None:
     """Write the instance IN as OUT, a .json, .xlsx, .csv or .tsv file.
 
     A .csv or .tsv table holds only the trucks, so the docks and times go beside it, in NAME.site.json.
@@ -21,7 +22,9 @@ def command(source: Path, target: Path, site: Path | None) -> None:
     from ..formats.instances import read_instance
     from .overview import overview
 
-    instance = read_instance(source, site=site)
+    if site and doors:
+        raise click.UsageError("give --site or --doors, not both")
+    instance = read_instance(source, site=doors or site)
     click.echo(overview(instance), err=True)
     write_and_tell(instance, target, source, site)
 

@@ -1,5 +1,6 @@
 """What was understood of a day, in a few lines, so that a misread file shows before the search begins."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ..problem.clock import show_duration, show_time
@@ -16,12 +17,11 @@ def overview(instance: Instance) -> str:
 
 def _lines(instance: Instance) -> Iterator[tuple[str, str]]:
     trucks, docks = [*instance.inbound, *instance.outbound], instance.docks
-    sides = [
-        f"{len(instance.trucks(side)):,} {side} with "
-        + counted(sum(sum(truck.load.values()) for truck in instance.trucks(side)), "unit")
-        for side in SIDES
-    ]
-    yield "trucks", ", ".join([*sides, counted(len({name for truck in trucks for name in truck.load}), "product")])
+    sides, products = [], {name for truck in trucks for name in truck.load}
+    for side in SIDES:
+        units = sum(sum(truck.load.values()) for truck in instance.trucks(side))
+        sides.append(f"{len(instance.trucks(side)):,} {side}" + f" with {counted(units, 'unit')}" * bool(products))
+    yield "trucks", ", ".join([*sides, counted(len(products), "product") if products else "all bookings"])
     plain = "" if instance.clock else " (plain numbers, not clock times)"
     yield "releases", _span(instance, [truck.release for truck in trucks]) + plain
     if dues := [truck.due for truck in trucks if truck.due is not None]:
@@ -30,7 +30,8 @@ def _lines(instance: Instance) -> Iterator[tuple[str, str]]:
         yield "docks", f"{len(docks)}, with {_doors(docks)}, {_floor(docks)}"
     else:
         yield from (("dock", f"{shortened(dock.name)}: {_doors([dock])}, {_floor([dock])}") for dock in docks)
-    yield "closed", _closures(instance)
+    yield from ((field, _periods(instance, field)) for field in ("closed", "breaks"))
+    yield from (("crew", _crew(instance, dock)) for dock in [d for d in docks if d.roster][:_MOST_DOCKS_NAMED])
     yield "times", ", ".join(_times(instance))
     yield "also", ", ".join(_rest(instance))
 
@@ -55,9 +56,25 @@ def _floor(docks: Sequence[Dock]) -> str:
     return f"{floor}, {counted(stock, 'unit')} in stock" if stock else floor
 
 
-def _closures(instance: Instance) -> str:
-    spans = sorted({(closure.start, closure.end) for dock in instance.docks for closure in dock.closed})
-    return listed([f"{show_time(instance, start)} to {show_time(instance, end)}" for start, end in spans], 4)
+def _periods(instance: Instance, field: str) -> str:
+    """The closures or breaks, with the docks that have them."""
+    docks = defaultdict[tuple[Time, Time], dict[str, None]](dict)
+    for dock in instance.docks:
+        for period in getattr(dock, field):
+            side, door = getattr(period, "side", None), getattr(period, "door", None)
+            names = dict.fromkeys(dock.door_name(one, door) for one in ([side] if side else SIDES) if door)
+            doors = f"{side or ''} door {'/'.join(names)}".lstrip() if door else f"{side} doors" if side else ""
+            docks[period.start, period.end][shortened(f"{dock.name} {doors}".rstrip())] = None
+    spans = [
+        f"{show_time(instance, start)} to {show_time(instance, end)} ({listed([*docks[start, end]])})"
+        for start, end in sorted(docks)
+    ]
+    return listed(spans, 4)
+
+
+def _crew(instance: Instance, dock: Dock) -> str:
+    steps = [f"{step.size} from {show_time(instance, step.start)}" for step in dock.roster]
+    return f"{shortened(dock.name)}: {dock.crew if isinstance(dock.crew, int) else listed(steps, 4)}"
 
 
 def _times(instance: Instance) -> Iterator[str]:
@@ -77,8 +94,9 @@ def _times(instance: Instance) -> Iterator[str]:
 
 def _rest(instance: Instance) -> Iterator[str]:
     yield from ["surplus allowed"] * instance.allow_surplus + ["shortage allowed"] * instance.allow_shortage
-    if weighted := sum(truck.cost_weight != 1 for truck in (*instance.inbound, *instance.outbound)):
-        yield f"{counted(weighted, 'truck')} with a cost_weight"
+    for field, usual in (("cost_weight", 1), ("door_type", None), ("after", None)):
+        if count := sum(getattr(truck, field) != usual for truck in instance.fleet.values()):
+            yield f"{counted(count, 'truck')} with {'an earlier job' if field == 'after' else f'a {field}'}"
     if instance.now is not None:
         yield f"now {show_time(instance, instance.now)}"
     for word, entries in (("pinned", instance.pinned), ("announced", instance.announced)):

@@ -36,7 +36,9 @@ def instance_from_text(text: str, site: Site, name: str) -> Instance:
     trucks: dict[str, list[Truck]] = {kind: [] for kind in _COUNT_OF}
     for kind, key in _COUNT_OF.items():
         for truck in range(1, counts.get(key, 0) + 1):
-            if built := faults.attempt("", Truck, f"{kind.upper()}{truck}", loads.get((kind, truck), {})):
+            if (kind, truck) not in loads:
+                faults.add(f"truck '{kind.upper()}{truck}', load", "is empty; give it a line, or count one truck less")
+            elif built := faults.attempt("", Truck, f"{kind.upper()}{truck}", loads[kind, truck]):
                 trucks[kind].append(built)
     faults.raise_any()
     docks = with_products_spelt(site.docks, lambda product: f"P{product}" if product.isdecimal() else product)

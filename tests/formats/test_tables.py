@@ -148,7 +148,6 @@ REFUSALS = {
     "row 4, column C (release): '13' is a plain number, while other rows give a time of day": TABLE.replace(
         "13:15", "13"
     ),
-    "row 4, column C (release): 01:00 is ambiguous": with_releases("22:00", "01:00", "23:00", "23:30"),
     "looks like a date that lost its format": with_releases(46101.25, 46101.5, 46101.75, 46102),
     "+999999999d' is not a time": TABLE.replace("13:15", "1:00 +999999999d"),
     "'6:75' is not a time": TABLE.replace("13:15", "6:75"),

@@ -14,7 +14,7 @@ from ..names import keyword
 from ..sheets.cells import Cell, cell_text
 from ..sheets.table import Table
 from ..times.clock import time_field
-from ..times.plan import actual_time
+from ..times.plan import PlanClock
 
 NOT_YET = "no"  # in place of an actual start
 
@@ -144,7 +144,7 @@ def read_marks(
         for index, (cell, value) in enumerate(zip(table.cells(name), values, strict=True)):
             try:
                 if isinstance(value, int | float):
-                    values[index] = actual_time(instance, cell, value, planned[index])
+                    values[index] = PlanClock(instance, [cell]).actual(cell, planned[index])
             except InputError as error:
                 table.fault(index, name, str(error))
         return values

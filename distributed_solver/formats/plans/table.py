@@ -19,8 +19,7 @@ from ..sheets.delimited import read_delimited, write_delimited
 from ..sheets.table import Column, Table, cell_place, heading_test
 from ..tables.truck_columns import TRUCK_COLUMNS, cell_side
 from ..times.clock import time_field
-from ..times.plan import plan_time
-from ..times.spelling import date_order
+from ..times.plan import PlanClock
 from .marks import Call, Typed, find_mark_columns, marked, merged, read_marks, replanning_columns
 
 SCHEDULE_COLUMNS = {
@@ -71,7 +70,7 @@ def read_listing(sheet: Sheet, instance: Instance, faults: Faults) -> Listing:
     trucks = {side: Spellings(truck.name for truck in instance.trucks(side)).allow_lost_zeros() for side in SIDES}
     dock = Spellings(dock.name for dock in instance.docks).allow_lost_zeros()
     cells = table.cells("start") + table.cells("end")
-    time = partial(plan_time, instance, date_order(cells, instance.first_day), decimal_mark(sheet, cells))
+    time = PlanClock(instance, cells, decimal_mark(sheet, cells)).time
     columns: list[list[Any]] = [
         table.read("side", cell_side),
         table.read("truck", lambda cell: as_name(cell_text(cell))),

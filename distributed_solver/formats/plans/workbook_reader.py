@@ -20,7 +20,7 @@ from ..sheets.table import cell_place, find_header
 from ..sheets.workbooks import Book, find_sheet, open_workbook
 from ..source import remark
 from ..times.clock import time_field
-from ..times.plan import plan_time
+from ..times.plan import PlanClock
 from .marks import Call, Typed, call_of, marked, merged, typed_for
 from .table import SCHEDULE_COLUMNS, Listing, read_listing
 
@@ -77,7 +77,7 @@ def _now(summary: Sheet, instance: Instance) -> Time | None:
     for row in summary.rows:
         if isinstance(row.at(0), str) and keyword(str(row.at(0))) == keyword(_NOW):
             try:
-                return as_time(plan_time(instance, None, ".", row.at(1)))
+                return as_time(PlanClock(instance, [], ".").time(row.at(1)))
             except InputError as error:
                 raise InputError(f"{cell_place(summary, row.number, 1)}: {error}") from None
     return None

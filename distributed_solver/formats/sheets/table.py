@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import partial
 from typing import NamedTuple, TypeVar
@@ -131,13 +131,10 @@ class Table:
                 yield row
         self.note_rows(totals, "passed over as a total.")
 
-    def account_for_rest(self, besides: Collection[str] = ()) -> None:
-        """Call after reading: say what was not used, and refuse it where a default would stand in for it.
-
-        `besides` are headings that are known to be of no use in reading.
-        """
+    def account_for_rest(self, remark: str = "") -> None:
+        """Call after reading: say what was not used, and refuse it where a default would stand in for it."""
         self.note_rows([row.number for row in self.above], "passed over, above the header.")
-        known, unused = set(map(keyword, besides)), []
+        unused = []
         missing = {name: c.hint for name, c in self._columns.items() if c.hint and name not in self.positions}
         for column, word in self.other_columns().items():
             cells, heading = self.distinct(column), self.header.at(column)
@@ -145,10 +142,12 @@ class Table:
             if hinted and any(re.match(self._columns[hinted[0]].content, str(cell)) for cell in cells):
                 cause = f"seems to hold the {hinted[0]}; rename it, or add an empty column {quoted(hinted[0])}"
                 self.faults.add(self.heading_place(column), cause)
-            elif word not in known and (cells or not is_blank(heading)):
+            elif cells or not is_blank(heading):
                 unused.append(column_letters(column) + ("" if is_blank(heading) else f" ({quoted(heading)})"))
         if unused and not self.faults.found:
-            note(cell_place(self.sheet), f"not used: column{'s' * (len(unused) > 1)} {', '.join(unused[:200])}.")
+            note(
+                cell_place(self.sheet), f"not used: column{'s' * (len(unused) > 1)} {', '.join(unused[:200])}.{remark}"
+            )
         for name, column in self.positions.items():
             if name not in self._understood and (said := bracketed(self.header.cells[column])):
                 note(self.heading_place(column), f"is read as the {name}, and {quoted(said)} changes nothing.")
@@ -212,7 +211,7 @@ class Table:
         return [""] * len(self.rows) if index is None else [row.at(index) for row in self.rows]
 
     def read(self, name: str, parse: Callable[[Cell], T], *, required: bool = True) -> list[T | None]:
-        """A column's values. Each distinct cell is parsed once."""
+        """A column's values, with None for an empty cell. Each distinct cell is parsed once."""
         cells = self.cells(name)
         if not required:
             self._refuse_merges_across(name)

@@ -40,7 +40,7 @@ GOODS_UNITS = {word: unit for unit, words in _GOODS.items() for word in words.sp
 _UNIT_PHRASE = re.compile(r"(?:in )?([a-z]+)\.?(?: ?(?:/|per ) ?(.+))?")
 _SUFFIXED = re.compile(r"(.*\d) ?([a-z].*)")
 _COUNTED = re.compile(r"\s*[\d.,]+ ?(min|sec|s\b)", re.IGNORECASE)
-_WITH_COLONS = re.compile(r"\s*0?0:([0-5]\d)(?::([0-5]\d))?\s*")
+_WITH_COLONS = re.compile(r"\s*(0?\d)[:h]([0-5]\d)(?::([0-5]\d))?\s*")
 _ROUNDS = ("truck", "visit", "trailer", "load", "stop", "trip")
 
 
@@ -76,9 +76,14 @@ def is_counted(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_COUNTED.match(cell))
 
 
-def cell_duration(cell: Cell, mark: str | None, unit: str | None, place: str, *, per_unit: bool = False) -> Any:
-    """A plain time, or a Duration if the cell or else its heading (`unit`) says what it counts."""
-    if seconds := _seconds_shown(cell, per_unit):
+def cell_duration(
+    cell: Cell, mark: str | None, unit: str | None, place: str, *, per_unit: bool = False, hours: bool = False
+) -> Any:
+    """A plain time, or a Duration if the cell or else its heading (`unit`) says what it counts.
+
+    With `hours`, it is usual for it to last hours, so that `1:30` is beyond doubt.
+    """
+    if seconds := _seconds_shown(cell, per_unit, hours):
         return Duration(Fraction(seconds, 60), "minutes", place)
     parts = _SUFFIXED.fullmatch(plain_text(cell).lower()) if isinstance(cell, str) else None
     if parts and (own := time_unit(parts[2], per_unit=per_unit)):
@@ -89,12 +94,12 @@ def cell_duration(cell: Cell, mark: str | None, unit: str | None, place: str, *,
     return Duration(Fraction(as_number(amount)), unit, place)
 
 
-def _seconds_shown(cell: Cell, per_unit: bool) -> int:
+def _seconds_shown(cell: Cell, per_unit: bool, hours: bool) -> int:
     """Of `0:10` or `0:01:30`. A spreadsheet takes `1:30` for hours, and `0:45` a unit is unlikely to be minutes."""
     parts = _WITH_COLONS.fullmatch(str(cell)) if isinstance(cell, str | timedelta) else None
-    if not parts or (per_unit and not int(parts[2] or 0)):
+    if not parts or (int(parts[1]) and not hours) or (per_unit and not int(parts[3] or 0)):
         return 0
-    return 60 * int(parts[1]) + int(parts[2] or 0)
+    return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0)
 
 
 class OneUnit:

@@ -75,9 +75,7 @@ def _damage_reported() -> Iterator[None]:
     except (InputError, ImportError):
         raise
     except Exception as error:  # a damaged file can make a parser fail in any way
-        raise InputError(
-            "this is not a workbook, or it is damaged or has a password; save it as .xlsx"
-        ) from error
+        raise InputError("this is not a workbook, or it is damaged or has a password; save it as .xlsx") from error
 
 
 def require_sheets_kept(path: str | Path, ours: Mapping[str, Collection[str] | None]) -> None:

@@ -60,9 +60,7 @@ class Xlsx:
         codes, fonts = KNOWN_FORMATS | own, styles.findall("{*}fonts/{*}font")
         struck = {n for n, font in enumerate(fonts) for s in font.iterfind("{*}strike") if s.get("val", "1") in _TRUE}
         keys = ((int(xf.get("numFmtId", 0)), int(xf.get("fontId", 0))) for xf in styles.iterfind("{*}cellXfs/{*}xf"))
-        return {
-            str(n): Style(codes.get(k, ""), font in struck, self.plain.epoch) for n, (k, font) in enumerate(keys)
-        }
+        return {str(n): Style(codes.get(k, ""), font in struck, self.plain.epoch) for n, (k, font) in enumerate(keys)}
 
     def _parse(self, part: str, whole: bool) -> "_Collector":
         collector, parser = _Collector(self), expat.ParserCreate()

@@ -16,7 +16,8 @@ from ..sheets.table import cell_place, note_marks
 from ..sheets.units import TIME_UNITS, Duration, bracketed, cell_duration, time_unit
 from ..site import typed_time
 from ..source import note
-from ..times.spelling import cell_moment, looks_like_moment
+from ..times.clock import DayClock
+from ..times.spelling import Moment, cell_moment, looks_like_moment
 from .truck_columns import cell_name
 
 MEANINGS = {
@@ -30,6 +31,7 @@ MEANINGS = {
     "allow_shortage": "whether outbound loads are cut when goods are missing",
     "objective": "the weight of each term of the cost",
     "now": "only pinned visits start before this",
+    "day_starts": "where a day of bare times begins; earlier ones are after midnight",
     "utc_offset": "the minutes by which the day's clock is ahead of UTC",
     "clock": "whether times are minutes from the first midnight",
     "first_day": "the date of the first midnight",
@@ -160,7 +162,9 @@ def _setting(key: str, cell: Cell, mark: str | None, place: str) -> Any:
     if key == "name":
         value = str(cell.date()) if isinstance(cell, datetime) else cell_name(cell)
     elif key == "first_day":
-        value = moment.date() if isinstance(moment := cell_moment(cell, None, mark), datetime) else moment
+        value = (moment.day or cell) if isinstance(moment := cell_moment(cell, None, mark), Moment) else moment
+    elif key == "day_starts":
+        value = DayClock(clock=True).read(cell).time
     elif key == "objective":
         value = _objective(cell_text(cell), mark)
     elif key == "utc_offset":
@@ -192,7 +196,10 @@ def _pass_over(entry: _Entry, faults: Faults) -> None:
     hint = suggestion(label, [*MEANINGS, *TERMS]) if len(label) < 20 and not is_blank(value) else ""
     is_amount = _AMOUNT.match(str(value)) or isinstance(value, Unreadable)
     if looks_like_moment(value) and re.search("clos|break|lunch", keyword(label)):
-        faults.add(entry.place, f"{quoted(label)} is no setting; closures go in a sheet 'closed', with from and to")
+        faults.add(
+            entry.place,
+            f"{quoted(label)} is no setting; closures go in a sheet 'closed' and breaks in 'breaks', with from and to",
+        )
     elif is_amount or (hint and (looks_like_moment(value) or keyword(str(value)) in _FLAGS)):
         known = f"; the settings are {', '.join(MEANINGS)}"
         faults.add(entry.place, f"unknown setting {quoted(label)}{hint or known}")

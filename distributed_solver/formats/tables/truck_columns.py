@@ -1,5 +1,6 @@
 """The columns of a table of trucks, and the other columns that must not simply be passed over."""
 
+import re
 from collections import defaultdict
 
 from ...problem.errors import InputError
@@ -7,15 +8,15 @@ from ...problem.instance import Side
 from ...problem.text import quoted
 from ...problem.values import as_name
 from ..names import folded, keyword, tidy
-from ..sheets.cells import Cell, cell_text
-from ..sheets.table import Column, Table, cell_place, heading_test
+from ..sheets.cells import Cell, Sheet, cell_text
+from ..sheets.table import Column, Columns, Table, cell_place, find_header, heading_test
 from ..sheets.units import GOODS_UNITS
 from ..source import note
-from ..times.spelling import has_date, is_bare_date, looks_like_moment
+from ..times.spelling import is_mere_date, looks_like_moment, moments_in
 from .truck_times import due_cells, holds_a_time
 
 TRUCK_COLUMNS = {
-    "truck": Column(True, "trucks truckname truckid truckno trucknumber vehicle trailer"),
+    "truck": Column(True, "trucks truckname truckid truckno trucknumber vehicle trailer | booking"),
     "side": Column(True, "direction inout"),
     "release": Column(
         False,
@@ -34,9 +35,19 @@ TRUCK_COLUMNS = {
     "cost_weight": Column(False, likeness=0.9),
     "visit_time": Column(False, likeness=0.88),
     "handling_time": Column(False, "handlingtimeperunit", likeness=0.9),
+    "duration": Column(
+        False, "| servicetime docktime", likeness=0.85, holds=lambda c: bool(re.match(r"\s*\d", str(c)))
+    ),
+    "crew": Column(False, "crewsize | forklifts", likeness=0.9, holds=lambda cell: str(cell).strip()[:1].isdecimal()),
+    "door_type": Column(False, likeness=0.9),
+    "after": Column(False, "aftertruck", likeness=0.9),
     "product": Column(True, "products productname productid productcode sku item article"),
     "quantity": Column(True, "quantities qty units"),
 }
+
+# A table without goods, in which a truck is inbound unless it says otherwise.
+BOOKING_COLUMNS = {name: TRUCK_COLUMNS[name] for name in TRUCK_COLUMNS if name not in ("product", "quantity")}
+BOOKING_COLUMNS["side"] = TRUCK_COLUMNS["side"]._replace(required=False)
 
 _DAYS = {"date", "day", "weekday", "datum", "releasedate", "arrivaldate", "appointmentdate", "deliverydate", "etadate"}
 _DUE_DAYS = {"duedate", "departuredate", "deadlinedate", "etddate", "cutoffdate"}
@@ -61,9 +72,17 @@ def cell_side(cell: Cell) -> Side:
     raise InputError(f"{quoted(text)} is not a side; write inbound or outbound (or in, out, receiving, shipping)")
 
 
+def columns_of(sheet: Sheet) -> Columns:
+    """A table lists bookings if it says how long they take, and not how much of which product they move."""
+    header = sheet.rows[find_header(sheet, TRUCK_COLUMNS)[0]].cells if sheet.rows else []
+    has = {name for name, column in TRUCK_COLUMNS.items() if any(map(heading_test({name: column}), header))}
+    has_goods = len(has & {"product", "quantity"}) > ("duration" in has)
+    return BOOKING_COLUMNS if has & {"duration", "visit_time"} and not has_goods else TRUCK_COLUMNS
+
+
 def refuse_overlooked_columns(table: Table, dated: bool) -> None:
     """Unknown columns are passed over, but not one that changes what the others mean."""
-    only_dates = bool(releases := table.filled("release")) and all(map(is_bare_date, releases))
+    only_dates = bool(releases := table.filled("release")) and all(map(is_mere_date, releases))
     for column, heading in table.other_columns().items():
         cells, place = table.distinct(column), table.heading_place(column)
         words = {keyword(cell) if isinstance(cell, str) else "" for cell in cells}
@@ -93,7 +112,7 @@ def refuse_overlooked_columns(table: Table, dated: bool) -> None:
 
 
 def _lack_dates(cells: set[Cell]) -> bool:
-    return any(looks_like_moment(cell) and not has_date(cell) for cell in cells)
+    return any(moment.day is None for moment in moments_in(cells))
 
 
 def _tell_why_not_due(table: Table, column: int, cells: set[Cell]) -> None:

@@ -4,51 +4,50 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 from ...problem.errors import Faults, InputError
-from ...problem.instance import Instance
 from ...problem.text import quoted
 from ..names import folded, keyword
 from ..sheets.cells import Sheet
-from ..sheets.table import cell_place, find_header
+from ..sheets.table import Column, Columns, cell_place, find_header
 from ..sheets.workbooks import Book, find_sheet
 from ..site import TypedSite
 from ..source import current_file, note
 from ..times.spelling import looks_like_moment
-from .commitments import COMMITMENT_COLUMNS, with_commitments
-from .docks import CLOSED_COLUMNS, STOCK_COLUMNS, TRAVEL_COLUMNS, read_docks, read_travel, with_closures, with_stock
+from .docks import DOOR_COLUMNS, STOCK_COLUMNS, TRAVEL_COLUMNS, read_docks, read_travel, with_doors, with_stock
+from .periods import PERIOD_COLUMNS, with_period_sheet
 from .settings import names_a_setting, read_settings
 from .truck_columns import TRUCK_COLUMNS
-from .trucks import instance_from_table
 
-_SITE_SHEETS = {  # with their other names
-    "docks": (),
-    "settings": (),
-    "travel": (),
-    "objective": (),
-    "stock": ("opening stock",),
-    "closed": ("closures", "breaks"),
-    "pinned": (),
-    "announced": (),
+_SITE_SHEETS = ("docks", "settings", "travel", "objective", "doors", "stock", *PERIOD_COLUMNS, "pinned", "announced")
+_OTHER_NAMES = {"stock": "opening stock", "closed": "closures", "crew": "roster"}
+_COMMITMENTS = ("pinned", "announced")
+VISIT_COLUMNS = {
+    "side": TRUCK_COLUMNS["side"],
+    "truck": TRUCK_COLUMNS["truck"],
+    "dock": Column(True),
+    "door": Column(True),
 }
 # A sheet of such a name may well be about something else, so it must also show some of these headings.
-_HEADINGS = {"stock": STOCK_COLUMNS, "closed": CLOSED_COLUMNS, **COMMITMENT_COLUMNS}
+_HEADINGS: dict[str, Columns] = {"doors": DOOR_COLUMNS, "stock": STOCK_COLUMNS, **PERIOD_COLUMNS}
+_HEADINGS |= dict.fromkeys(_COMMITMENTS, VISIT_COLUMNS)
 _TRAVEL_NAME = re.compile("travel|driv(e|ing)(time|$)|distance")
 
 
-def instance_from_workbook(book: Book, given: TypedSite | None, name: str) -> Instance:
-    """`given` serves a workbook that has no sheet `docks`."""
-    faults, sheets = Faults(), _site_sheets(book)
-    if "docks" in sheets:
-        given = None
-    elif given is None:
-        raise InputError(f"there is no sheet 'docks' ({_listing(book)}); add one, or give the docks with --site")
-    site = _site(sheets, given or TypedSite(), faults)
+def trucks_and_site(book: Book, given: TypedSite | None, faults: Faults) -> tuple[Sheet, TypedSite]:
+    """`given` serves a workbook that has no docks of its own."""
+    sheets = _site_sheets(book)
+    if "docks" in sheets and given:
+        note("", "it has docks of its own, so the site is not used.")
+    elif not (given or "docks" in sheets or "doors" in sheets):
+        raise InputError(f"there is no sheet 'docks' ({_listing(book)}); add one, or give --site or --doors")
+    site = _site(sheets, given if given and "docks" not in sheets else TypedSite(), faults)
     trucks = _truck_sheet(book, sheets)
     _account_for_other_sheets(book, trucks.name, sheets, site, faults)
-    return with_commitments(instance_from_table(trucks, site, name, faults), site)
+    return trucks, site
 
 
 def site_from_workbook(book: Book) -> TypedSite:
@@ -61,8 +60,8 @@ def site_from_workbook(book: Book) -> TypedSite:
 
 def _site_sheets(book: Book) -> dict[str, Sheet]:
     sheets = {}
-    for role, others in _SITE_SHEETS.items():
-        for name in filter(None, (find_sheet(book, wanted) for wanted in (role, *others))):
+    for role in _SITE_SHEETS:
+        for name in filter(None, (find_sheet(book, wanted) for wanted in (role, _OTHER_NAMES.get(role, role)))):
             if role not in sheets and _may_be(role, sheet := book.sheet(name)):
                 sheets[role] = sheet
     return sheets
@@ -71,13 +70,15 @@ def _site_sheets(book: Book) -> dict[str, Sheet]:
 def _may_be(role: str, sheet: Sheet) -> bool:
     if role not in _HEADINGS:
         return True
-    return find_header(sheet, _HEADINGS[role])[1] > 1 and (role in COMMITMENT_COLUMNS or not _lists_trucks(sheet))
+    return find_header(sheet, _HEADINGS[role])[1] > 1 and (role in _COMMITMENTS or not _lists_trucks(sheet))
 
 
 def _site(sheets: dict[str, Sheet], site: TypedSite, faults: Faults) -> TypedSite:
     settings: dict[str, Any] = {}
     if "docks" in sheets:
         site = faults.attempt("", read_docks, sheets["docks"], sheets, faults) or replace(site, docks=[])
+    if "doors" in sheets and (site.docks or "docks" not in sheets):
+        site = faults.attempt("", with_doors, site, sheets["doors"], faults) or site
     for sheet in (sheets[role] for role in ("settings", "objective", "travel") if role in sheets):
         if sheet is sheets.get("travel"):
             more = {"travel_time": faults.attempt("", read_travel, sheet, site.docks, faults)}
@@ -86,10 +87,10 @@ def _site(sheets: dict[str, Sheet], site: TypedSite, faults: Faults) -> TypedSit
         for key in more.keys() & settings.keys():
             faults.add(cell_place(sheet), f"{key} is in the settings too; keep only one of the two")
         settings |= more
-    for role, read in (("stock", with_stock), ("closed", with_closures)):
-        if role in sheets and site.docks:
-            site = faults.attempt("", read, site, sheets[role], faults) or site
-    commitments = {role: (current_file(), sheets[role]) for role in COMMITMENT_COLUMNS if role in sheets}
+    for role in (role for role in ("stock", *PERIOD_COLUMNS) if role in sheets and site.docks):
+        read: Any = with_stock if role == "stock" else partial(with_period_sheet, role)
+        site = faults.attempt("", read, site, sheets[role], faults) or site
+    commitments = {role: (current_file(), sheets[role]) for role in _COMMITMENTS if role in sheets}
     return replace(site.with_settings(settings), commitments=site.commitments | commitments)
 
 
@@ -127,8 +128,13 @@ def _account_for_other_sheets(
         place = cell_place(sheet)
         if trucks and _lists_trucks(sheet):
             note(place, f"is not read, though it seems to list trucks too. Only those in {quoted(trucks)} count.")
-        elif role := next((r for r in ("stock", "closed") if r not in used and _has_headings_of(r, sheet)), None):
-            faults.add(place, f"has the columns of the sheet {quoted(role)}; give it that name, or remove it")
+        elif role := next(
+            (r for r in ("stock", "closed", "crew") if r not in used and _has_headings_of(r, sheet)), None
+        ):
+            or_breaks = " or 'breaks'" * (role == "closed")
+            faults.add(
+                place, f"has the columns of the sheet {quoted(role)}; give it that name{or_breaks}, or remove it"
+            )
         elif role := _role_by_name(sheet, site, used):
             faults.add(place, f"needs a header with the columns {', '.join(list(_HEADINGS[role])[:4])}")
         elif "travel_time" not in site.settings and _seems_travel(sheet, site):
@@ -151,7 +157,7 @@ def _role_by_name(sheet: Sheet, site: TypedSite, used: Collection[str]) -> str |
     """Of a sheet that lacks the header, but names a dock or a time."""
     role, docks = keyword(sheet.name or ""), {folded(dock.name) for dock in site.docks}
     cells = (cell for row in sheet.rows[:20] for cell in row.cells)
-    is_meant = any(folded(str(cell)) in docks or (role == "closed" and looks_like_moment(cell)) for cell in cells)
+    is_meant = any(folded(str(cell)) in docks or (role in PERIOD_COLUMNS and looks_like_moment(cell)) for cell in cells)
     return role if role in _HEADINGS and role not in used and is_meant else None
 
 

@@ -3,109 +3,136 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ...problem.clock import show_time
-from ...problem.instance import SIDES, Instance
-from ...problem.times import MINUTES_A_DAY, Time
+from ...problem.instance import SIDES, Closure, Dock, Instance, Side, Truck
+from ...problem.times import Time
 from ..json.instance import site_settings
+from ..names import folded
 from ..sheets.cells import join_list, list_item
-from ..times.clock import HALF_A_DAY, time_cell
+from ..times.clock import time_with_its_day
 from .settings import MEANINGS
-from .truck_times import night_shift
 
 Rows = list[list[Any]]
-Shown = Callable[[Instance, Time], Any]
+Shown = Callable[[Instance, Time], Any]  # how a time is written
 
+_OWN_FIELDS = ("cost_weight", "visit_time", "handling_time", "crew", "door_type", "after")
 # What a workbook of ours can hold.
 DAY_SHEETS = {
-    "trucks": ["truck", "side", "release", "due", "cost_weight", "visit_time", "handling_time", "product", "quantity"],
-    "docks": ["dock", "doors", "inbound_doors", "outbound_doors", "shared_doors", "capacity", "products"],
+    "trucks": ["truck", "side", "release", "due", *_OWN_FIELDS, "duration", "product", "quantity"],
+    "docks": ["dock", "doors", "inbound_doors", "outbound_doors", "shared_doors", "capacity", "crew", "products"],
     "settings": ["setting", "value", "meaning"],
+    "doors": ["dock", "name", "side", "types"],
+    "crew": ["dock", "from", "size"],
+    "breaks": ["dock", "from", "to"],
     "travel": ["from", "to", "time"],
     "stock": ["dock", "product", "quantity"],
     "closed": ["dock", "from", "to", "side", "door"],
     "pinned": ["side", "truck", "dock", "door", "start", "end", "product", "quantity"],
     "announced": ["side", "truck", "dock", "door"],
 }
-_ONLY_IF_USED = ("due", "cost_weight", "visit_time", "handling_time", "shared_doors")
-_TEXT_COLUMNS = ("truck", "product", "dock", "products")
+_ONLY_IF_USED = ("due", *_OWN_FIELDS, "duration", "shared_doors")
+_TEXT_COLUMNS = ("truck", "product", "dock", "products", "after", "door_type", "types")
+
+
+def own_headings(instance: Instance) -> list[str]:
+    """Of the planner's own columns."""
+    return list(dict.fromkeys(heading for truck in instance.fleet.values() for heading in truck.notes))
 
 
 def truck_table(instance: Instance, shown: Shown) -> Rows:
     """With its header."""
-    releases = {truck.release for side in SIDES for truck in instance.trucks(side)}
-    cells = {release: shown(instance, release) for release in releases}
-    if lull := night_shift(releases):
-        cells[lull[0]] = _on_its_day(instance, lull[0], shown)
-    rows = []
-    for side in SIDES:
-        for truck in instance.trucks(side):
-            weight = None if truck.cost_weight == 1 else truck.cost_weight
-            due = None if truck.due is None else _due(instance, truck.due, truck.release, shown)
-            start = [truck.name, side, cells[truck.release], due, weight, truck.visit_time, truck.handling_time]
-            rows += [[*start, *line] for line in truck.load.items()]
-    return _with_header("trucks", rows)
+    rows, own, names = [], own_headings(instance), {(side, folded(name)) for side, name in instance.fleet}
+    for (side, name), truck in instance.fleet.items():
+        times = [None if time is None else shown(instance, time) for time in (truck.release, truck.due)]
+        weight, crew = (None if value == 1 else value for value in (truck.cost_weight, truck.crew))
+        fixed, duration = (None, truck.visit_time) if truck.is_booking else (truck.visit_time, None)
+        fields = [weight, fixed, truck.handling_time, crew, truck.door_type, _after(truck, names), duration]
+        lines = truck.load.items() or [(None, None)]
+        rows += [[name, side, *times, *fields, *line, *map(truck.notes.get, own)] for line in lines]
+    has_goods = any(truck.load or truck.visit_time is None for truck in instance.fleet.values())
+    return _with_header([*DAY_SHEETS["trucks"], *own], rows, () if has_goods else ("product", "quantity"))
 
 
-def _due(instance: Instance, due: Time, release: Time, shown: Shown) -> Any:
-    if instance.clock and instance.first_day and not due % MINUTES_A_DAY:  # as a cell, it would be a mere date
-        return show_time(instance, due)
-    return _on_its_day(instance, due, shown) if release - due >= HALF_A_DAY else shown(instance, due)
+def _after(truck: Truck, names: set[tuple[Side, str]]) -> str | None:
+    """The side is named only where the name alone would not tell."""
+    if truck.after is None:
+        return None
+    side, name = truck.after
+    is_clear = side == "inbound" if name == truck.name else any((one, folded(name)) not in names for one in SIDES)
+    return name if is_clear else f"{side} {name}"
 
 
-def _on_its_day(instance: Instance, time: Time, shown: Shown = time_cell) -> Any:
-    """For a time that reading would otherwise put after midnight."""
-    is_bare = instance.clock and not instance.first_day and time < MINUTES_A_DAY
-    return f"{show_time(instance, time)} +0d" if is_bare else shown(instance, time)
-
-
-def _with_header(sheet: str, rows: Rows) -> Rows:
-    header = DAY_SHEETS[sheet]
-    kept = [i for i, key in enumerate(header) if key not in _ONLY_IF_USED or any(row[i] is not None for row in rows)]
+def _with_header(header: list[str], rows: Rows, also_optional: tuple[str, ...] = ()) -> Rows:
+    optional = {*_ONLY_IF_USED, *also_optional}
+    kept = [i for i, key in enumerate(header) if key not in optional or any(row[i] is not None for row in rows)]
     return [[row[index] for index in kept] for row in (header, *rows)]
 
 
-def instance_to_workbook(instance: Instance) -> bytes:
+def instance_to_workbook(instance: Instance, shown: Shown) -> bytes:
     from ..sheets.workbook_writer import Page, write_workbook
 
-    sheets = {"trucks": truck_table(instance, time_cell)}
-    sheets |= {name: _with_header(name, rows) for name, rows in _site_rows(instance) if rows}
-    text = {name: (*_TEXT_COLUMNS, *(("from", "to") if name == "travel" else ())) for name in sheets}
-    return write_workbook([Page(name, header, rows, text[name]) for name, (header, *rows) in sheets.items()])
+    sheets = {"trucks": truck_table(instance, shown)}
+    sheets |= {name: _with_header(DAY_SHEETS[name], rows) for name, rows in _site_rows(instance, shown) if rows}
+    text = {"travel": ("from", "to"), "trucks": (*_TEXT_COLUMNS, *own_headings(instance))}
+    return write_workbook(
+        [Page(name, header, rows, text.get(name, _TEXT_COLUMNS)) for name, (header, *rows) in sheets.items()]
+    )
 
 
-def _site_rows(instance: Instance) -> Iterator[tuple[str, Rows]]:
-    docks: Rows = []
-    for dock in instance.docks:
+def _site_rows(instance: Instance, shown: Shown) -> Iterator[tuple[str, Rows]]:
+    def times(entry: Any) -> list[Any]:
+        return [shown(instance, entry.start), shown(instance, entry.end)]
+
+    def door(visit: Any) -> list[Any]:
+        return [visit.side, visit.truck, visit.dock, _door(instance.dock_named[visit.dock], visit.side, visit.door)]
+
+    docks, rows = instance.docks, []
+    for dock in docks:
         first, *more = ["all"] if dock.products is None else join_list(map(list_item, dock.products))
         doors = [dock.doors, dock.inbound_doors, dock.outbound_doors, dock.shared_doors]
-        docks.append([dock.name, *doors, dock.capacity, first or "none"])
-        docks += [[dock.name, None, None, None, None, None, products] for products in more]
-    yield "docks", docks
+        rows.append(
+            [dock.name, *doors, dock.capacity, dock.crew if isinstance(dock.crew, int) else None, first or "none"]
+        )
+        rows += [[dock.name, *[None] * 6, products] for products in more]
+    yield "docks", rows
     settings = site_settings(instance)
     matrix = settings.pop("travel_time") if isinstance(instance.travel_time, dict) else {}
     yield "settings", [[key, _setting(instance, key, value), MEANINGS[key]] for key, value in settings.items()]
+    yield "doors", [row for dock in docks if dock.door_names or dock.door_types for row in _doors(dock)]
+    rosters = (dock for dock in docks if not isinstance(dock.crew, int))
+    yield "crew", [[dock.name, shown(instance, step.start), step.size] for dock in rosters for step in dock.roster]
+    yield "breaks", [[dock.name, *times(pause)] for dock in docks for pause in dock.breaks]
     yield "travel", [[origin, target, time] for origin, row in matrix.items() for target, time in row.items()]
-    yield "stock", [[dock.name, *line] for dock in instance.docks for line in dock.stock.items()]
-    yield "closed", [*_closures(instance)]
-    times = {time: time_cell(instance, time) for visit in instance.pinned for time in (visit.start, visit.end)}
-    pins = ([v.side, v.truck, v.dock, v.door, times[v.start], times[v.end]] for v in instance.pinned)
-    yield "pinned", [[*pin, *line] for pin, v in zip(pins, instance.pinned, strict=True) for line in v.load.items()]
-    yield "announced", [[told.side, told.truck, told.dock, told.door] for told in instance.announced]
+    yield "stock", [[dock.name, *line] for dock in docks for line in dock.stock.items()]
+    yield "closed", [[dock.name, *times(one), *_closed(dock, one)] for dock in docks for one in dock.closed]
+    yield "pinned", [[*door(v), *times(v), *line] for v in instance.pinned for line in v.load.items() or [(None, None)]]
+    yield "announced", [*map(door, instance.announced)]
 
 
 def _setting(instance: Instance, key: str, value: Any) -> Any:
     """The column has no one format, so a clock time goes in as text."""
     if key == "objective":
         return "; ".join(f"{term}={weight}" for term, weight in value.items())
-    if key == "now" and instance.clock:
-        is_early = instance.first_release - value >= HALF_A_DAY
-        return _on_its_day(instance, value, show_time) if is_early else show_time(instance, value)
+    if key == "now":
+        return time_with_its_day(instance, value)
     return "yes" if value is True else value
 
 
-def _closures(instance: Instance) -> Iterator[list[Any]]:
-    first = instance.first_release
-    for dock in instance.docks:
-        for closure in dock.closed:
-            shown = _on_its_day if closure.end <= first else time_cell
-            yield [dock.name, shown(instance, closure.start), shown(instance, closure.end), closure.side, closure.door]
+def _door(dock: Dock, side: Side, door: int) -> str | int:
+    """A painted name is text, even if it is made of digits."""
+    return dock.door_name(side, door) if dock.door_group(side, door) in dock.door_names else door
+
+
+def _doors(dock: Dock) -> Iterator[list[Any]]:
+    doors = {(dock.door_group(side, door), door): side for side in SIDES for door in dock.doors_for(side, None)}
+    for (group, door), side in doors.items():
+        types = "; ".join(list_item(kind) for kind, numbers in dock.door_types.items() if door in numbers)
+        yield [dock.name, _door(dock, side, door), group, types or None]
+
+
+def _closed(dock: Dock, closure: Closure) -> list[Any]:
+    """Its side and door. One number on both sides can be two painted names."""
+    if closure.door is None:
+        return [closure.side, None]
+    sides = [side for side in SIDES if closure.side in (None, side) and closure.door <= dock.door_count(side)]
+    names = dict.fromkeys(_door(dock, side, closure.door) for side in sides)
+    return [closure.side, "; ".join(list_item(str(name)) for name in names) if dock.door_names else closure.door]

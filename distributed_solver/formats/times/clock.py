@@ -1,111 +1,132 @@
-"""The clock that a table's releases set, by which the day's other times are read: due times, closures and now."""
+"""The clock of a day, by which every time that is typed for it is read, and by which its times are written."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import date, datetime, timedelta, timezone
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from math import ceil
 from typing import Any, NamedTuple
 
-from ...problem.clock import MILLISECONDS_A_THOUSANDTH, show_time
+from ...problem.clock import MILLISECONDS_A_THOUSANDTH, show_time, show_zone
 from ...problem.errors import InputError
 from ...problem.instance import Instance
 from ...problem.text import quoted
 from ...problem.times import MINUTES_A_DAY, Time, from_thousandths, thousandths
-from ...problem.values import as_signed_time, as_time
+from ...problem.values import as_signed_time
 from ..sheets.cells import Cell
-from ..sheets.units import Duration
-from .spelling import DateOrder, cell_moment, date_order, is_bare_date, names_its_day, with_colons, zone_of
+from .spelling import DateOrder, Moment, cell_moment, date_order, with_colons
 
-HALF_A_DAY = MINUTES_A_DAY // 2
+HOUR = 60
+
+_MINUTE, _THOUSANDTH = timedelta(minutes=1), timedelta(milliseconds=MILLISECONDS_A_THOUSANDTH)
+_LONGEST_TIME_CELL = 300 * MINUTES_A_DAY  # a spreadsheet could take more for a date
+_DATE_CELLS = date(1950, 1, 1), date(9000, 1, 1)
 
 
 class Reading(NamedTuple):
-    time: Any  # a Time, or a Duration on a day without clock times
-    any_day: bool = False  # a time of day that does not say which day
+    """A time from the first midnight. A bare one is a time of day that has yet to be put on its day."""
+
+    time: Time
+    is_bare: bool = False
+
+    def not_before(self, earliest: Time) -> Time:
+        """The first time that it could mean from `earliest` on."""
+        days = max(0, ceil((earliest - self.time) / MINUTES_A_DAY)) if self.is_bare else 0
+        return days_later(self.time, days)
 
 
 @dataclass(frozen=True)
 class DayClock:
-    clock: bool = False
+    """What the releases and the settings say of how a day counts time."""
+
+    clock: bool = False  # whether times are minutes from the first midnight
     first_day: date | None = None
-    zone: timedelta | None = None  # how far this clock is ahead of UTC, if the releases say so
-    zone_changes: bool = False  # whether they name several zones
+    zone: timedelta | None = None  # how far the clock is ahead of UTC, if that is known
+    shows_zone: bool = False  # because the releases name several, as when summer time begins
+    needs_zone: bool = False  # whether a time without one could be by another clock
     takes_minutes: bool = False  # whether the setting `clock` says what plain numbers are
+    day_starts: Time | None = None  # the setting
+    first: Time = 0  # the earliest release, or the start of the plan in force
+    last: Time = 0  # the latest release
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> "DayClock":
-        offset, clock = settings.get("utc_offset"), bool(settings.get("clock"))
-        zone = None if offset is None else timedelta(minutes=offset)
-        return cls(clock, settings.get("first_day"), zone, zone is not None, clock)
+        """From keyword arguments of `Instance`."""
+        clock, first_day, shown = bool(settings.get("clock")), settings.get("first_day"), settings.get("utc_offset")
+        offset = settings.get("clock_zone") if shown is None else shown
+        zone, shows = None if offset is None else offset * _MINUTE, shown is not None
+        return cls(clock, first_day, zone, shows, shows and bool(first_day), clock, settings.get("day_starts"))
 
     def settings(self) -> dict[str, Any]:
-        """Those of an `Instance`. A zone is kept only where times shown without it would mislead."""
-        offset = self.zone // timedelta(minutes=1) if self.zone_changes and self.zone is not None else None
-        return {"clock": self.clock, "first_day": self.first_day, "utc_offset": offset}
+        """Those of an `Instance`. A zone is shown only where times without it would mislead."""
+        offset = None if self.zone is None else self.zone // _MINUTE
+        zone = {"utc_offset" if self.shows_zone else "clock_zone": offset}
+        return {"clock": self.clock, "first_day": self.first_day, **zone}
 
-    def read(self, cell: Cell | Duration, order: DateOrder | None = None, mark: str | None = None) -> Reading:
+    def set_by(self, moments: Collection[Moment]) -> "DayClock":
+        """With the date and zone of the earliest of these, which then serve all day."""
+        first = min(moments, key=lambda m: (m.day or date.max, m.time - (m.zone or timedelta(0))), default=None)
+        day = replace(self, clock=True, first_day=self.first_day or (first.day if first else None))
+        if self.zone is not None or first is None or first.zone is None:
+            return day
+        several = bool(first.day) and len({moment.zone for moment in moments}) > 1
+        return replace(day, zone=first.zone, shows_zone=several, needs_zone=several or not first.zone)
+
+    def read(self, cell: Cell, order: DateOrder | None = None, mark: str | None = None) -> Reading:
         """A date before the first day gives a time below 0."""
-        if isinstance(cell, Duration):
-            if self.clock:
-                raise InputError(f"counts {cell.unit}, but this day has clock times; write it as 12:30")
-            return Reading(cell)
         typed = with_colons([cell], "").get(cell, cell) if self.clock else cell
         moment = cell_moment(typed, order or date_order([cell], self.first_day), mark)
-        if not isinstance(moment, datetime | timedelta):
+        if not isinstance(moment, Moment):
             if self.clock and not self.takes_minutes:
                 raise InputError(f"{quoted(cell)} is a plain number, but this day has clock times; write it as 12:30")
-            return Reading(as_time(moment))
+            return Reading(as_signed_time(moment))
+        if moment.lacks_time and isinstance(cell, str):
+            raise InputError(f"{quoted(cell)} is a date without a time; write it as 2026-03-31 12:30")
+        try:
+            return self.reading(moment)
+        except InputError as error:
+            raise InputError(f"{quoted(cell)} {error}") from None
+
+    def reading(self, moment: Moment) -> Reading:
+        """A third of a minute has no three decimals, so it goes up by 0.04 s."""
         if not self.clock:
             advice = "write both alike, or set clock to true if they are minutes from midnight"
-            raise InputError(f"{quoted(cell)} is a clock time, but the releases are plain numbers; {advice}")
-        self.require_zone_alike(cell, moment)
-        if isinstance(moment, datetime):
-            return Reading(self._dated(cell, moment))
-        moment = self.local(cell, moment)
-        return Reading(minutes_of(moment, None), timedelta(0) <= moment < timedelta(1) and not names_its_day(cell))
+            raise InputError(f"is a clock time, but the releases are plain numbers; {advice}")
+        time = moment.time
+        if moment.zone is not None:
+            if self.zone is None:
+                raise InputError("has a time zone, but the day's other times have none; write it by their clock")
+            time += self.zone - moment.zone
+        elif self.needs_zone:
+            example = f"12:00Z or 12:00 UTC{show_zone((self.zone or 120 * _MINUTE) // _MINUTE)}"
+            raise InputError(f"has no time zone, but the day's other times have one; add it, as in {example}")
+        if moment.day:
+            if self.first_day is None:
+                raise InputError("has a date, but this day has none; write 06:30 +1d, or give the releases dates too")
+            time += moment.day - self.first_day
+        time = time % timedelta(days=1) if moment.is_bare else time
+        return Reading(as_signed_time(from_thousandths(-(-time // _THOUSANDTH))), moment.is_bare)
 
-    def local(self, cell: Cell, time: timedelta) -> timedelta:
-        """Only UTC can be named without a date."""
-        return (time + self.zone) % timedelta(1) if self.zone and zone_of(cell) is not None else time
+    def begins(self, most_ahead: Time = MINUTES_A_DAY) -> Time:
+        """By the setting, or else in the middle of the quiet hours, but at most so long before the first release."""
+        if self.day_starts is not None and self.day_starts <= self.first < self.day_starts + MINUTES_A_DAY:
+            return self.day_starts
+        return self.first - min(max((MINUTES_A_DAY - self.last + self.first) / 2, HOUR), most_ahead)
 
-    def require_zone_alike(self, cell: Cell, moment: datetime | timedelta) -> None:
-        """A time of day without a zone is local, as are releases in one zone other than UTC."""
-        if zone_of(cell) is not None and self.zone is None:
-            raise InputError(f"{quoted(cell)} has a time zone, but the day's other times have none; leave it out")
-        is_local = isinstance(moment, timedelta) and self.zone and not self.zone_changes
-        if zone_of(cell) is None and self.zone is not None and not is_local:
-            raise InputError(f"{quoted(cell)} has no time zone, but the day's other times have one; add it")
-
-    def _dated(self, cell: Cell, moment: datetime) -> Time:
-        if isinstance(cell, str) and is_bare_date(cell):
-            raise InputError(f"{quoted(cell)} is a date without a time; write it as 2026-03-31 12:30")
-        if self.first_day is None:
-            advice = "give them dates too, or give the setting first_day"
-            raise InputError(f"{quoted(cell)} has a date, but the releases have none; {advice}")
-        return minutes_of(moment, self.first_day, self.zone)
-
-    def near(self, reading: Reading, anchor: Time) -> Time:
-        """A time of day that would lie half a day or more before `anchor` is on the next day."""
-        if not reading.any_day:
-            return reading.time
-        time = days_later(reading.time, int(anchor // MINUTES_A_DAY) if self.first_day else 0)
-        return days_later(time, max(int((anchor - time + HALF_A_DAY) // MINUTES_A_DAY), 0))
+    def due(self, reading: Reading, release: Time) -> Time:
+        """A bare due time follows the release, unless it has passed only hours before, and since the day began."""
+        coming = reading.not_before(release)
+        passed = days_later(coming, -1)
+        on_another_date = self.first_day and passed // MINUTES_A_DAY < release // MINUTES_A_DAY
+        is_recent = release - passed < (4 if on_another_date else 12) * HOUR
+        return passed if reading.is_bare and is_recent and passed >= max(0, self.begins(6 * HOUR)) else coming
 
 
 def days_later(time: Time, days: int) -> Time:
     return from_thousandths(thousandths(time) + days * MINUTES_A_DAY * 1000)
 
 
-_THOUSANDTH = timedelta(milliseconds=MILLISECONDS_A_THOUSANDTH)
-_LONGEST_TIME_CELL = 300 * 24 * 60  # minutes; a spreadsheet could take more for a date
-_DATE_CELLS = date(1950, 1, 1), date(9000, 1, 1)
-
-
-def minutes_of(moment: timedelta | datetime, first_day: date | None, zone: timedelta | None = None) -> Time:
-    """Minutes from the first midnight in `zone`. A third of a minute has no three decimals, so it goes up by 0.04 s."""
-    if isinstance(moment, datetime):
-        midnight = datetime.combine(first_day or moment.date(), datetime.min.time(), moment.tzinfo)
-        moment -= midnight.replace(tzinfo=timezone(zone)) if moment.tzinfo and zone is not None else midnight
-    return as_signed_time(from_thousandths(-(-moment // _THOUSANDTH)))
+def time_of_day(time: Time) -> str:
+    return "{:02}:{:02}".format(*divmod(int(time % MINUTES_A_DAY), HOUR))
 
 
 def time_field(instance: Instance, time: Time) -> Time | str:
@@ -122,3 +143,9 @@ def time_cell(instance: Instance, time: Time) -> Time | str | timedelta | dateti
         if _DATE_CELLS[0] <= first_day < _DATE_CELLS[1]:
             return datetime.combine(first_day, datetime.min.time()) + thousandths(time) * _THOUSANDTH
     return time_field(instance, time)
+
+
+def time_with_its_day(instance: Instance, time: Time) -> Time | str:
+    """A time that no reading can put on another day, or on every day."""
+    is_bare = instance.clock and not instance.first_day and time < MINUTES_A_DAY
+    return f"{show_time(instance, time)} +0d" if is_bare else time_field(instance, time)
