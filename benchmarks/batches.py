@@ -10,7 +10,7 @@ import argparse
 import subprocess
 import tempfile
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -64,7 +64,7 @@ def resume(folder, scale):
         for day in DAYS:
             result, digest = solve(day, **options), hash_of(day)
             for key, settings in grid.jobs(digest):
-                copy = replace(result, run_id=key, settings=asdict(settings))
+                copy = replace(result, run_id=key, settings=settings.stored({}))
                 store.add(record_of(copy, key=key, instance_hash=digest), day)
     seconds, _, summary = timed_batch(folder, "resume", runs, SHORT_RUN, 2)
     assert "nothing" in summary, summary

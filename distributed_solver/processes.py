@@ -8,6 +8,7 @@ import pickle
 import signal
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO, Any
@@ -15,7 +16,30 @@ from typing import IO, Any
 import psutil
 
 
-def spawn(module: str, *, stderr: int | None = subprocess.DEVNULL, **variables: str) -> "subprocess.Popen[bytes]":
+class Printed:
+    """Where users' code prints: to our standard error, or on a worker that nobody watches, to a file."""
+
+    file: IO[bytes] | None = None
+
+    def keep(self) -> None:
+        self.file = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 (it lives as long as the worker)
+
+    def take(self) -> str:
+        """What was kept since the last call. Call it while no child is at work."""
+        if self.file is None or not self.file.seek(0, os.SEEK_END):
+            return ""
+        self.file.seek(0)
+        text = self.file.read().decode(errors="backslashreplace")
+        self.file.seek(self.file.truncate(0))
+        return text
+
+
+PRINTED = Printed()
+
+
+def spawn(
+    module: str, *, stderr: int | IO[bytes] | None = subprocess.DEVNULL, **variables: str
+) -> "subprocess.Popen[bytes]":
     """Run `module.main()` with this process's import path. Ctrl-C is for the parent alone. May raise `OSError`."""
     apart: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":

@@ -15,16 +15,29 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@click.option("--algorithm", "algorithms", multiple=True, metavar="A", help=f"{ALGORITHM_HELP} Repeatable.")
-@click.option("--set", "assignments", multiple=True, metavar="NAME=V,V", help="Sweep a search parameter; repeatable.")
-@click.option("--seeds", type=int, default=1, metavar="N", help="Run seeds 0 to N-1 [1].")
+@click.option("--algorithm", "algorithms", multiple=True, metavar="[LABEL=]A", help=f"{ALGORITHM_HELP} Repeatable.")
+@click.option(
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="NAME=A,B",
+    help="Sweep a parameter, or as ALGORITHM.NAME that of one algorithm; repeatable.",
+)
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="FIELD=A,B",
+    help="Run each day with each value of a field of the day, of all docks, or as DOCK.FIELD of one; repeatable.",
+)
+@click.option("--seeds", default="1", metavar="N", help="Run seeds 0 to N-1, or a range such as 10-19 [1].")
 @objective_option
 @run_options
 def command(
     paths: tuple[str, ...],
     algorithms: tuple[str, ...],
     assignments: tuple[str, ...],
-    seeds: int,
+    vary: tuple[str, ...],
+    seeds: str,
     objective: Mapping[str, float] | None,
     workers: int | None,
     address: str | None,
@@ -43,8 +56,8 @@ def command(
     from ..runner.session import Session
     from .progress import ProgressLine
 
+    reader = reader_of(site, objective, parameter_values(vary, "--vary"))
     grid = grid_of(algorithms or "auto", seeds, parameter_values(assignments), **options)
-    reader = reader_of(site, objective)
     with Interrupts() as interrupts, ProgressLine() as line:
 
         def watch(tally: "Tally") -> None:

@@ -14,14 +14,14 @@ from .streams import write_as_data
 def command(results: str, sql: str | None, form: str) -> None:
     """Run SQL over stored results, or summarise them.
 
-    RESULTS is a folder or an s3:// address. SQL is DuckDB's, over the tables runs, chains, trace, visits and
-    instances. Without it, you get a row for each instance and algorithm.
+    RESULTS is a folder or an s3:// address. SQL is DuckDB's, over the tables runs, chains, trace, visits, logs and
+    instances, with times in UTC. Without it, you get a row for each instance and algorithm.
     """
     from ..problem.text import printable
     from ..results.printing import PRINTERS, without_blank_columns
-    from ..results.query import query
+    from ..results.query import answer
 
-    table = query(results, sql)
+    table = answer(results, sql, to_print=True)
     if sql is None and form == "table":
         table = without_blank_columns(table)
     write_as_data(form)

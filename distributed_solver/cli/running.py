@@ -19,7 +19,7 @@ ALGORITHM_HELP = (
 )
 
 _OPTIONS = [
-    click.option("--time-limit", type=float, metavar="S", help="Wall-clock seconds a run, set-up included [10]."),
+    click.option("--time-limit", metavar="S", help="Wall-clock seconds a run, or such as 0.05/truck [10]."),
     click.option("--iterations", type=int, metavar="N", help="Moves an island instead; makes a run repeatable."),
     click.option("--islands", type=int, metavar="N", help="Chains in a run [its workers; 4 with --iterations]."),
     click.option("--topology", metavar="ring|full|none", help="Who sends solutions to whom [ring]."),
@@ -37,16 +37,17 @@ def run_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def parameter_values(assignments: Sequence[str]) -> dict[str, list[Any]]:
+def parameter_values(assignments: Sequence[str], option: str = "--set") -> dict[str, list[Any]]:
     """From `NAME=VALUE` and `NAME=VALUE,VALUE`."""
     values: dict[str, list[Any]] = {}
     for assignment in assignments:
         name, _, listed = (part.strip() for part in assignment.partition("="))
         texts = [text.strip() for text in listed.split(",")]
         if name in values:
-            raise InputError(f"--set: {quoted(name)} is given twice")
+            raise InputError(f"{option}: {quoted(name)} is given twice")
         if not (name and all(texts)):
-            raise InputError(f"--set {quoted(assignment)}: write NAME=NUMBER, or NAME=TEXT for your own algorithm")
+            form = "NAME=NUMBER, or NAME=TEXT for your own algorithm" if option == "--set" else "FIELD=A,B,C"
+            raise InputError(f"{option} {quoted(assignment)}: write {form}")
         values[name] = [_value(text) for text in texts]
     return values
 

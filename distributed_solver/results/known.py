@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,23 @@ from .parts import open_file, parts_of
 from .record import hash_without_name
 from .result import FINISHED
 
-_RUN_COLUMNS = ("run_id", "run_key", "status", "version", "instance_hash", "source", "algorithm_digest", "loaded_files")
+_RUN_COLUMNS = (
+    "run_id",
+    "run_key",
+    "status",
+    "version",
+    "instance_hash",
+    "source",
+    "algorithm_digest",
+    "algorithm_code",
+)
+
+
+class StoredCode(NamedTuple):
+    """What the runs of one `algorithm_digest` say of their code. runner/plugins/identity.py explains it."""
+
+    digests: set[tuple[str | None, str | None]]  # of its text and of its behaviour
+    files: set[tuple[str, str]]  # the path and the digest of each further file that they loaded
 
 
 class Keys:
@@ -38,22 +54,23 @@ class Known:
         self.instances, self.finished = Keys(), Keys()
         self.versions: set[str] = set()  # that made the finished runs of batches
         self.unread: dict[str, set[str]] = defaultdict(set)  # by file: the runs that failed to read it
-        # By the digest of a user's code: each further file that its runs loaded, with the hash that it had.
-        self.loaded_files: dict[str, set[tuple[str, str]]] = defaultdict(set)
+        self.code: dict[str, StoredCode] = {}
         self._folder = folder
         self._seen: set[str] = set()
 
     def read_runs(self) -> None:
         for rows in self._new_files("runs", _RUN_COLUMNS):
             finished = []
-            for run_id, key, status, version, instance_hash, source, code, files in rows:
+            for run_id, key, status, version, instance_hash, source, digest, code in rows:
                 if key and status in FINISHED:
                     finished.append(key)
                     self.versions.add(version)
                 elif source and instance_hash is None:
                     self.unread[source].add(run_id)
-                if code and files:
-                    self.loaded_files[code].update(json.loads(files).items())
+                if digest and code:
+                    stored, marks = self.code.setdefault(digest, StoredCode(set(), set())), json.loads(code)
+                    stored.digests.add((marks.get("text"), marks.get("behaviour")))
+                    stored.files.update(marks.get("files", {}).items())
             self.finished.update(finished)
 
     def read_instances(self) -> None:

@@ -44,7 +44,7 @@ Facts = TypeVar("Facts", ContenderFacts, DayFacts)
 
 def contender_names(contenders: Mapping[str, ContenderFacts]) -> dict[str, Name]:
     """By `contender_id`. The title is the label or the algorithm, with its folder where two files share a name."""
-    titles = {}
+    titles: dict[str, str] = {}
     for group in _grouped(contenders, lambda key: contenders[key].label or contenders[key].algorithm):
         folders = _telling_folders({key: one.algorithm_source for key, one in group.items() if not one.label})
         titles |= {key: one.label or folders[key] + one.algorithm for key, one in group.items()}

@@ -20,7 +20,7 @@ _NEVER_NULL = {
     "trace": ("run_id", "seconds"),
     "instances": ("instance_hash", "instance", "json"),
 }
-_JSON_OBJECTS = ("parameters", "settings", "objective", "json", "variant", "loaded_files")
+_JSON_OBJECTS = ("parameters", "settings", "objective", "json", "variant", "algorithm_code")
 
 # The name of a file of today's format vouches for its columns, which spares opening thousands of them.
 CURRENT_FILE = re.compile(rf"\w+/\d{{6,}}-v{FORMAT_VERSION}-[0-9a-f]{{16}}\.parquet")

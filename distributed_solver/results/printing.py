@@ -2,20 +2,42 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import Any
 
+import duckdb
 import pyarrow as pa
 from rich.cells import cell_len
 
 from ..formats.sheets.delimited import write_delimited
-from ..problem.errors import InputError
 from ..problem.text import counted, printable
 
+_NUMBERS_AND_TRUTH = re.compile(r"u?(tiny|small|big)int|u?integer|hugeint|decimal|float|double|boolean")
 _ROWS_AT_ONCE = 10_000
 _WIDEST_PADDING = 60  # a longer cell is printed whole, but does not widen its column
+
+
+def plain_columns(rows: duckdb.DuckDBPyRelation) -> pa.Table:
+    """With DuckDB's own text for each value that JSON has no type for, such as an interval, a blob or a far date."""
+    columns = []
+    for number, kind in enumerate(rows.types, 1):
+        column = f"CAST(#{number} AS {_plain_type(kind)})"
+        columns.append(f"replace({column}, ' ', 'T')" if kind.id.startswith("timestamp") else column)  # as in ISO 8601
+    return rows.project(", ".join(columns)).to_arrow_table().rename_columns(rows.columns)
+
+
+def _plain_type(kind: Any) -> str:
+    if kind.id in ("list", "array"):
+        return f"{_plain_type(kind.children[0][1])}[]"
+    if kind.id == "struct" and all(name for name, _ in kind.children):
+        fields = ('"{}" {}'.format(name.replace('"', '""'), _plain_type(child)) for name, child in kind.children)
+        return f"STRUCT({', '.join(fields)})"
+    if kind.id == "map":
+        return f"MAP({', '.join(_plain_type(child) for _, child in kind.children)})"
+    return str(kind) if _NUMBERS_AND_TRUTH.fullmatch(kind.id) else "VARCHAR"
 
 
 def as_table(table: pa.Table) -> Iterator[str]:
@@ -70,10 +92,7 @@ def _csv_value(value: Any) -> str | int | float:
 
 def _chunks(table: pa.Table) -> Iterator[list[tuple[Any, ...]]]:
     for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
-        try:
-            columns = [column.to_pylist() for column in table.slice(first, _ROWS_AT_ONCE).columns]
-        except (OverflowError, ValueError, KeyError) as error:
-            raise InputError(f"a value cannot be printed ({error}). Cast its column to VARCHAR.") from error
+        columns = [column.to_pylist() for column in table.slice(first, _ROWS_AT_ONCE).columns]
         yield list(zip(*columns, strict=True))
 
 
@@ -107,7 +126,7 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return value.isoformat() if hasattr(value, "isoformat") else str(value)
+    return str(value)
 
 
 def _distinct(names: Sequence[str]) -> list[str]:

@@ -52,7 +52,7 @@ def record_of(result: Result, *, key: str | None = None, source: str | None = No
 
     `columns` are further ones of `runs`: `variant`, `base_hash`, and `instance_hash` where that is already known.
     """
-    instance_hash = columns.get("instance_hash") or (result.instance and hash_of(result.instance))
+    instance_hash = columns.get("instance_hash") or (hash_of(result.instance) if result.instance else None)
     run = {**_run(result, source), **columns, "instance_hash": instance_hash, "run_key": key}
     rows: dict[str, Sequence[Sequence[Any]]] = {
         "runs": [[run.get(column) for column in SCHEMAS["runs"].names]],
@@ -62,7 +62,7 @@ def record_of(result: Result, *, key: str | None = None, source: str | None = No
         "visits": [
             (result.run_id, visit.side, visit.truck, visit.dock, visit.door, visit.start, visit.end, product, units)
             for visit in result.schedule.visits
-            for product, units in visit.load.items()
+            for product, units in visit.load.items() or [(None, 0)]  # a booking
         ],
     }
     batches = {table: pack(table, rows[table]) for table in rows if rows[table]}
@@ -129,7 +129,7 @@ def _run(result: Result, source: str | None) -> dict[str, Any]:
         "islands": len(result.chains) or settings.get("islands"),
         "settings": json.dumps(chosen, sort_keys=True),
         "parameters": json.dumps(_defaults(settings.get("algorithm")) | chosen, sort_keys=True),
-        "loaded_files": json.dumps(files, sort_keys=True) if (files := settings.get("loaded_files")) else None,
+        "algorithm_code": json.dumps(code, sort_keys=True) if (code := settings.get("algorithm_code")) else None,
         "initial": result.initial and _visits_as_json(result.initial),
         "cost_origin": result.instance and cost_origin(result.instance),
         "objective": result.instance and json.dumps(dict(result.instance.weights), sort_keys=True),

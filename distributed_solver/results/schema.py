@@ -95,7 +95,7 @@ _ADDED_IN_FORMAT_3 = {
     "runs": _columns(
         label=_TEXT,
         algorithm_source=_TEXT,
-        loaded_files=_TEXT,
+        algorithm_code=_TEXT,
         variant=_TEXT,
         base_hash=_TEXT,
         time_limit_per_truck=_REAL,

@@ -36,6 +36,7 @@ class Store:
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self._folder = folder_at(location)
+        self.address = os.fspath(location) if "://" in self.name else self._folder.root  # by which to read it later
         self._known = Known(self._folder)
         self._has_read = False
         self._names: dict[str, str] | None = None

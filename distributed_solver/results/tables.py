@@ -15,6 +15,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -27,6 +28,16 @@ FORMAT_FILE, JOURNAL = "format.json", ".journal"
 MENDED_FILE = "mended.json"  # the ids of runs that failed on a file that has since been read
 
 FULL_BYTES, FULL_ROWS = 1_000_000, 50_000  # these bound the work of one append
+
+
+def is_file_of_a_store(file: Path) -> bool:
+    """Days may lie in a store's folder, and a day may be called format.json."""
+    is_at_the_top = file.name in (FORMAT_FILE, MENDED_FILE, JOURNAL, ".lock")
+    if not (is_at_the_top or (file.parent.name in SCHEMAS and file.suffix == ".parquet")):
+        return False
+    with suppress(OSError):
+        return b'"format_version"' in (file.absolute().parents[0 if is_at_the_top else 1] / FORMAT_FILE).read_bytes()
+    return False
 
 
 def check_format(folder: Folder) -> int | None:

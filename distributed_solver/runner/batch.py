@@ -1,28 +1,24 @@
 """Many runs, resumed where they were left."""
 
 import math
-import os
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from ..cpus import usable_cpus
 from ..problem.errors import InputError
-from ..problem.instance import Instance
 from ..problem.text import counted
 from ..results.store import Store
-from .batches.files import instance_files
-from .batches.loading import Origin, Reader, reader_of, unfinished
-from .batches.plan import Grid, grid_of
+from .batches.loading import Days, Reader, origins_of, reader_of, unfinished
+from .batches.plan import Algorithms, Grid, Parameters, Seeds, grid_of
 from .batches.queue import Queue
 from .batches.tally import Tally
 from .interrupts import Interrupts
 from .outputs import StrPath
 from .pool.workers import POLL_SECONDS, Workers
 from .session import RAY_PAYS_OFF, Session, load_kernels
-from .settings import MOST_WORKERS, AnyAlgorithm, checked_workers
+from .settings import MOST_WORKERS, checked_workers
 
 _DRAIN_SECONDS, _SAVE_SECONDS = 2.0, 1.0  # after Ctrl-C: for the slices that are out, and to store what they bring
 _SECONDS_TO_JUDGE_PACE = 1.0
@@ -30,12 +26,12 @@ _PATIENCE = 15.0  # seconds without a worker before the user is told
 
 
 def batch(
-    instances: Instance | StrPath | Iterable[Instance | StrPath],
+    instances: Days,
     *,
-    algorithms: AnyAlgorithm | Sequence[AnyAlgorithm] = "auto",
-    seeds: int = 1,
-    parameters: Mapping[str, Any] | None = None,
-    time_limit: float | None = None,
+    algorithms: Algorithms = "auto",
+    seeds: Seeds = 1,
+    parameters: Parameters | None = None,
+    time_limit: float | str | None = None,
     iterations: int | None = None,
     islands: int | None = None,
     topology: str | None = None,
@@ -46,14 +42,38 @@ def batch(
     site: StrPath | None = None,
     results: StrPath = "results",
     on_progress: Callable[[Tally], object] | None = None,
+    vary: Mapping[str, Any] | None = None,
 ) -> Tally:
-    """Run `instances` x `algorithms` x `parameters` x seeds 0 to `seeds` - 1, less what `results` already holds.
+    """Run each algorithm with each setting and seed on each day, less what the store already holds.
 
-    `instances` are files, folders, globs or `Instance`s. A parameter with several values is swept. `objective`
-    replaces each instance's own. A run that fails is a row with its `error`, and counts in the returned tally's
-    `failed`. Ctrl-C stores what is there and returns with `interrupted` set. `on_progress` gets the tally so far,
-    many times a second.
+    Ctrl-C stores what is there, and returns with `interrupted` set.
+
+    Args:
+        instances: Files, folders, globs or `Instance`s.
+        algorithms: One or several, each as `solve` takes it or as `"LABEL=A"`. A dict gives them by label.
+        seeds: A count N for seeds 0 to N-1, a range such as `range(10, 20)` or `"10-19"`, or a list.
+        parameters: A dict, of which every combination is run where values are lists, or a list of such dicts.
+            A name such as `"tabu.tenure"` is for that algorithm alone.
+        time_limit: Seconds for each run, 10 by default. Text such as `"0.05/truck"` scales with the day.
+        iterations: Moves for each island, instead of a time limit.
+        islands: Chains in a run.
+        topology: Which islands send solutions to which: `"ring"`, `"full"` or `"none"`.
+        milp: Whether to prove a better bound for each day than counting gives.
+        objective: Weights by term, which replace each day's own.
+        workers: How many CPUs to use. The default is all, and 1 runs without Ray.
+        address: A Ray cluster to join.
+        site: A file of docks and times, for days that list only trucks.
+        results: The store: a folder or an `s3://` address.
+        on_progress: Called with the tally so far, many times a second.
+        vary: Values by field, such as `{"doors": [4, 5]}`. Each day is run with every combination.
+
+    Returns:
+        The counts of runs, and the runs themselves as `runs`. One that fails is a row with its `error`.
+
+    Raises:
+        InputError: For a bad argument, before any run, or if the store or the cluster is lost.
     """
+    reader = reader_of(site, objective, vary)
     grid = grid_of(
         algorithms,
         seeds,
@@ -64,7 +84,6 @@ def batch(
         topology=topology,
         milp=milp,
     )
-    reader = reader_of(site, objective)
     with Interrupts() as interrupts:
         tally = batch_in(Session(interrupts.caught), instances, reader, grid, results, workers, address, on_progress)
     interrupts.pass_on_termination()
@@ -73,7 +92,7 @@ def batch(
 
 def batch_in(
     session: Session,
-    instances: Instance | StrPath | Iterable[Instance | StrPath],
+    instances: Days,
     reader: Reader,
     grid: Grid,
     results: StrPath,
@@ -82,25 +101,16 @@ def batch_in(
     on_progress: Callable[[Tally], object] | None,
 ) -> Tally:
     """What the function and the command share."""
-    origins = _origins(instances, reader.site)
+    origins = origins_of(instances, reader.site, session.notify)
     with Workers(checked_workers(workers), address, grid.algorithms, session.notify) as pool, Store(results) as store:
-        tally = Tally(results=store.name)
+        tally = Tally(results=store.name, address=store.address)
+        grid = grid.as_known_to(store.contents().code, session.notify)
         pending = unfinished(session, origins, reader, grid, store, tally)
         if tally.left and not session.interrupted():
             _get_ready(session, pool, grid, tally)
             _work_off(session, pool, grid, Queue(pending, grid, pool, store, tally), tally, on_progress)
     tally.interrupted, tally.seconds = session.interrupted(), session.clock.now()
     return tally
-
-
-def _origins(instances: Instance | StrPath | Iterable[Instance | StrPath], site: Path | None) -> list[Origin]:
-    origins: list[Origin] = []
-    for item in [instances] if isinstance(instances, Instance | str | os.PathLike) else instances:
-        origins += [item] if isinstance(item, Instance) else instance_files(os.fspath(item), [site] if site else [])
-    if not origins:
-        raise InputError("a batch needs at least one instance")
-    # Ray may delete a job's working folder and unpack it again, after which relative paths lead nowhere.
-    return [origin if isinstance(origin, Instance) else origin.absolute() for origin in origins]
 
 
 def _get_ready(session: Session, pool: Workers, grid: Grid, tally: Tally) -> None:
@@ -179,7 +189,7 @@ class _MoveToRay:
         self.pool.start_ray(actors)
 
     def _pays_off(self) -> bool:
-        tally, limit = self.tally, self.grid.variants[0].time_limit or math.inf
+        tally, limit = self.tally, self.grid.contenders[0].time_limit or math.inf
         if not tally.left or tally.seconds < _SECONDS_TO_JUDGE_PACE:
             return False
         at_most = math.ceil(tally.left / self.pool.count) * limit

@@ -12,6 +12,9 @@ class Clock:
     def now(self) -> float:
         return time.perf_counter() - self._zero
 
+    def restart(self) -> None:
+        self._zero = time.perf_counter()
+
     @contextmanager
     def stopped(self) -> Iterator[None]:
         spent = self.now()

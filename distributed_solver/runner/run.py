@@ -1,5 +1,6 @@
 """One run: its islands and its clock, and the checked `Result` that they come to."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -13,12 +14,12 @@ from ..problem.past import continuing
 from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import counted
-from ..results.result import ChainSummary, Result, RunStatus, TracePoint
+from ..results.result import ChainSummary, Finder, LoggedNumber, Result, RunStatus, TracePoint
 from ..search.algorithms import run_epoch
 from .clock import Clock
-from .islands import Islands, Turn
+from .islands import Islands, Step, Turn
 from .pace import CountedPace, OpenPace, Pace, TimedPace
-from .plugins.forms import Function
+from .plugins.forms import Account, Function, evaluations_of
 from .pool.calls import Call, Done, Failed, Outcome, Shared, attempt
 from .settings import Settings
 from .verdict import Verdict
@@ -43,6 +44,11 @@ class Run:
     overran: bool = False
     polishing_seconds: float = 0.0  # kept back from the search
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+    cpu_seconds: float = 0.0
+    found_by: Finder | None = None  # noted before polishing, which would hide it
+    # Of a user's algorithm:
+    logs: list[LoggedNumber] = field(default_factory=list)
+    loaded_files: dict[str, str] = field(default_factory=dict)
 
     @property
     def finished(self) -> bool:
@@ -54,10 +60,8 @@ class Run:
         """A user's algorithm needs the `instance`."""
         settings, deadline = self.settings, deadline or self.settings.time_limit
         if settings.plugin and instance:
-            seconds = deadline and deadline - self.seconds
-            settings = replace(
-                settings, plugin=settings.plugin.for_run(instance, settings.time_limit, seconds, self.workers)
-            )
+            plugin = settings.plugin.for_run(instance, settings.time_limit, self.workers)
+            settings = self.settings = replace(settings, plugin=plugin)
         if deadline and settings.method_for(day).polishes(day):
             seconds = POLISHING_SHARE * (deadline - self.seconds)
             self.polishing_seconds = seconds if seconds > _POLISHING_SECONDS_A_TRUCK * len(day.release) else 0.0
@@ -87,10 +91,28 @@ class Run:
         self.seconds, plugin = clock.now(), self.settings.plugin
         if isinstance(outcome, Done):
             self.islands.end_turn(day, outcome, self.seconds)
-            if plugin and plugin.has_ended(outcome.value):
-                self.has_ended, self.overran = True, plugin.overran(outcome.value)
-        elif not (plugin and plugin.is_released):  # then its process was ended by us, after Ctrl-C
-            self.failure = outcome
+            if plugin:
+                self._enter(outcome.value.island, outcome.value.state.account)
+            else:
+                self.cpu_seconds += outcome.cpu_seconds
+        else:
+            self._fail(outcome)
+
+    def _enter(self, island: int, account: Account) -> None:
+        """A user's algorithm keeps its own time, so that what it reports after the limit is not credited to before."""
+        assert self.islands
+        self.islands.trace += (Step(island, max(self.seconds - age, 0), *rest) for age, *rest in account.improvements)
+        for age, name, value in account.numbers:
+            self.logs.append(LoggedNumber(island, max(self.seconds - age, 0), name, value))
+        self.loaded_files |= account.files
+        self.cpu_seconds += account.cpu_seconds
+        self.has_ended, self.overran = self.has_ended or account.has_ended, self.overran or account.overran
+        if account.failure:
+            self._fail(account.failure)
+
+    def _fail(self, failure: Failed) -> None:
+        if not (self.settings.plugin and self.settings.plugin.is_released):  # then we ended its process, after Ctrl-C
+            self.failure = failure
 
     def polish(self, day: Day) -> None:
         """Cut needless waiting and driving from the best schedule. A user's own that nothing beat stays as it is."""
@@ -101,8 +123,9 @@ class Run:
         if settings.iterations is not None:
             moves = min(moves, int(POLISHING_SHARE * settings.iterations))
         if moves and method.polishes(day) and (self.polishing_seconds or settings.iterations):
+            self.found_by, cpu_before = _finder(islands, self.initial), time.thread_time()
             polished = method.polish(day, islands.best, settings.seed, moves, self.polishing_seconds or None)
-            self.seconds = clock.now()
+            self.seconds, self.cpu_seconds = clock.now(), self.cpu_seconds + time.thread_time() - cpu_before
             islands.replace_best(polished, self.seconds)
 
     def result(self, encoding: Encoding, verdict: Verdict, *, interrupted: bool = False) -> Result:
@@ -116,13 +139,16 @@ class Run:
             schedule=continuing(self.earlier, schedule),
             reason=verdict.reason if schedule.status != "unknown" else self._advice() if status == "unknown" else None,
             seconds=self.seconds,
-            evaluations=islands.evaluations if islands else 0,
+            evaluations=sum(map(evaluations_of, islands.chains)) if islands else 0,
             chains=_summaries(encoding, islands) if islands else (),
             trace=_trace(encoding, islands) if islands else (),
-            settings={**self.settings.stored, "workers": self.workers},
+            settings={**self.settings.stored(self.loaded_files), "workers": self.workers},
             initial=encoding.schedule(self.initial) if self.initial else None,
             error=error,
             started_at=self.started_at,
+            cpu_seconds=self.cpu_seconds,
+            found_by=self.found_by or (_finder(islands, self.initial) if islands and schedule.visits else None),
+            logs=sorted(self.logs, key=lambda number: number.seconds),
         )
 
     def _pace(self, day: Day, deadline: float) -> Pace:
@@ -180,13 +206,21 @@ def _checked_schedule(encoding: Encoding, plan: Plan | None, verdict: Verdict) -
     return replace(schedule, status="optimal" if optimal else "feasible", lower_bound=nothing.lower_bound), None
 
 
+def _finder(islands: Islands, initial: Plan | None) -> Finder:
+    """Who was first with the best cost."""
+    first = min(islands.trace, key=lambda step: (step.cost, step.seconds), default=None)
+    if first is None or first.island is not None:
+        return "search"
+    return "initial" if initial and first.cost == initial.cost else "milp"
+
+
 def _summaries(encoding: Encoding, islands: Islands) -> list[ChainSummary]:
     return [
         ChainSummary(
             island=chain.island,
             algorithm=chain.algorithm,
             host=host,
-            evaluations=chain.evaluations,
+            evaluations=evaluations_of(chain),
             best_makespan=encoding.time(chain.best.makespan) if chain.best else None,
             best_cost=encoding.cost(chain.best.cost) if chain.best else None,
             migrants_received=chain.migrants_received,

@@ -26,6 +26,18 @@ from .real.solution.workspace import NEVER
 
 _MOVES_A_TRUCK, _FEWEST_MOVES, _MOST_MOVES = 1000, 20_000, 1_000_000  # for the split
 
+_calls = 0
+
+
+def calls() -> int:
+    """How many orders and repairs all decoders of this process have worked out. A run stores this as `evaluations`."""
+    return _calls
+
+
+def _count() -> None:
+    global _calls
+    _calls += 1
+
 
 class Decoder:
     """Turns an order of trucks into a schedule, under all of the day's rules.
@@ -68,6 +80,7 @@ class Decoder:
 
         Each visit goes as early as it can, and what they leave out is added.
         """
+        _count()
         if not can_be_placed(s := make_workspace(self._encoding.day)):
             return None
         construct(s, wished_solution(s, self._encoding, visits))
@@ -84,6 +97,7 @@ class Decoder:
         return plan
 
     def _time(self, order: Sequence[int], keep: bool) -> bool:
+        _count()
         numbers, is_split = np.asarray(order), self._split is not None
         if numbers.shape == self._order.shape and (numbers.dtype.kind in "iu" or not numbers.size):
             self._order[:] = numbers

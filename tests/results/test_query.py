@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import re
 import signal
 from pathlib import Path
@@ -15,6 +16,7 @@ from distributed_solver.results.record import record_of
 from distributed_solver.results.schema import FIRST_COLUMNS, SCHEMAS
 from distributed_solver.results.store import Store
 from tests.results.samples import add, day, run, stored
+from tests.runner import support
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
 
@@ -131,6 +133,35 @@ def test_json_is_strict_and_loses_no_column(results):
     assert printed == [{"a": 2, "a_1": 1.5, "b": None, "d": [{"c": "2020-01-02"}], "e": None}]
 
 
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        ("INTERVAL 90 MINUTE", "01:30:00"),
+        ("[{'a b': INTERVAL 2 DAY, 'n': 1}]", '[{"a b": "2 days", "n": 1}]'),
+        ("MAP {'x': INTERVAL 1 MONTH}", '[["x", "1 month"]]'),
+        ("(1, INTERVAL 1 DAY)", "(1, 1 day)"),
+        ("'ab'::BLOB", "ab"),
+        ("'0101'::BIT", "0101"),
+        ("'12:30:00+02'::TIMETZ", "12:30:00+02"),
+        ("TIMESTAMPTZ '2026-03-31 08:00:00+02'", "2026-03-31T06:00:00+00"),
+        ("'infinity'::TIMESTAMP", "infinity"),
+        ("DATE '99999-01-01'", "99999-01-01"),
+        ("(2::HUGEINT ** 60)::UHUGEINT", str(2**60)),
+        ("'123'::BIGNUM", "123"),
+        ("[1.5, 2]::DOUBLE[2]", "[1.5, 2.0]"),
+    ],
+)
+def test_every_type_prints_plainly(results, value, text):
+    assert command(results, f"SELECT {value} AS v").stdout.splitlines()[2].strip() == text
+
+
+@pytest.mark.parametrize("zone", ["Asia/Tokyo", "America/Los_Angeles"])
+def test_the_last_hours_runs_are_found_in_any_time_zone(results, zone):
+    sql = "SELECT count(*) FROM runs WHERE started_at BETWEEN now() - INTERVAL 1 HOUR AND now()"
+    done = support.run("query", results, sql, "--format", "csv", cwd=None, env=os.environ | {"TZ": zone})
+    assert done.stdout.split()[1:] == ["6"]
+
+
 def test_names_stay_text_in_each_format(results):
     names = ["=1+1", "[red]x", 'a,"b"\rc', "\x1b[2J"]
     sql = f"SELECT unnest([{', '.join(f'$${name}$$' for name in names)}]) AS name, -1 AS number"
@@ -150,7 +181,6 @@ def test_names_stay_text_in_each_format(results):
         ("SELECT status::INT FROM runs", "Conversion Error"),
         ("DELETE FROM runs", "the query failed"),
         (" ; ", "the query is empty"),
-        ("SELECT DATE '99999-01-01'", "cannot be printed"),
     ],
 )
 def test_bad_sql_exits_2_with_the_cause(results, sql, cause):

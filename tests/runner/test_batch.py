@@ -9,10 +9,11 @@ import pytest
 from distributed_solver import InputError, batch, solve
 from distributed_solver.problem.encoding import encode
 from distributed_solver.results.folder import Disk
+from distributed_solver.results.store import Store
 from distributed_solver.runner import batch as batch_module
 from distributed_solver.runner import run as run_module
 from distributed_solver.runner.batches import queue, slices
-from distributed_solver.runner.batches.files import instance_files
+from distributed_solver.runner.batches.loading import origins_of
 from distributed_solver.runner.pool.workers import Workers
 from distributed_solver.runner.verdict import Verdict
 from tests.runner.support import PATIENCE, easy_day, hard_day, rows, saved, visits_by_seed
@@ -143,12 +144,25 @@ def test_two_files_of_one_name_stay_two_instances(tmp_path):
     assert sorted(Counter(row["instance_hash"] for row in rows(tmp_path / "store")).values()) == [1, 1]
 
 
-def test_a_folder_gives_its_instances_and_not_its_site_its_store_or_hidden_files(tmp_path):
-    for name in ("a.json", "deep/b.json", "site.json", ".hidden.json", "~$lock.xlsx", "notes.md", "out/format.json"):
+def test_a_folder_gives_its_days_and_a_note_names_all_that_it_leaves_out(tmp_path):
+    others = ["site.json", ".hidden.json", "~$lock.xlsx", "notes.md"]
+    for name in ("a.json", "deep/format.json", *others):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
-    (tmp_path / "out" / "runs").mkdir()
-    assert [file.name for file in instance_files(str(tmp_path), [tmp_path / "site.json"])] == ["a.json", "b.json"]
+    (tmp_path / "circle").symlink_to(tmp_path)
+    Store(tmp_path)
+    notes = []
+    assert [file.name for file in origins_of(tmp_path, None, notes.append)] == ["a.json", "format.json"]
+    assert [name for name in [*others, "circle", "5 paths"] if name not in notes[0]] == []
+
+
+def test_a_glob_that_covers_the_store_finds_its_runs_already_stored(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    saved(easy_day(), tmp_path / "days" / "easy.json")
+    batch("**/*.json", iterations=10, workers=1)
+    for paths in ("**/*.json", list(tmp_path.glob("**/*.json"))):
+        tally = batch(paths, iterations=10, workers=1)
+        assert (tally.total, tally.stored_before) == (1, 1)
 
 
 def test_a_bad_run_fails_alone_and_is_tried_again(tmp_path, monkeypatch):

@@ -3,6 +3,7 @@
 import json
 import signal
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -26,7 +27,14 @@ PATIENT = {"time_limit": PATIENCE, "milp": False, "workers": 1}
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     yield
-    assert not [child for child in psutil.Process().children() if "plugins.child" in command_line(child)]
+    templates = [child for child in psutil.Process().children() if "plugins.child" in command_line(child)]
+    assert not [fork for template in templates for fork in forks_of(template)], "no user's code is left running"
+
+
+def forks_of(template):
+    with suppress(psutil.NoSuchProcess):
+        return template.children()
+    return []
 
 
 def test_the_command_runs_a_function_from_a_file_and_stores_its_trace(tmp_path):
@@ -120,7 +128,7 @@ def test_code_runs_as_it_was_read_even_if_its_files_are_gone():
 def test_the_digest_of_a_function_follows_what_it_does_and_not_where_it_stands():
     def digest(text):
         exec(text, names := {"__name__": "__main__"})
-        return code_of(names["search"]).digest
+        return code_of(names["search"]).behaviour_digest
 
     text = (
         "class Rule:\n  size = 3\nWORDS = {'a', 'b'}\ndef search(day, run, k=1): return Rule().size + k, WORDS, search"

@@ -1,19 +1,27 @@
-"""The runs that a batch consists of, and the keys by which a later batch knows them again."""
+"""The runs that a batch makes on each day, and the keys by which a later batch knows them again."""
 
 import hashlib
-import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from ... import __version__
 from ...problem.errors import InputError
+from ...problem.text import printable, quoted, shortened, suggestion
+from ...results.known import StoredCode
 from ...search.algorithms.protocol import Algorithm
+from ..plugins.forms import Plugin
 from ..settings import AnyAlgorithm, Settings, checked_algorithm, checked_settings, whole_number
 
+Algorithms = AnyAlgorithm | Sequence[AnyAlgorithm] | Mapping[str, AnyAlgorithm]
+Parameters = Mapping[str, Any] | Sequence[Mapping[str, Any]]
+Seeds = int | str | Iterable[int]
+
 _MOST_SEEDS = 10**7
-_FIRST_SETTINGS = ("algorithm", "time_limit", "iterations", "islands", "topology", "milp", "parameters")
 
 
 class Job(NamedTuple):
@@ -23,71 +31,158 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """What is run on every instance. Jobs are made as they are needed, so that memory does not grow with a batch."""
+    """What is run on every day. Jobs are made as they are needed, so that memory does not grow with a batch."""
 
-    variants: Sequence[Settings]
+    contenders: Sequence[Settings]
     seeds: Sequence[int]
 
     @property
     def algorithms(self) -> list[Algorithm]:
-        return list({id(variant.method): variant.method for variant in self.variants}.values())
+        return list({id(contender.method): contender.method for contender in self.contenders}.values())
 
     @property
     def is_timed(self) -> bool:
-        return self.variants[0].iterations is None
+        return self.contenders[0].iterations is None
 
     @property
     def most_workers_a_run(self) -> int:
         """A timed run gets one, whatever else there is to do, or its result could not be compared with another's."""
-        return 1 if self.is_timed else self.variants[0].islands or 1
+        return 1 if self.is_timed else self.contenders[0].islands or 1
 
     def __len__(self) -> int:
-        return len(self.variants) * len(self.seeds)
+        return len(self.contenders) * len(self.seeds)
 
-    def keys(self, digest: str) -> Iterator[tuple[str, Settings, int]]:
-        """Seed by seed, so that a batch that is cut short has treated all variants alike."""
-        names = [_name(variant) for variant in self.variants]
+    def keys(self, day: str) -> Iterator[tuple[str, Settings, int]]:
+        """Seed by seed, so that a batch that is cut short has treated all contenders alike.
+
+        The version is a part of each key, since the same seed may give another answer in another release.
+        """
+        names = [contender.contender for contender in self.contenders]
         for seed in self.seeds:
-            for name, variant in zip(names, self.variants, strict=True):
-                yield hashlib.sha256(f"{__version__} {digest} {seed} {name}".encode()).hexdigest()[:32], variant, seed
+            for name, contender in zip(names, self.contenders, strict=True):
+                yield hashlib.sha256(f"{__version__} {day} {seed} {name}".encode()).hexdigest()[:32], contender, seed
 
-    def jobs(self, digest: str) -> Iterator[Job]:
-        return (Job(key, replace(variant, seed=seed)) for key, variant, seed in self.keys(digest))
+    def jobs(self, day: str) -> Iterator[Job]:
+        return (Job(key, replace(contender, seed=seed)) for key, contender, seed in self.keys(day))
+
+    def as_known_to(self, stored: Mapping[str, StoredCode], notify: Callable[[str], None]) -> "Grid":
+        """With users' code under the digests that a store has for it, and with no contender twice."""
+        stored, plugins = dict(stored), {}
+        for plugin in self.algorithms:
+            if isinstance(plugin, Plugin):
+                plugins[id(plugin)] = known = plugin.as_known_to(stored)
+                stored.setdefault(known.stored_as or "", StoredCode({plugin.digests}, set()))
+        distinct: dict[str, Settings] = {}
+        for one in self.contenders:
+            one = replace(one, plugin=plugins.get(id(one.plugin)))
+            first = distinct.setdefault(one.contender, one)
+            if first.label != one.label:
+                names = " and ".join(quoted(each.label or each.algorithm) for each in (first, one))
+                raise InputError(f"{names} are the same algorithm with the same parameters, so give only one of them")
+            if first.plugin and one.plugin and first.plugin is not one.plugin:
+                names = " and ".join(plugin.code.origin or plugin.name for plugin in (first.plugin, one.plugin))
+                notify(printable(f"Note: {names} are the same code, which is run once."))
+        return replace(self, contenders=list(distinct.values()))
 
 
-def grid_of(
-    algorithms: AnyAlgorithm | Sequence[AnyAlgorithm], seeds: int, parameters: Mapping[str, Any], **options: Any
-) -> Grid:
-    methods = [checked_algorithm(algorithm) for algorithm in _listed(algorithms)]
-    if not methods:
+class _Entrant(NamedTuple):
+    """An algorithm as it was given."""
+
+    label: str | None
+    method: Algorithm
+    names: set[str]  # that may stand for it in `ALGORITHM.NAME`
+
+
+def grid_of(algorithms: Algorithms, seeds: Seeds, parameters: Parameters, **options: Any) -> Grid:
+    """Each algorithm with each combination of the parameters that it has. `options` are those of all runs."""
+    seeds, entrants = _checked_seeds(seeds), _entrants(algorithms)
+    configurations = [parameters] if isinstance(parameters, Mapping) else listed_values(parameters)
+    if not all(isinstance(configuration, Mapping) for configuration in configurations):
+        raise InputError(f"the parameters must be a dict, or a list of dicts, not {shortened(parameters)}")
+    contenders = []
+    for configuration in configurations:
+        for entrant, sweep in zip(entrants, _sweeps(entrants, configuration), strict=True):
+            for values in product(*sweep.values()):
+                chosen = dict(zip(sweep, values, strict=True))
+                settings = checked_settings(algorithm=entrant.method, seed=0, parameters=chosen, **options)
+                contenders.append(replace(settings, label=entrant.label))
+    return Grid(contenders, seeds)
+
+
+def listed_values(values: Any) -> list[Any]:
+    return list(values) if isinstance(values, Iterable) and not isinstance(values, str | Mapping) else [values]
+
+
+def _checked_seeds(seeds: Seeds) -> Sequence[int]:
+    if isinstance(seeds, str) and (match := re.fullmatch(r"\s*([0-9]{1,18})\s*(?:-\s*([0-9]{1,18})\s*)?", seeds)):
+        seeds = range(int(match[1]), int(match[2]) + 1) if match[2] else int(match[1])
+    if isinstance(seeds, Integral):
+        return range(whole_number("seeds", seeds, 1, _MOST_SEEDS))
+    if isinstance(seeds, str) or not isinstance(seeds, Iterable):
+        raise InputError(f"seeds must be a count such as 10, or a range such as 10-19, not {shortened(seeds)}")
+    listed = seeds if isinstance(seeds, range) else list(seeds)
+    if not listed or listed[_MOST_SEEDS:]:
+        raise InputError(f"give from 1 to {_MOST_SEEDS:,} seeds, and a range from its first seed to its last")
+    if isinstance(listed, range):
+        for seed in (listed[0], listed[-1]):
+            whole_number("a seed", seed, -(2**63), 2**63 - 1)
+        return listed
+    return list(dict.fromkeys(whole_number("a seed", seed, -(2**63), 2**63 - 1) for seed in listed))
+
+
+def _entrants(algorithms: Algorithms) -> list[_Entrant]:
+    given: list[tuple[Any, Any]]
+    given = list(algorithms.items() if isinstance(algorithms, Mapping) else map(_labelled, listed_values(algorithms)))
+    if not given:
         raise InputError("a batch needs at least one algorithm")
-    sweep = {name: _listed(values) for name, values in parameters.items()}
-    return Grid(_variants(methods, sweep, **options), range(whole_number("seeds", seeds, 1, _MOST_SEEDS)))
+    labels = [label for label, _ in given if label is not None]
+    for label in labels:
+        if not (isinstance(label, str) and label.strip()):
+            raise InputError(f"a label must be text, as in SA=sa, not {shortened(label)}")
+        if labels.count(label) > 1:
+            raise InputError(f"the label {quoted(label)} is given twice")
+    entrants = []
+    for label, algorithm in given:
+        method = checked_algorithm(algorithm)
+        names = {method.name, method.name.rpartition(":")[2], algorithm if isinstance(algorithm, str) else method.name}
+        entrants.append(_Entrant(label, method, names))
+    return entrants
 
 
-def _listed(values: Any) -> list[Any]:
-    return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+def _labelled(algorithm: Any) -> tuple[str | None, Any]:
+    """From `LABEL=A`. A path may have `=` in it too, and so may a label."""
+    if not isinstance(algorithm, str) or "=" not in algorithm:
+        return None, algorithm
+    for at in [-1, *(match.start() for match in re.finditer("=", algorithm))]:
+        if os.path.isfile(algorithm[at + 1 :].strip().rpartition(":")[0]):  # noqa: PTH113 (Path's may raise)
+            break
+    return (algorithm[:at].strip(), algorithm[at + 1 :].strip()) if at >= 0 else (None, algorithm)
 
 
-def _variants(algorithms: Sequence[Algorithm], sweep: Mapping[str, Sequence[Any]], **options: Any) -> list[Settings]:
-    """Each algorithm with each combination of the parameters that it has."""
-    for name in sweep:
-        if not any(algorithm.takes(name) for algorithm in algorithms):
-            algorithms[0].check_parameters({name: 0})
-        if not len(sweep[name]):
-            raise InputError(f"the parameter {name!r} has no values")
-    variants = {}
-    for algorithm in algorithms:
-        names = [name for name in sweep if algorithm.takes(name)]
-        for values in product(*(sweep[name] for name in names)):
-            parameters = dict(zip(names, values, strict=True))
-            variant = checked_settings(algorithm=algorithm, seed=0, parameters=parameters, **options)
-            variants[_name(variant)] = variant
-    return list(variants.values())
+def _sweeps(entrants: Sequence[_Entrant], configuration: Mapping[str, Any]) -> list[dict[str, list[Any]]]:
+    """For each entrant, the values of each parameter. One that names its algorithm outranks one that does not."""
+    sweeps: list[dict[str, list[Any]]] = [{} for _ in entrants]
+    for given in sorted(configuration, key=lambda name: "." in str(name)):
+        name, owners = _owners(entrants, given)
+        if not (takers := [index for index in owners if entrants[index].method.takes(name)]):
+            entrants[owners[0]].method.check_parameters({name: 0})
+        if not (values := listed_values(configuration[given])):
+            raise InputError(f"the parameter {quoted(given)} has no values")
+        for index in takers:
+            sweeps[index][name] = values
+    return sweeps
 
 
-def _name(variant: Settings) -> str:
-    """Stored keys depend on this, so a setting that came later is a part of it only where it is not `None`."""
-    settings = variant.stored.items()
-    named = {name: value for name, value in settings if name in _FIRST_SETTINGS or value is not None}
-    return json.dumps({name: value for name, value in named.items() if name != "seed"}, sort_keys=True)
+def _owners(entrants: Sequence[_Entrant], given: str) -> tuple[str, list[int]]:
+    """The parameter's own name, and the indices of the entrants that it is meant for."""
+    everyone = list(range(len(entrants)))
+    declared = [one.method.loaded.defaults or {} for one in entrants if isinstance(one.method, Plugin)]
+    if not isinstance(given, str) or "." not in given or any(given in names for names in declared):
+        return given, everyone
+    owner, _, name = given.rpartition(".")
+    owners = [index for index in everyone if entrants[index].label == owner]
+    if owners := owners or [index for index in everyone if owner in entrants[index].names]:
+        return name, owners
+    known = list(dict.fromkeys(entrant.label or entrant.method.name for entrant in entrants))
+    hint = suggestion(owner, known) or f"; it has {printable(', '.join(known))}"
+    raise InputError(f"the parameter {quoted(given)}: the batch has no algorithm {quoted(owner)}{hint}")

@@ -10,13 +10,12 @@ from typing import Protocol
 
 from ...problem.encoding import encode
 from ...problem.errors import InputError
-from ...problem.features import require_known
 from ...problem.instance import Instance
 from ...results.store import Store
-from ...search.algorithms.protocol import Algorithm
 from ..clock import Clock
 from ..pool.calls import Call, Failed, Outcome, Shared
 from ..run import Run, Spread
+from ..settings import Settings
 from .loading import LoadedInstance
 from .plan import Grid
 from .slices import Bounds, EncodedInstance, Ended, Entry, conclude, fail, find_bounds, run_slice
@@ -101,10 +100,11 @@ class Queue:
             if loaded.instance is None:
                 self._fail_all(loaded, self._missing(loaded), loaded.error or "")
                 continue
-            refusals = {a.name: cause for a in self._grid.algorithms if (cause := _refusal(a, loaded.instance))}
+            one_of_each = {id(contender.method): contender for contender in self._grid.contenders}
+            refusals = {method: _refusal(contender, loaded.instance) for method, contender in one_of_each.items()}
             fresh = self._accepted(loaded, refusals)
-            variants = [variant for variant in self._grid.variants if variant.algorithm not in refusals]
-            if not variants:
+            contenders = [contender for contender in self._grid.contenders if not refusals[id(contender.method)]]
+            if not contenders:
                 deque(fresh, maxlen=0)
                 continue
             try:
@@ -114,8 +114,8 @@ class Queue:
                 continue
             case = _OpenInstance(encoded, Shared(encoded), fresh)
             self._calls_out += 1
-            scout = next((variant for variant in variants if not variant.plugin), variants[0])
-            arguments = (scout, len(variants) * len(self._grid.seeds))
+            scout = next((contender for contender in contenders if not contender.plugin), contenders[0])
+            arguments = (scout.for_day(loaded.instance), len(contenders) * len(self._grid.seeds))
             return Call(find_bounds, case.shared, arguments, partial(self._take_bounds, case))
         self._opened_all = True
         return None
@@ -130,19 +130,19 @@ class Queue:
                 return self._slice(case, [entry])  # which polishes and checks it, as it does any other run
         return None
 
-    def _accepted(self, loaded: LoadedInstance, refusals: Mapping[str, str]) -> Iterator[Entry]:
+    def _accepted(self, loaded: LoadedInstance, refusals: Mapping[int, str | None]) -> Iterator[Entry]:
         """The missing runs. Those of an algorithm that cannot take the day fail on the way."""
         for entry in self._missing(loaded):
-            if cause := refusals.get(entry.run.settings.algorithm):
+            if cause := refusals[id(entry.run.settings.method)]:
                 self._keep(loaded, fail(loaded, entry, cause))
             else:
                 yield entry
 
     def _missing(self, loaded: LoadedInstance) -> Iterator[Entry]:
         before = len(self._grid) - loaded.missing
-        for key, settings in self._grid.jobs(loaded.digest):
+        for key, settings in self._grid.jobs(loaded.key):
             if not self._store.is_finished(key):
-                yield Entry(key, Run(settings))
+                yield Entry(key, Run(settings.for_day(loaded.instance) if loaded.instance else settings))
             elif (before := before - 1) < 0:  # another batch has done it meanwhile
                 self._tally.stored_before += 1
 
@@ -194,9 +194,9 @@ class Queue:
         self._tally.count(ended.record.status, ended.error)
 
 
-def _refusal(algorithm: Algorithm, instance: Instance) -> str | None:
+def _refusal(settings: Settings, instance: Instance) -> str | None:
     try:
-        require_known(instance, algorithm.features, f"the algorithm {algorithm.name}")
+        settings.require_able(instance)
     except InputError as error:
         return str(error)
     return None

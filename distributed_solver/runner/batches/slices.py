@@ -97,10 +97,11 @@ def conclude(encoded: EncodedInstance, verdict: Verdict, entry: Entry, *, interr
 
 
 def fail(loaded: LoadedInstance, entry: Entry, error: str) -> Ended:
-    result = Result(instance=loaded.instance, status="failed", error=error, settings=entry.run.settings.stored)
+    result = Result(instance=loaded.instance, status="failed", error=error, settings=entry.run.settings.stored({}))
     return _ended(loaded, entry, result)
 
 
 def _ended(loaded: LoadedInstance, entry: Entry, result: Result) -> Ended:
     digest = loaded.digest if loaded.instance else None
-    return Ended(record_of(result, key=entry.key, source=loaded.source, instance_hash=digest), result.error)
+    day = {"instance_hash": digest, "variant": loaded.variant, "base_hash": loaded.base_hash}
+    return Ended(record_of(result, key=entry.key, source=loaded.source, **day), result.error)

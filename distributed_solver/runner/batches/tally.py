@@ -1,11 +1,17 @@
 """How a batch stands."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
+from statistics import fmean
+
+import pyarrow as pa
 
 from ...problem.text import counted, printable
 
 _MOST_ERRORS_KEPT = 10
+_KEY_BYTES = 16
 
 
 @dataclass(kw_only=True)
@@ -19,6 +25,23 @@ class Tally:
     errors: list[str] = field(default_factory=list)  # the first few that differ
     seconds: float = 0.0
     interrupted: bool = False
+    address: str = field(default="", repr=False)  # of the store, with any secret that `results` leaves out
+    _keys: bytearray = field(default_factory=bytearray, repr=False)
+
+    @cached_property
+    def runs(self) -> pa.Table:
+        """The store's row for each run of the batch, whenever it was made. Read it once the batch has returned."""
+        from ...results.query import runs_with_keys
+
+        keys = [self._keys[at : at + _KEY_BYTES].hex() for at in range(0, len(self._keys), _KEY_BYTES)]
+        return runs_with_keys(self.address, keys)
+
+    @property
+    def mean_cost(self) -> float:
+        """Over all runs, or infinity unless each has finished with a schedule. This is what a tuner minimises."""
+        runs = self.runs.select(["status", "cost"]).to_pylist()
+        costs = [run["cost"] for run in runs if run["status"] in ("optimal", "feasible")]
+        return fmean(costs) if costs and len(costs) == self.total else math.inf
 
     @property
     def failed(self) -> int:
@@ -32,6 +55,10 @@ class Tally:
     def seconds_left(self) -> float | None:
         ended = self.statuses.total()
         return self.seconds * self.left / ended if ended else None
+
+    def add(self, key: str) -> None:
+        self.total += 1
+        self._keys += bytes.fromhex(key)
 
     def count(self, status: str, error: str | None) -> None:
         self.statuses[status] += 1

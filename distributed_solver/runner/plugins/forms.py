@@ -1,50 +1,100 @@
 """The two forms of a user's algorithm, behind the protocol that ours follow."""
 
+import logging
 import math
 import pickle
+import secrets
 import time
 import weakref
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any, NamedTuple, Self
 
 from ...problem.day import Day, Plan
 from ...problem.errors import InputError
-from ...problem.features import REAL_DAY_FEATURES
 from ...problem.instance import Instance
-from ...problem.text import quoted, shortened, suggestion
+from ...problem.text import printable, quoted, shortened, suggestion
+from ...results.known import StoredCode
 from ...search.algorithms import is_compiled
 from ...search.algorithms.protocol import Algorithm
-from ...search.chain import Chain, Epoch, Improvement
-from ..pool.calls import Failure
+from ...search.chain import Chain, Epoch
+from ..pool.calls import Failed, Failure
 from .code import Code, code_of
-from .messages import DECODER_SEARCH, GRACE, Finished, Loaded, Reported, Task, WarmUp
-from .sandbox import Sandbox, is_released, release
+from .context import GRACE, Finished, News, Task
+from .identity import digest_of, stored_digest
+from .sandbox import DECODER_SEARCH, Loaded, Sandbox, is_released, needs_decoder, release
 
 _LOOK_SECONDS = 0.1  # an epoch of a function: the longest that the runner goes without a turn
 _SECONDS_TO_RETURN = 0.5  # for a function whose schedule has met the bound
-_FREE_SET_UP = 1.0  # seconds of it that are not taken off a function's `time_limit`, and come out of GRACE
 _MOST_MOVES = 10**7  # of a timed epoch, or they would grow without end for code that ignores them
 
 
-class _Ended(NamedTuple):
-    overran: bool
+@dataclass
+class Account:
+    """What an island's last epoch did. Each age is the seconds from an event to the end of the epoch."""
+
+    improvements: list[tuple[float, int, int, int]] = field(default_factory=list)  # age, evaluations, cost, makespan
+    numbers: list[tuple[float, str, float]] = field(default_factory=list)  # age, name, value
+    files: Mapping[str, str] = field(default_factory=dict)
+    cpu_seconds: float = 0.0
+    failure: Failed | None = None
+    has_ended: bool = False  # and with it the run
+    overran: bool = False
+
+
+class _Running(NamedTuple):
+    sandbox: Sandbox
+    stop_at: float
+
+
+class State(NamedTuple):
+    """An island's `Chain.state`. A function only has `running`, and an algorithm in epochs only what follows it."""
+
+    account: Account
+    decoder_calls: int = 0
+    running: _Running | None = None
+    pickled: bytes | None = None
+    epochs: int = 0
+    migrants: tuple[bytes, ...] = ()  # the user's code sees them when the next epoch begins
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plugin(Algorithm):
     code: Code
     loaded: Loaded
+    stored_as: str | None = None  # the digest under which a batch's store knows the code
     # Those of one run:
+    run: str = ""
     instance: bytes = b""
     time_limit: float | None = None
-    seconds: float | None = None  # what set-up has left of it
     workers: int = 1
 
-    def for_run(self, instance: Instance, time_limit: float | None, seconds: float | None, workers: int) -> Self:
-        return replace(self, instance=pickle.dumps(instance), time_limit=time_limit, seconds=seconds, workers=workers)
+    def for_run(self, instance: Instance, time_limit: float | None, workers: int) -> Self:
+        run = secrets.token_hex(8)
+        return replace(self, run=run, instance=pickle.dumps(instance), time_limit=time_limit, workers=workers)
+
+    def as_known_to(self, stored: Mapping[str, StoredCode]) -> Self:
+        return replace(self, stored_as=stored_digest(self._own_digest, *self.digests, self.code.home, stored))
+
+    @property
+    def digests(self) -> tuple[str | None, str | None]:
+        return self.code.text_digest, self.loaded.behaviour_digest
+
+    @property
+    def _own_digest(self) -> str:
+        return self.code.behaviour_digest or self.code.text_digest or ""
+
+    def identity(self, files: Mapping[str, str]) -> dict[str, Any]:
+        """What the store keeps of the code, for a run that loaded these further files."""
+        alone = f"{self._own_digest}-{digest_of(sorted(files.items()))}" if files else self._own_digest
+        text, behaviour = self.digests
+        return {
+            "algorithm_digest": self.stored_as or alone,
+            "algorithm_source": self.code.origin,
+            "algorithm_code": {"text": text, "behaviour": behaviour, "files": dict(files)},
+        }
 
     def takes(self, parameter: str) -> bool:
         return self.loaded.defaults is None or parameter in self.loaded.defaults
@@ -62,12 +112,12 @@ class Plugin(Algorithm):
         self.checked_parameters(parameters)
 
     def is_compiled(self) -> bool:
-        return not self.code.uses_decoder or is_compiled(DECODER_SEARCH)
+        return not needs_decoder(self.code) or is_compiled(DECODER_SEARCH)
 
     def compile(self) -> None:
         """Have a process ready. If that fails it will again in the run, which is whose fault it is."""
         with suppress(Failure):
-            self._sandbox().give_back()
+            Sandbox.take(self.code, self.run).give_back()
 
     def release(self) -> None:
         release(self.code.token)
@@ -76,125 +126,126 @@ class Plugin(Algorithm):
     def is_released(self) -> bool:
         return is_released(self.code.token)
 
-    def has_ended(self, chain: Chain) -> bool:
-        return isinstance(chain.state, _Ended)
-
-    def overran(self, chain: Chain) -> bool:
-        return self.has_ended(chain) and chain.state.overran
-
-    def _sandbox(self) -> Sandbox:
-        sandbox = Sandbox.take(self.code)
-        if self.code.uses_decoder and not sandbox.is_warm:
-            sandbox.ask(WarmUp())
-            next(sandbox.answers())
-            sandbox.is_warm = True
-        return sandbox
-
-    def _begin(self, chain: Chain, epoch: Epoch, /, **more: Any) -> tuple[Sandbox, float]:
-        """With the instant at which it is to be stopped."""
-        deadline = time.monotonic() + (math.inf if self.seconds is None else (1 - epoch.begin) * self.seconds)
-        sandbox = self._sandbox()
-        left = None if self.seconds is None else max(deadline - time.monotonic(), 0)
-        task = Task(self.instance, chain.seed, chain.parameters, chain.best, self.time_limit, left, self.workers)
-        sandbox.ask(task._replace(island=chain.island, **more))
-        return sandbox, deadline + GRACE
+    def _begin(self, chain: Chain, share_left: float, /, **more: Any) -> _Running:
+        deadline = time.monotonic() + (math.inf if self.time_limit is None else share_left * self.time_limit)
+        sandbox = Sandbox.take(self.code, self.run)
+        task = Task(self.instance, chain.seed, chain.parameters, chain.best, self.time_limit, deadline, self.workers)
+        sandbox.begin(self.run, task._replace(island=chain.island, **more))
+        return _Running(sandbox, deadline + GRACE)
 
 
-class _Running(NamedTuple):
-    sandbox: Sandbox
-    stop_at: float
-    failure: Failure | None = None  # held back for an epoch, so that what was reported before it is kept
+def evaluations_of(chain: Chain) -> int:
+    """The calls of a decoder, or for an algorithm that makes none, its moves or the schedules that it reported."""
+    return (isinstance(chain.state, State) and chain.state.decoder_calls) or chain.evaluations
+
+
+class _Listener:
+    """Gathers what a sandbox says during one epoch."""
+
+    def __init__(self, sandbox: Sandbox, chain: Chain) -> None:
+        self._sandbox, self.best = sandbox, chain.best
+        self.news: list[News] = []
+        self.finished: Finished | None = None
+        self.failure: Failed | None = None
+
+    @property
+    def is_over(self) -> bool:
+        return self.finished is not None or self.failure is not None
+
+    def listen(self, until: float) -> None:
+        try:
+            for answer in self._sandbox.answers(until):
+                if isinstance(answer, Finished):
+                    self.finished = answer
+                else:
+                    self.news.append(answer)
+                    self.best = answer.plan or self.best
+        except Failure as failure:
+            self.failure = failure.failed
+
+    def account(self, evaluations: Callable[[News], int], cpu_seconds: float) -> Account:
+        now, account = time.monotonic(), Account(cpu_seconds=cpu_seconds, failure=self.failure)
+        for news in self.news:
+            if news.plan:
+                account.improvements.append((now - news.instant, evaluations(news), news.plan.cost, news.plan.makespan))
+            account.numbers += ((now - news.instant, *number) for number in news.numbers.items())
+            account.files = news.files
+        return account
 
 
 class Function(Plugin):
     """Called once. Its epochs only fetch what it has reported, so the run must stay in the process that began it."""
 
     def run_epoch(self, day: Day, chain: Chain, epoch: Epoch) -> Chain:
-        assert self.time_limit and self.seconds
-        limit = min(self.time_limit, self.seconds + _FREE_SET_UP)
-        running = chain.state or _Running(*self._begin(chain, epoch, time_limit=limit))
-        if running.failure:
-            raise running.failure
-        sandbox, chain = running.sandbox, replace(chain, state=running)
-        try:
-            for answer in sandbox.answers(min(time.monotonic() + _LOOK_SECONDS, running.stop_at), wait_for_all=False):
-                chain = self._after(chain, answer)
-            if not self.has_ended(chain) and chain.best and chain.best.cost <= epoch.bound:
-                for answer in sandbox.answers(time.monotonic() + _SECONDS_TO_RETURN):
-                    chain = self._after(chain, answer)
-        except Failure as failure:
-            if chain.best and chain.best.cost <= epoch.bound:  # there would be no further epoch
-                raise
-            return replace(chain, state=running._replace(failure=failure))
-        if self.has_ended(chain):
-            sandbox.give_back()
-        elif (overran := time.monotonic() >= running.stop_at) or (chain.best and chain.best.cost <= epoch.bound):
+        state = chain.state or State(Account())
+        sandbox, stop_at = running = state.running or self._begin(chain, 1)
+        heard = _Listener(sandbox, chain)
+        heard.listen(min(time.monotonic() + _LOOK_SECONDS, stop_at))
+        is_optimal = heard.best is not None and heard.best.cost <= epoch.bound
+        if is_optimal and not heard.is_over:
+            heard.listen(time.monotonic() + _SECONDS_TO_RETURN)
+        overran = not heard.is_over and time.monotonic() >= stop_at
+        has_ended = heard.is_over or is_optimal or overran
+        cpu_seconds = sandbox.cpu_seconds(with_family=has_ended)
+        if heard.finished:
+            sandbox.give_back(has_ended=True)
+        elif has_ended:
             sandbox.close()
-            return replace(chain, state=_Ended(overran))
-        return chain
-
-    @staticmethod
-    def _after(chain: Chain, answer: Reported | Finished) -> Chain:
-        chain = replace(chain, evaluations=answer.reports)
-        return _improved(chain, answer.plan) if isinstance(answer, Reported) else replace(chain, state=_Ended(False))
-
-
-class _Between(NamedTuple):
-    state: bytes
-    epochs: int
-    migrants: tuple[bytes, ...] = ()  # the user's code sees them when the next epoch begins
+        account = heard.account(lambda news: news.decoder_calls or news.reports, cpu_seconds)
+        account.has_ended, account.overran = has_ended, overran
+        calls, count = state.decoder_calls, chain.evaluations
+        if heard.news:
+            calls, count = heard.news[-1].decoder_calls, heard.news[-1].decoder_calls or heard.news[-1].reports
+        state = State(account, calls, None if has_ended else running)
+        return replace(chain, best=heard.best, evaluations=count, state=state)
 
 
 class InEpochs(Plugin):
     def run_epoch(self, day: Day, chain: Chain, epoch: Epoch) -> Chain:
-        state, epochs, migrants = chain.state or (None, 0, ())
-        moves = epoch.moves if self.seconds is None else min(epoch.moves, _MOST_MOVES)
-        sandbox, stop_at = self._begin(
-            chain, epoch, epoch=epochs, moves=moves, progress=epoch.begin, state=state, migrants=migrants
-        )
-        answers = list(sandbox.answers(stop_at))
-        finished = answers.pop() if answers and isinstance(answers[-1], Finished) else None
-        if finished is None:
+        state = chain.state or State(Account())
+        moves = epoch.moves if self.time_limit is None else min(epoch.moves, _MOST_MOVES)
+        task = {"epoch": state.epochs, "moves": moves, "state": state.pickled, "migrants": state.migrants}
+        sandbox, stop_at = self._begin(chain, 1 - epoch.begin, progress=epoch.begin, **task)
+        heard = _Listener(sandbox, chain)
+        heard.listen(stop_at)
+        done = chain.evaluations + (moves if heard.finished else 0)
+        account = heard.account(lambda news: state.decoder_calls + news.decoder_calls or done, sandbox.cpu_seconds())
+        calls = state.decoder_calls + (heard.news[-1].decoder_calls if heard.news else 0)
+        chain = replace(chain, best=heard.best, evaluations=done)
+        if heard.finished is None:
             sandbox.close()
-            chain = replace(chain, state=_Ended(overran=True))
-        else:
-            sandbox.give_back()
-            chain = replace(
-                chain,
-                state=_Between(finished.state, epochs + 1),
-                evaluations=chain.evaluations + moves,
-                migrants_adopted=chain.migrants_adopted - finished.declined,
-            )
-        return _improved(chain, answers[-1].plan) if answers else chain
+            account.has_ended, account.overran = True, heard.failure is None
+            return replace(chain, state=State(account, calls))
+        sandbox.give_back()
+        state = State(account, calls, pickled=heard.finished.state, epochs=state.epochs + 1)
+        return replace(chain, state=state, migrants_adopted=chain.migrants_adopted - heard.finished.declined)
 
     def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
         """Without a `migrate` of its own, an island takes over the state of one that has a cheaper schedule."""
-        if not (isinstance(sender, Chain) and isinstance(sender.state, _Between) and isinstance(chain.state, _Between)):
+        if not (isinstance(sender, Chain) and all(one.state and one.state.pickled for one in (chain, sender))):
             return None
-        ours, theirs = chain.state, sender.state.state
+        ours, theirs = chain.state, sender.state.pickled
         if self.loaded.can_migrate:
             return replace(chain, state=ours._replace(migrants=(*ours.migrants, theirs)))
         if sender.best and (chain.best is None or sender.best.cost < chain.best.cost):
-            return replace(chain, best=sender.best, state=ours._replace(state=theirs))
+            return replace(chain, best=sender.best, state=ours._replace(pickled=theirs))
         return None
 
 
 def load(algorithm: str | Callable[..., Any]) -> Plugin:
     """The only way by which users' code comes to be run. Raises `InputError` if it cannot be imported."""
     code = code_of(algorithm)
-    weakref.finalize(code, release, code.token)
+    weakref.finalize(code, release, code.token).atexit = False  # a child ends by itself when this process does
     try:
-        sandbox = Sandbox.take(code)
+        sandbox = Sandbox.take(code, is_first=True)
     except Failure as failure:
         raise InputError(f"the algorithm {failure.failed.error}") from None
     sandbox.give_back()
+    if place := code.unseeded_generator:
+        note = f"Note: {place} is given no seed, so runs that draw from it will not repeat. Use run.random."
+        logging.getLogger("distributed_solver").warning(printable(note))
     form = InEpochs if sandbox.loaded.in_epochs else Function
-    return form(code.label, features=REAL_DAY_FEATURES, code=code, loaded=sandbox.loaded)
-
-
-def _improved(chain: Chain, plan: Plan) -> Chain:
-    improvement = Improvement(chain.evaluations, plan.cost, plan.makespan)
-    return replace(chain, best=plan, improvements=(*chain.improvements, improvement))
+    return form(code.name, features=sandbox.loaded.features, code=code, loaded=sandbox.loaded)
 
 
 def _plain(name: str, value: Any) -> Any:

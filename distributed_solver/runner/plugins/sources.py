@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ...problem.errors import InputError
 from ...problem.text import printable
 
-_PACKAGE = __name__.partition(".")[0]
+PACKAGE = __name__.partition(".")[0]
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 
 
@@ -40,7 +40,7 @@ def read_source(file: str, folders: list[str] | None = None) -> Source:
 def locate(module: str, folders: Sequence[str]) -> ModuleSpec | None:
     """Where `module` is, in `folders` or on the import path. Nothing is imported."""
     top, *rest = module.split(".")
-    if top in sys.stdlib_module_names or top in (_PACKAGE, "__main__", ""):
+    if top in sys.stdlib_module_names or top in (PACKAGE, "__main__", ""):
         return None
     spec = PathFinder.find_spec(top, [*folders, *sys.path])
     with suppress(ImportError, ValueError):
@@ -77,10 +77,10 @@ def collect(modules: Iterable[str], folders: Sequence[str], own_package: str = "
     return sources
 
 
-def imports_of(module: str, source: Source) -> Iterator[str]:
+def imports_of(module: str, source: Source, *, at_the_top: bool = False) -> Iterator[str]:
     """With the names taken from each, since they may be modules too."""
-    package = module if source.folders else module.rpartition(".")[0]
-    for node in ast.walk(ast.parse(source.text)):
+    package, tree = module if source.folders else module.rpartition(".")[0], ast.parse(source.text)
+    for node in tree.body if at_the_top else ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

@@ -5,6 +5,7 @@ import pickle
 from typing import Any
 
 from ... import __version__
+from ...processes import PRINTED
 from ...search.algorithms import compile_kernels, find, is_compiled
 from .calls import attempt
 from .messages import Algorithms
@@ -13,6 +14,7 @@ from .messages import Algorithms
 class Worker:
     def __init__(self) -> None:
         self._shared: Any = None
+        PRINTED.keep()  # Ray's own forwarding drops lines, and is late with the last ones
 
     def version(self) -> str:
         return __version__
@@ -43,7 +45,7 @@ class Worker:
         if shared is not None:
             self._shared = pickle.loads(shared)
         function, arguments = pickle.loads(request)
-        return pickle.dumps(attempt(function, self._shared, *arguments))
+        return pickle.dumps((attempt(function, self._shared, *arguments), PRINTED.take()))
 
 
 class Compiler:

@@ -24,6 +24,7 @@ class Done(NamedTuple):
     value: Any
     seconds: float
     host: str
+    cpu_seconds: float = 0.0  # of the calling thread
 
 
 class Failed(NamedTuple):
@@ -61,7 +62,9 @@ class Call(NamedTuple):
 
 def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
     began = time.perf_counter()  # on Windows, `monotonic` may tick only 64 times a second
+    cpu_before = time.thread_time()
     try:
-        return Done(function(*arguments), time.perf_counter() - began, socket.gethostname())
+        value = function(*arguments)
+        return Done(value, time.perf_counter() - began, socket.gethostname(), time.thread_time() - cpu_before)
     except Exception as error:
         return Failed.by(error)

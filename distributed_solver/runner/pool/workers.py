@@ -157,7 +157,10 @@ class Workers:
                 self._send(actor, self._running[actor])
             case Answer(actor, pickled) if actor in self._running:
                 self._free.append(actor)
-                self._running.pop(actor).then(pickle.loads(pickled))
+                outcome, printed = pickle.loads(pickled)
+                if printed:
+                    print(printed, end="", file=sys.stderr, flush=True)
+                self._running.pop(actor).then(outcome)
                 self._dismiss_spare()
             case Ready(actor) if not self._broken:
                 self._held[actor], self._start_by = None, math.inf

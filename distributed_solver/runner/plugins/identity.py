@@ -1,26 +1,97 @@
-"""A hash of what a function does, the same in every process. Its pickle is not: that holds paths and random ids."""
+"""When two runs of a user's algorithm ran the same code, whatever it was called and wherever it lay.
+
+Code in a file is known by its text and that of the modules that it imports: the text digest. A function or class
+that is passed as such may hold anything in memory, so it is known by what it does: the behaviour digest. Runs store
+both, by which either form finds the runs of the other. They also store any further file that they loaded, which
+cannot be known beforehand. `stored_digest` makes one digest of all this.
+"""
 
 import copyreg
 import dis
 import hashlib
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from importlib import import_module
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
+
+from ...results.known import StoredCode
+from .sources import Source, collect, is_library
 
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__firstlineno__", "__slotnames__", "_abc_impl"}
 
 
-class Fingerprint:
-    """Of `value` and all that it refers to. What is defined outside the modules `by_value` counts by its name."""
+def digest_of(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
 
-    def __init__(self, value: object, by_value: Collection[str]) -> None:
+
+def text_digest(attribute: str, module: str, sources: Mapping[str, Source]) -> str:
+    """The name of the algorithm's own module does not count, so its file may be renamed."""
+    texts = sorted(("" if name == module else name, source.text) for name, source in sources.items() if source.text)
+    return digest_of(attribute, texts or module)
+
+
+def file_digest(file: Path) -> str:
+    try:
+        return digest_of(file.read_bytes())
+    except OSError:
+        return ""
+
+
+def stored_digest(
+    own: str, text: str | None, behaviour: str | None, home: str, stored: Mapping[str, StoredCode]
+) -> str:
+    """The digest under which a store has this code's runs, or a new one. `own` is that of its form."""
+
+    def is_the_same(digest: str, code: StoredCode) -> bool:
+        if own == behaviour:
+            return any(behaviour == other for _, other in code.digests)
+        return digest.startswith(own) or (behaviour is not None and (text, behaviour) in code.digests)
+
+    candidates = {digest: code.files for digest, code in stored.items() if is_the_same(digest, code)}
+    now = {path: file_digest(Path(home, path)) for files in candidates.values() for path, _ in files}
+    for digest, files in candidates.items():
+        if all(now[path] == then for path, then in files):
+            return digest
+    digest = own
+    while digest in stored or (now and digest == own):
+        digest = f"{own}-{digest_of(digest, sorted(now.items()))}"
+    return digest
+
+
+def global_generator(module: str) -> object:
+    return import_module(module).shuffle.__self__
+
+
+def owner_of_generator(value: object) -> str | None:
+    """The module whose functions draw from `value`, if it is one of the global generators."""
+    is_generator = type(value).__name__ in ("Random", "RandomState")
+    return next((name for name in ("random", "numpy.random") if is_generator and value is global_generator(name)), None)
+
+
+class Fingerprint:
+    """What `value` and all that it refers to do, the same in every process. A pickle holds paths and random ids.
+
+    What is defined in `module` or in the script counts by its content, and anything else by its name.
+    """
+
+    def __init__(self, value: object, module: str) -> None:
         self.modules: set[str] = set()  # that it may need imported
-        self._by_value = by_value
+        self._package = module.partition(".")[0]
+        is_installed = is_library(getattr(sys.modules.get(module), "__file__", None) or "")
+        self._by_value = {"__main__"} if is_installed else {"__main__", module}
         self._open: list[int] = []
         self._known: dict[int, tuple[object, str]] = {}  # holding the object keeps its id from being reused
-        self.digest = self._of(value)
+        self._hash = self._of(value)
+
+    def sources(self) -> dict[str, Source]:
+        """Of the user's other modules that it needs."""
+        return collect(self.modules, [], own_package=self._package)
+
+    def digest(self, sources: Mapping[str, Source]) -> str:
+        return text_digest(self._hash, "", sources)
 
     def _of(self, value: object) -> str:
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
@@ -41,6 +112,8 @@ class Fingerprint:
             yield from value
         elif type(value) is dict:
             yield from value.items()
+        elif owner := owner_of_generator(value):  # each run seeds it, so its state does not count
+            yield owner
         elif isinstance(value, ModuleType):
             self.modules.add(value.__name__)
             self.modules.update(name for name in list(sys.modules) if name.startswith(f"{value.__name__}."))
