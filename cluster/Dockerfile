@@ -8,7 +8,8 @@ RUN apt-get update && apt-get install --yes --no-install-recommends wget && rm -
 
 COPY pyproject.toml constraints.txt README.md LICENSE /src/
 COPY distributed_solver /src/distributed_solver
-RUN pip install --no-cache-dir --constraint /src/constraints.txt /src && useradd --create-home --uid 1000 solver
+RUN pip install --no-cache-dir --constraint /src/constraints.txt '/src[cluster]' \
+    && useradd --create-home --uid 1000 solver
 
 USER 1000
 WORKDIR /home/solver

@@ -29,7 +29,7 @@ available_node_types:
       InstanceType: m6i.xlarge
       BlockDeviceMappings: &disk
         - DeviceName: /dev/sda1
-          Ebs: { VolumeSize: 150 }
+          Ebs: { VolumeSize: 256 } # as in Ray's own defaults, whose machine image this uses
   worker:
     min_workers: 0
     max_workers: 10
@@ -45,7 +45,7 @@ rsync_exclude: ["**/.git"]
 rsync_filter: [.gitignore]
 
 setup_commands:
-  - pip install --constraint ~/solver/constraints.txt ~/solver
+  - pip install --constraint ~/solver/constraints.txt ~/solver'[cluster]'
 head_setup_commands:
   - pip install boto3 # the head starts the workers
 

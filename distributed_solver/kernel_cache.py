@@ -8,16 +8,23 @@ import hashlib
 import os
 import platform
 import re
+import secrets
 import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
+from itertools import count
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 from platformdirs import user_cache_path
+
+from .problem.errors import InputError
+
+SILENCE = 20.0  # seconds without a sign of life, after which a process that compiles is taken to be dead
 
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^ *from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
@@ -40,15 +47,68 @@ def cache_folder(module: Path) -> Path:
 
 
 def is_cached(module: Path) -> bool:
+    require_compiler()
     return (cache_folder(module) / "done").exists()
 
 
 def fill_cache(module: Path, run_every_kernel: Callable[[], None]) -> None:
-    """One process compiles, and others that come meanwhile wait for it."""
-    with FileLock(cache_folder(module) / "lock"):  # Numba's own writes to the cache are not locked
-        if not is_cached(module):
-            run_every_kernel()
-            (cache_folder(module) / "done").touch()
+    """One process compiles, and others that come meanwhile wait for it: Numba's own writes are not locked."""
+    folder = cache_folder(module)
+    for attempt in count():
+        if is_cached(module):
+            return
+        # A lock that its holder can no longer free is left alone, and all who waited for it move on to the next.
+        with _turn(folder / f"lock-{attempt}", folder / "pulse") as is_ours:
+            if is_ours and not is_cached(module):
+                run_every_kernel()
+                (folder / "done").touch()
+
+
+@contextmanager
+def _turn(path: Path, pulse: Path) -> Iterator[bool]:
+    """Hold the lock, or give False once its holder shows no sign of life.
+
+    Where a file system lacks `flock`, a lock is a file that stays behind when its holder dies on another machine.
+    """
+    lock: BaseFileLock = FileLock(path)
+    while True:
+        before = _read(pulse)
+        try:
+            lock.acquire(timeout=SILENCE)
+            break
+        except Timeout:
+            if _read(pulse) == before:
+                yield False
+                return
+        except (NotImplementedError, OSError):
+            if isinstance(lock, SoftFileLock):
+                raise
+            lock = SoftFileLock(path.with_suffix(".soft"))
+    has_ended = threading.Event()
+
+    def beat() -> None:
+        while not has_ended.wait(SILENCE / 10):
+            with suppress(OSError):
+                pulse.write_text(secrets.token_hex(8))  # not the time, since machines disagree on that
+
+    (beating := threading.Thread(target=beat, daemon=True)).start()
+    try:
+        yield True
+    finally:
+        has_ended.set()
+        beating.join()  # a process with threads is not forked
+        lock.release()
+
+
+def _read(pulse: Path) -> str | None:
+    with suppress(OSError):
+        return pulse.read_text()
+    return None
+
+
+def require_compiler() -> None:
+    if os.environ.get("NUMBA_DISABLE_JIT", "").strip().lstrip("0"):
+        raise InputError("NUMBA_DISABLE_JIT is set, but the search and the proofs run only as compiled code. Unset it.")
 
 
 def sources(module: Path) -> set[Path]:

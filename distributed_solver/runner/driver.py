@@ -6,8 +6,8 @@ from datetime import timedelta
 from ..problem.encoding import Encoding
 from ..results.result import Result
 from .islands import Islands
-from .plugins.forms import Function
 from .plugins.context import GRACE
+from .plugins.forms import Function
 from .pool.workers import Workers
 from .run import Run, Spread
 from .session import RAY_PAYS_OFF, Session, load_kernels

@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import ray
 import yaml
 from ray.autoscaler._private.kuberay.autoscaling_config import _derive_autoscaling_config_from_ray_cr
 from ray.autoscaler._private.util import prepare_config, validate_config
@@ -37,6 +38,19 @@ def test_a_launcher_file_meets_rays_schema_and_has_authentication_on(name):
     validate_config(config)
     assert config["auth_mode"] == "token"
     assert sum(kind["max_workers"] for kind in config["available_node_types"].values()) >= 2
+
+
+def test_the_key_that_is_copied_to_the_head_is_one_made_for_the_cluster():
+    text = (CLUSTER / "machines.yaml").read_text()
+    key = yaml.safe_load(text)["auth"]["ssh_private_key"]
+    assert ("/id_" in key, commands(r"(ssh-keygen .*)", text)[0][-1]) == (False, key)
+
+
+def test_aws_disks_are_as_large_as_ray_makes_them_for_its_default_image():
+    def sizes(file):
+        return [int(size) for size in re.findall(r"VolumeSize: (\d+)", file.read_text())]
+
+    assert min(sizes(CLUSTER / "aws.yaml")) >= max(sizes(Path(ray.__file__).parent / "autoscaler/aws/defaults.yaml"))
 
 
 def test_rays_autoscaler_reads_the_kubernetes_cluster():

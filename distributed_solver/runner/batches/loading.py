@@ -17,8 +17,8 @@ from ...formats.source import unremarked
 from ...problem.description import shortage_notes
 from ...problem.errors import Faults, InputError
 from ...problem.instance import Instance, with_objective
-from ...problem.values import as_objective
 from ...problem.text import counted, listed, printable, quoted
+from ...problem.values import as_objective
 from ...results.labels import spelt
 from ...results.record import hash_of, hash_without_name
 from ...results.store import Store
