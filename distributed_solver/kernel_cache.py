@@ -24,6 +24,10 @@ from platformdirs import user_cache_path
 
 from .problem.errors import InputError
 
+# Every kernel's module imports this one first, and would otherwise fail deep inside Numba.
+if os.environ.get("NUMBA_DISABLE_JIT", "").strip().lstrip("0"):
+    raise InputError("NUMBA_DISABLE_JIT is set, but the search and the proofs run only as compiled code. Unset it.")
+
 SILENCE = 20.0  # seconds without a sign of life, after which a process that compiles is taken to be dead
 
 _PACKAGE = Path(__file__).parent
@@ -47,7 +51,6 @@ def cache_folder(module: Path) -> Path:
 
 
 def is_cached(module: Path) -> bool:
-    require_compiler()
     return (cache_folder(module) / "done").exists()
 
 
@@ -104,11 +107,6 @@ def _read(pulse: Path) -> str | None:
     with suppress(OSError):
         return pulse.read_text()
     return None
-
-
-def require_compiler() -> None:
-    if os.environ.get("NUMBA_DISABLE_JIT", "").strip().lstrip("0"):
-        raise InputError("NUMBA_DISABLE_JIT is set, but the search and the proofs run only as compiled code. Unset it.")
 
 
 def sources(module: Path) -> set[Path]:

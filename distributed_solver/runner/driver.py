@@ -63,6 +63,9 @@ class Driver:
             self._hire((limit or 0) - reserve)
             if isinstance(run.earlier, PlanInForce) and not self.session.interrupted():
                 run.initial = repaired(self.session, self.encoding, run.earlier, run.initial)
+        if run.settings.plugin:  # a user's algorithm gets its whole limit from here, as in a batch
+            self.session.clock.restart()
+            reserve = 0
         run.seconds = self.began = self.now
         if limit is not None:
             self.deadline = max(limit - reserve, self.began + min(_LEAST_SEARCH, limit / 2))

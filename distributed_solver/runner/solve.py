@@ -9,7 +9,6 @@ from ..problem.day import Day
 from ..problem.description import shortage_notes
 from ..problem.encoding import encode
 from ..problem.errors import Faults, InputError
-from ..problem.features import require_known
 from ..problem.instance import Instance, with_objective
 from ..problem.schedule import Schedule
 from ..problem.values import as_objective
@@ -44,7 +43,7 @@ class Request:
 def solve(
     instance: Instance,
     *,
-    time_limit: float | None = None,
+    time_limit: float | str | None = None,
     iterations: int | None = None,
     algorithm: AnyAlgorithm = "auto",
     parameters: Mapping[str, Any] | None = None,
@@ -99,11 +98,11 @@ def solve(
 
 def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
     """A run, from the day to the saved result."""
-    settings, outputs = request.settings, request.outputs
+    settings, outputs = request.settings.for_day(request.instance), request.outputs
     instance, start, earlier = starting_point(request.instance, request.initial)
     for note in shortage_notes(instance):
         session.notify(note)
-    require_known(instance, settings.method.features, f"the algorithm {settings.algorithm}")
+    settings.require_able(instance)
     encoding = encode(instance)
     run = Run(settings, initial=encoding.plan(start) if start.visits else None, earlier=earlier)
     with _workers_for(session, request, encoding.day) as workers:

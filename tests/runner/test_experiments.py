@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from distributed_solver import Dock, InputError, Instance, Truck, batch, export, query, read_instance, solve
+from distributed_solver import Dock, InputError, Instance, Truck, batch, query, read_instance, solve
 from distributed_solver.cli import main
 from distributed_solver.results.labels import ContenderFacts, DayFacts, contender_names, day_names
+from distributed_solver.results.query import export
 from distributed_solver.runner.batches.variants import varied
 from tests.runner.support import easy_day, hard_day, rows, saved
 
