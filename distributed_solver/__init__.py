@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .problem.rules import check, cost
     from .problem.schedule import Schedule, Visit
     from .reports import report
-    from .results.query import query
+    from .results.query import export, query
     from .results.result import Result
     from .runner.batch import batch
     from .runner.replan import replan
@@ -37,7 +37,7 @@ _MODULES = {
     "problem.instance": ["Announcement", "Break", "Closure", "CrewStep", "Dock", "Instance", "Truck"],
     "problem.rules": ["check", "cost"],
     "problem.schedule": ["Schedule", "Visit"],
-    "results.query": ["query"],
+    "results.query": ["export", "query"],
     "results.result": ["Result"],
     "runner.batch": ["batch"],
     "runner.replan": ["replan"],
@@ -63,6 +63,7 @@ __all__ = [
     "check",
     "convert",
     "cost",
+    "export",
     "generate",
     "plot",
     "query",

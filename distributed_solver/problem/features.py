@@ -56,6 +56,13 @@ _WORDING = {
 
 def features(instance: Instance) -> frozenset[Feature]:
     """Those that bear on which schedules are valid or best. With none, the cost is a multiple of the makespan."""
+    known = vars(instance)  # kept as a cached_property would be, since every layer asks
+    if "_features" not in known:
+        known["_features"] = _used(instance)
+    return known["_features"]
+
+
+def _used(instance: Instance) -> frozenset[Feature]:
     trucks, docks, terms = [*instance.inbound, *instance.outbound], instance.docks, _terms(instance)
     paces = {instance.pace(truck) for truck in trucks}
     reads_due = bool(terms & {Feature.LATENESS, Feature.LATE_TRUCKS})
