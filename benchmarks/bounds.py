@@ -1,141 +1,115 @@
-"""The bounds against the reference instances: python -m benchmarks.bounds [--quick] [--seconds S] [PART]...
+"""Each set's mean gap between its best known costs and our bounds, alone or beside another checkout.
 
-`corners` and `tiny` take about 2 minutes each, `tardiness` and `published` up to 3, and `counting` a few seconds.
-`real`, `small` and `medium` run `solve` for `--seconds` on each of 7, 10 and 6 days; a proof ends a run early.
+    python -m benchmarks.bounds FOLDER [--against CHECKOUT] [--days N] [--seconds S] [--sets NAME ...]
+
+FOLDER is searched for tables named reference.csv or published.csv. They have the columns `instance`, `best_known` or
+`published`, and optionally `set` and `offset`. A day is INSTANCE.json beside its table, or in the folder SET there.
+
+Each day gets about the method and the time that `solve` would give it in 10 s, without the search. Two checkouts run
+at the same time, so use a machine with two free cores. It exits with 1 if a bound is above a known cost.
 """
 
 import argparse
 import csv
-import math
+import json
+import os
+import re
+import subprocess
+import sys
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 
-from distributed_solver import InputError, bound, read_instance, solve
-
-INSTANCES = Path(__file__).parents[2] / "shared" / "instances"
-
-
-def references(*sets, table="reference.csv"):
-    with (INSTANCES / table).open() as file:
-        rows = [row for row in csv.DictReader(file) if row["set"] in sets]
-    folder = (INSTANCES / table).parent
-    return [(read_instance(folder / row["set"] / f"{row['instance']}.json"), row) for row in rows]
+EXACT_TRUCKS, MILP_TRUCKS, PRICED_PAPER_TRUCKS = 30, 12, 300
+EXACT_TIME = 2  # times that of a relaxation
 
 
-def line(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
+def known_days(folder):
+    """By set, each day's file with its best known cost and the part of that which no schedule can change."""
+    sets = defaultdict(list)
+    for table in sorted([*folder.rglob("reference.csv"), *folder.rglob("published.csv")]):
+        with table.open() as file:
+            for row in csv.DictReader(file):
+                best, offset = row.get("best_known") or row.get("published", ""), float(row.get("offset") or 0)
+                path = table.parent / row.get("set", "") / f"{row['instance']}.json"
+                if re.fullmatch(r"[\d.]+", best) and float(best) > 0 and path.exists():
+                    name = row.get("set") or row["instance"].rpartition("-")[0]
+                    sets[name].append((str(path.resolve()), float(best) + offset, offset))
+    return sets
 
 
-def header(*names):
-    print()
-    line(*names)
-    line(*["---"] * len(names))
+def lower_bound(path, best, seconds):
+    """With only the public functions, which every release has. None if this checkout cannot take the day."""
+    from distributed_solver import InputError, bound, read_instance
 
-
-def proofs(name, days, formulation, limit):
-    results = [bound(instance, formulation=formulation, time_limit=limit) for instance, _ in days]
-    verdicts = [str(result.cost) if result.status == "optimal" else result.status for result in results]
-    right = sum(verdict == row["best_known"] for verdict, (_, row) in zip(verdicts, days, strict=True))
-    line(name, formulation, limit, f"{right} of {len(days)}", f"{max(result.seconds for result in results):.1f}")
-
-
-def tiny(first, _seconds):
-    header("set", "model", "limit (s)", "proven and right", "slowest (s)")
-    proofs("`tiny`", references("tiny")[first], "compact", 10)
-    proofs("`tiny`", references("tiny")[::2][first], "paper", 60)
-
-
-def corners(first, _seconds):
-    header("set", "model", "limit (s)", "proven and right", "slowest (s)")
-    proofs("`corners`", references("corners", table="real/reference.csv")[first], "compact", 10)
-
-
-def solved(days, seconds):
-    """Each day's result with its row, once it is printed."""
-    header("instance", "status", "cost", "bound", "above the bound", "reference bound", "seconds")
-    for instance, row in days:
-        result = solve(instance, time_limit=seconds)
-        figures = result.cost, result.lower_bound, f"{above(result):.1%}", row["lower_bound"], f"{result.seconds:.1f}"
-        line(row["instance"], result.status, *figures)
-        yield result, row
-
-
-def above(result, cost=None):
-    return float(cost or result.cost) / result.lower_bound - 1 if result.lower_bound else math.inf
-
-
-def real(first, seconds):
-    runs = list(solved(references("shift", "replan", table="real/reference.csv")[first], seconds))
-    least = [above(result, row["best_known"]) for result, row in runs if row["instance"].endswith("-s")]
-    print(f"\nOn `-s`, the optimum is at most {max(least):.1%} above the bound.")
-    if larger := [(result, row) for result, row in runs if not row["instance"].endswith("-s")]:
-        below = sum(result.lower_bound < float(row["lower_bound"]) for result, row in larger)
-        print(f"On the others, our cost is {mean(above(result) for result, _ in larger):.1%} above it.")
-        print(f"{below} bounds are below the reference bound.")
-
-
-def small(first, seconds):
-    results = [result for result, _ in solved(references("small")[first], seconds)]
-    proven, widest = sum(result.status == "optimal" for result in results), max(map(above, results))
-    print(f"\n{proven} of {len(results)} proven optimal; the widest gap is {widest:.1%}.")
-
-
-def medium(first, seconds):
-    gaps = [above(result) for result, _ in solved(references("medium")[first], seconds)]
-    print(f"\nOur makespan is {mean(gaps):.1%} above the bound on average.")
-
-
-def tardiness(first, seconds):
-    """With the processor time that `solve` would give the relaxation, and without its search."""
-    header("instance", "published", "bound", "above the bound", "seconds")
-    gaps = []
-    for instance, row in references("tardiness", table="classic/published.csv")[first]:
-        if len(instance.outbound) <= 50:
-            result = bound(instance, formulation="relaxed", time_limit=max(seconds / 5, 2))
-            gaps.append(above(result, row["published"]))
-            line(row["instance"], row["published"], result.lower_bound, f"{gaps[-1]:.1%}", f"{result.seconds:.1f}")
-    print(f"\nThe published value is {mean(gaps):.1%} above the bound on average.")
-
-
-def published(first, _seconds):
-    header("instance", "best known", "relaxed", "compact", "tree")
-    days = [
-        (day, int(row["published"]) + int(row["offset"]))
-        for day, row in references("openshop", "pcmax", "tardiness", table="classic/published.csv")
-    ]
-    false = 0
-    for instance, best in days[first]:
-        bounds = [proven_in(2.5, instance, formulation) for formulation in ("relaxed", "compact", "tree")]
-        false += sum(each != "refused" and (each is None or each > best) for each in bounds)
-        line(instance.name, best, *bounds)
-    print(f"\n{false} bounds are false.")
-
-
-def proven_in(seconds, instance, formulation):
     try:
-        return bound(instance, formulation=formulation, time_limit=seconds).lower_bound
+        day = read_instance(path)
+        counted = bound(day, formulation="counting").lower_bound
     except InputError:
+        return None
+    trucks = len(day.inbound) + len(day.outbound)
+    is_worth_trying = {
+        "tree": trucks <= EXACT_TRUCKS,
+        "compact": trucks <= MILP_TRUCKS,
+        "relaxed": trucks <= PRICED_PAPER_TRUCKS or set(day.weights) != {"makespan"},
+    }
+    for formulation in (name for name in is_worth_trying if is_worth_trying[name] and counted < best):
+        try:
+            limit = seconds if formulation == "relaxed" else EXACT_TIME * seconds
+            return float(bound(day, formulation=formulation, time_limit=limit, workers=1).lower_bound)
+        except InputError:
+            continue
+    return float(counted)
+
+
+def bounds_from(checkout, days, seconds):
+    """By file. This script runs again, in a process that imports the other checkout's package."""
+    jobs = json.dumps([(path, best, seconds) for path, best, _ in days])
+    environment = os.environ | {"PYTHONPATH": str(checkout.resolve())}
+    command = [sys.executable, "-P", __file__, "--worker"]
+    answer = subprocess.run(command, input=jobs, stdout=subprocess.PIPE, text=True, env=environment, check=True)
+    return json.loads(answer.stdout)
+
+
+def mean_gap(days, bounds):
+    """As a share of the best known cost, so that one bound near 0 cannot swamp a set."""
+    if any(bounds[path] is None for path, _, _ in days):
         return "refused"
+    return f"{mean((best - bounds[path]) / (best - offset) for path, best, offset in days):.2%}"
 
 
-def counting(first, _seconds):
-    header("instance", "bound", "reference bound", "best known", "above the bound", "seconds")
-    below = slowest = 0
-    for instance, row in references("medium", "planted", "large", "public")[first]:
-        result = bound(instance, formulation="counting")
-        gap = f"{float(row['best_known']) / result.lower_bound - 1:.1%}"
-        line(row["instance"], result.lower_bound, row["lower_bound"], row["best_known"], gap, f"{result.seconds:.2f}")
-        below += row["set"] in ("planted", "large") and result.lower_bound < float(row["lower_bound"])
-        slowest = max(slowest, result.seconds)
-    print(f"\nOn `planted` and `large`, {below} below the reference bound. Slowest {slowest:.2f} s.")
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--against", type=Path, help="another checkout")
+    parser.add_argument("--days", type=int, default=4, help="of each set, evenly spread")
+    parser.add_argument("--seconds", type=float, default=2.8, help="for a relaxation; exact methods get twice as long")
+    parser.add_argument("--sets", nargs="+", help="only these")
+    parser.add_argument("--each", action="store_true", help="also print each day's bounds")
+    options = parser.parse_args()
+    sets = {
+        name: [days[place] for place in sorted({turn * len(days) // options.days for turn in range(options.days)})]
+        for name, days in known_days(options.folder).items()
+        if not options.sets or name in options.sets
+    }
+    if not sets:
+        parser.error(f"{options.folder} has no table of known costs for such days")
+    days, checkouts = [day for each in sets.values() for day in each], [Path(__file__).parents[1]]
+    checkouts += [options.against] if options.against else []
+    with ThreadPoolExecutor() as threads:
+        results = list(threads.map(lambda checkout: bounds_from(checkout, days, options.seconds), checkouts))
+    rows = [["set", "days", "mean gap", "in the other checkout"][: 2 + len(results)], ["---"] * (2 + len(results))]
+    rows += [[name, len(each), *(mean_gap(each, bounds) for bounds in results)] for name, each in sets.items()]
+    rows += [[Path(path).stem, best, *(bounds[path] for bounds in results)] for path, best, _ in days if options.each]
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|")
+    if false := [Path(path).stem for path, best, _ in days if (results[0][path] or 0) > best]:
+        sys.exit(f"The bound is above the known cost on {', '.join(false)}.")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (corners, real, tardiness, small, medium, tiny, counting, published)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default all")
-    parser.add_argument("--quick", action="store_true", help="only see that it runs")
-    parser.add_argument("--seconds", type=float, default=60, help="the time limit of `solve`")
-    arguments = parser.parse_args()
-    for name in arguments.parts or parts:
-        parts[name](slice(1 if arguments.quick else None), 20 if arguments.quick else arguments.seconds)
+    if sys.argv[1:] == ["--worker"]:
+        json.dump({job[0]: lower_bound(*job) for job in json.load(sys.stdin)}, sys.stdout)
+    else:
+        main()

@@ -39,7 +39,7 @@ def infeasibility(encoding: Encoding, trucks: Trucks | None = None) -> str | Non
 def no_way_through(encoding: Encoding, trucks: Trucks) -> str | None:
     """A cause that no floor space would mend."""
     day = encoding.day
-    if len(lines := np.flatnonzero(~day.handles.any(axis=0)[day.line_product])):
+    if len(lines := np.flatnonzero(day.handles.sum(axis=0)[day.line_product] == 0)):
         products = listed("product", (encoding.products[product] for product in np.unique(day.line_product[lines])))
         return f"no dock handles {products}, so {truck_name(encoding, day.line_truck[lines[0]])} cannot be served"
     if day.real is None:
@@ -57,7 +57,7 @@ def _no_door(encoding: Encoding, trucks: Trucks) -> str | None:
     for line in np.flatnonzero(~possible.any(axis=0))[:1]:
         truck, product, key = day.line_truck[line], day.line_product[line], list(encoding.loads)[day.line_truck[line]]
         side, kind, docks, whys = key[0], instance.fleet[key].door_type, np.flatnonzero(day.handles[:, product]), set()
-        for dock in docks:
+        for dock in docks.tolist():
             if not instance.docks[dock].doors_for(side, kind):
                 whys.add(f"there is no {side} door" + (f" of type {quoted(kind)}" if kind else ""))
             elif trucks.has_crew[dock, truck]:

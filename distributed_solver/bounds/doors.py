@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..problem.day import EVERY_DOOR, UNLIMITED, Day, Integers, Plan, as_real, ends_with_breaks, plan_of
 from ..problem.encoding import Encoding
 from ..problem.rules import check
-from .tuning import CLOSURE_EFFORT
+from .tuning import CLOSURE_EFFORT, EFFORT_OF_ANY_DOOR
 
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
@@ -78,7 +78,8 @@ class Calendar:
         real, self._groups = self.real, []
         if len(real.closed) or len(real.breaks) or len(real.roster):
             is_common = real.closed[:, 2] == EVERY_DOOR
-            if len(np.unique(real.closed[~is_common, :3], axis=0)) * len(day.release) > CLOSURE_EFFORT:
+            own = len(np.unique(real.closed[~is_common, :3], axis=0))
+            if own * (len(day.release) + EFFORT_OF_ANY_DOOR) > CLOSURE_EFFORT:
                 day = day._replace(real=real._replace(closed=real.closed[is_common]))
             self._groups = door_groups(day)
 

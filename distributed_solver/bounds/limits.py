@@ -42,8 +42,8 @@ def serial_horizon(trucks: Trucks) -> int:
     day, real, visits = trucks.day, trucks.real, trucks.most_visits
     pause = max(day.changeover, day.transfer, int(day.travel.max()))
     work = int((trucks.work + real.visit_time * (visits - 1) + pause * visits).sum())
-    fixed = [real.pinned_goods[:, 0], real.roster[:, 1], real.leave_by[:, 2], real.left_at, [real.rates.last_pinned]]
-    horizon = max(int(day.release.max()), int(np.concatenate(fixed).max()) + pause) + work
+    fixed = [real.pinned_goods[:, 0], real.roster[:, 1], real.leave_by[:, 2], real.left_at]
+    horizon = max(int(day.release.max()), int(np.concatenate(fixed).max(initial=real.rates.last_pinned)) + pause) + work
     for since, until in sorted([*real.closed[:, 3:].tolist(), *real.breaks[:, 1:].tolist()]):
         if since <= horizon:
             horizon = max(horizon, until + pause + work)

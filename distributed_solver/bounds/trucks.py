@@ -3,12 +3,13 @@
 from functools import cached_property
 from itertools import combinations
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
 from ..problem.day import Day, Integers, as_real, ends_with_breaks
 from .doors import NEVER, Calendar, Flags
-from .tuning import COVER_EFFORT, EARLIER_JOBS, MOST_COVERS
+from .tuning import COVER_EFFORT, EARLIER_JOBS, MOST_COVERS, SUPPLY_EFFORT
 
 
 def shortest_paths(travel: Integers) -> Integers:
@@ -41,6 +42,13 @@ def fewest_docks(allowed: Flags, line_truck: Integers, uncovered: Flags) -> Inte
     return fewest
 
 
+class InStock(NamedTuple):
+    """[line]: when its product can first be there to load, or 0 for a line that needs no goods."""
+
+    some: Integers
+    whole: Integers
+
+
 class Trucks:
     """Arrays by dock come first by dock. A time that cannot come is `NEVER`."""
 
@@ -52,7 +60,7 @@ class Trucks:
         self.units = self.total(day.line_units)
         self.work = self.length(slice(None), self.units)  # of a visit that moves the whole load
         self.staffed = np.unique(self.real.roster[:, 0])  # the docks whose crew is limited
-        self._earlier_jobs = earlier_jobs
+        self._earlier_jobs, self._supplies = earlier_jobs, dict[int | None, InStock]()
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -128,7 +136,8 @@ class Trucks:
         """[dock, truck]: it is released and can have driven there, a door is open, and some of its goods are in."""
         day, starts = self.day, self._at_an_open_door.copy()
         for dock, lines in enumerate(self.allowed):
-            goods = np.where(lines, self.in_stock(np.where(self.confined, day.line_units, 1), dock), NEVER)
+            stock = self._in_stock(dock)
+            goods = np.where(lines, np.where(self.confined, stock.whole, stock.some), NEVER)
             first = np.minimum.reduceat(goods, day.first_line[:-1])
             sure = np.maximum.reduceat(goods * (lines & self.confined), day.first_line[:-1])
             ready = np.max([starts[dock], first, sure], axis=0)
@@ -140,7 +149,7 @@ class Trucks:
         """[dock, truck]: the same for a visit that moves the whole load."""
         day, starts = self.day, np.where(self.most == self.units, self.earliest_start, NEVER)
         for dock in range(len(starts)):
-            goods = np.maximum.reduceat(self.in_stock(day.line_units, dock), day.first_line[:-1])
+            goods = np.maximum.reduceat(self._in_stock(dock).whole, day.first_line[:-1])
             starts[dock] = self.calendar.earliest(dock, np.maximum(starts[dock], goods), self.work)
         return starts
 
@@ -158,7 +167,7 @@ class Trucks:
         day, starts, legs = self.day, self.earliest_start, np.maximum(self.fewest_visits, 2) - 1
         route = starts.min(axis=0) + self.work + (self.real.visit_time + shortest_leg(day)) * legs
         sure_visits = np.where(self.least > 0, self._ends(starts, self.shortest), 0).max(axis=0)
-        all_goods = np.maximum.reduceat(self.in_stock(day.line_units), day.first_line[:-1])
+        all_goods = np.maximum.reduceat(self._in_stock().whole, day.first_line[:-1])
         last_visit = all_goods + np.where(self.reach, self.shortest, NEVER).min(axis=0)
         return np.where(self.most_visits > 1, np.max([route, sure_visits, last_visit], axis=0), NEVER).clip(max=NEVER)
 
@@ -202,13 +211,16 @@ class Trucks:
         """[truck]: when goods that it unloads can first be in the dock's stock."""
         return self._at_an_open_door[dock] + self.shortest[dock] + self.day.transfer
 
-    def in_stock(self, units: Integers, dock: int | None = None) -> Integers:
-        """[line]: when so many `units` of its product can first have reached the dock, or all docks together.
+    def _in_stock(self, dock: int | None = None) -> InStock:
+        """At the dock, or at all docks together."""
+        if self.allowed.size > SUPPLY_EFFORT:
+            dock = None
+        if dock not in self._supplies:
+            self._supplies[dock] = self._supply(dock)
+        return self._supplies[dock]
 
-        It is 0 for the lines that need no goods.
-        """
-        day, real = self.day, self.real
-        docks = slice(None) if dock is None else slice(dock, dock + 1)
+    def _supply(self, dock: int | None) -> InStock:
+        day, real, docks = self.day, self.real, slice(None) if dock is None else slice(dock, dock + 1)
         arrivals = np.full(len(day.line_units), NEVER)
         for each in range(len(day.capacity))[docks]:
             sooner = np.minimum(arrivals, self.earliest_arrival(each)[day.line_truck])
@@ -219,10 +231,9 @@ class Trucks:
         product = np.concatenate([np.arange(len(stock)), pins[:, 2], day.line_product[lines]])
         order = np.lexsort((time, product))
         so_far = np.concatenate([[0], np.cumsum(np.concatenate([stock, pins[:, 3], day.line_units[lines]])[order])])
-        first, wanted = np.searchsorted(product[order], np.arange(len(stock) + 1)), day.line_product[self.taken]
-        place, times = np.searchsorted(so_far, so_far[first[wanted]] + units[self.taken]) - 1, np.zeros_like(units)
-        times[self.taken] = np.where(place < first[wanted + 1], np.append(time[order], NEVER)[place], NEVER)
-        return times
+        first, wanted = np.searchsorted(product[order], np.arange(len(stock) + 1)), day.line_product
+        place = np.searchsorted(so_far, so_far[first[wanted]] + [np.ones_like(wanted), day.line_units]) - 1
+        return InStock(*self.taken * np.where(place < first[wanted + 1], np.append(time[order], NEVER)[place], NEVER))
 
     def _ends(self, starts: Integers, work: Integers) -> Integers:
         """[dock, truck]"""

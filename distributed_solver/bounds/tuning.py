@@ -12,7 +12,8 @@ RELAXATION_SHARE = 0.25  # of the time, where a MILP follows
 IDLE_AFTER = 2  # times the makespan's bound: a closure or break that begins so late is not expected to bind
 
 # Counting. Effort is counted in array entries or steps, so that the bound never depends on the clock.
-CLOSURE_EFFORT = 10**7  # trucks times groups of doors; beyond it, only the closures of all doors count
+CLOSURE_EFFORT, EFFORT_OF_ANY_DOOR = 10**6, 4_000  # trucks times doors; beyond it, a door's own closures are left out
+SUPPLY_EFFORT = 500_000  # lines times docks; beyond it, goods count as soon as they can reach any dock
 COVER_EFFORT, MOST_COVERS = 2 * 10**7, 300  # lines looked at, and sets of docks tried, for a truck's fewest visits
 EARLIER_JOBS = 3  # how far back a chain of `after` is followed
 ZONE_EFFORT, EFFORT_OF_ANY_ZONE = 120_000, 5_000  # in lines

@@ -42,7 +42,7 @@ def supplier_bounds(encoding: Encoding, trucks: Trucks, to_beat: int) -> Iterato
     # From this origin, unloading that takes some door time has its goods in stock at just that time.
     origin = int(starts[inbound].min()) + day.transfer - day.changeover
     unloading, loading = (
-        Stage(work[who] * 1.0, earliest, int(day.doors[side] @ trucks.reach[:, who].any(axis=1)))
+        Stage(work[who].astype(np.float64), earliest, int(day.doors[side] @ trucks.reach[:, who].any(axis=1)))
         for side, who, earliest in ((0, inbound, np.zeros(len(inbound))), (1, outbound, starts[outbound] - origin))
     )
     best = to_beat - origin + day.changeover
