@@ -46,13 +46,12 @@ COVERED_LINES = 12  # a product with more outbound lines gets no rows for the fi
 # share of what it costs to hold a truck up for the length of a visit.
 MEMORY, SLOW_MEMORY = 0.8, 0.95  # of each row's excess, and of its square
 FIRST_PACE, LATER_PACE, LAST_PACE = 0.35, 0.12, 0.01
-FIRST_HEAT, BRANCH_HEAT, LAST_HEAT = 0.1, 0.02, 0.004
+FIRST_HEAT, LAST_HEAT = 0.1, 0.004
 LATE_SHARE = 0.1  # of the trucks, as a first guess at what a tick costs
 GOODS_SHARE = 0.1  # of a tick's cost, as the scale of a price on goods
 DEADLINE_RATE = 8  # the mean price of a truck's door time, a tick, where trucks themselves cost nothing
-FIRST_ROUND, TRIAL_ROUND, BRANCH_ROUND = 120, 200, 60  # in steps; a round after the first is twice as long as the last
+FIRST_ROUND, TRIAL_ROUND = 120, 200  # in steps; a round after the first is twice as long as the last
 LEAST_GAIN = 0.002  # of the bound: a round that adds less is the last
-BRANCH_PATIENCE = 8  # splits, after which branching ends once its later half has added as little
 SUM_SHARE = 0.6  # of the time, for the sum over trucks where the makespan counts too
 
 # Prices for split loads. Here a pace is the change of a price in a step, where a tick at a door costs 1 on average.

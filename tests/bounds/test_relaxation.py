@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from distributed_solver import Dock, Instance, Truck, generate
+from distributed_solver import Dock, Instance, Truck, generate, read_instance
 from distributed_solver.bounds.causes import infeasibility
 from distributed_solver.bounds.counting import counting_bound
 from distributed_solver.bounds.proof import Proof, Task
@@ -81,12 +82,17 @@ def test_a_deadline_that_a_closure_rules_out_lifts_the_makespan():
     assert relaxed(instance, 3)[0] == optimum(instance) == 60
 
 
-def test_branching_closes_a_gap_that_prices_alone_leave(monkeypatch):
-    docks = [Dock("D1", stock={"A": 28}, closed=[{"from": 18, "to": 60}])]
-    instance = day([], [{"A": units} for units in (5, 4, 12, 7)], docks, objective={"turnaround": 1})
-    branched = relaxed(instance, 1.5)[0]
-    monkeypatch.setattr("distributed_solver.bounds.relaxed.branch_and_bound", lambda *_: iter(()))
-    assert relaxed(instance, 1.5)[0] < branched == optimum(instance)
+def test_two_loads_that_each_fit_the_early_goods_cannot_both_have_most_of_them():
+    inbound = [Truck("R1", {"A": 10}, 100, cost_weight=0)]
+    outbound = [Truck(f"S{n}", {"A": 10}, due=10) for n in (1, 2, 3)]
+    docks = [Dock("D1", doors=3, stock={"A": 29})]
+    instance = Instance(docks, inbound, outbound, objective={"lateness": 1}, allow_surplus=True)
+    # Without covers, a tenth of one truck would be late.
+    assert 0.95 * optimum(instance) <= relaxed(instance, 1)[0] <= optimum(instance) == 110
+
+
+def test_the_bundled_shift_is_bounded_within_a_quarter_of_its_best_known_cost():
+    assert 5409 / 1.25 < relaxed(read_instance(Path(__file__).parents[2] / "examples" / "shift.xlsx"), 0.5)[0] <= 5409
 
 
 def test_a_full_floor_holds_unloading_back_and_is_named():

@@ -12,8 +12,6 @@ from ..proof import Bound, Budget, Proof, Task
 from ..trials import Trials
 from ..trucks import Trucks
 from ..tuning import (
-    BRANCH_PATIENCE,
-    BRANCH_ROUND,
     CROWDED_END,
     FIRST_ROUND,
     HORIZON,
@@ -21,7 +19,7 @@ from ..tuning import (
     SUM_SHARE,
     TRIAL_ROUND,
 )
-from .ascent import Ascent, branch_and_bound
+from .ascent import Ascent
 from .bottleneck import bottleneck
 from .lagrangian import Lagrangian
 
@@ -65,19 +63,6 @@ class Relaxation:
             elif ascent.bound - before > LEAST_GAIN * max(ascent.bound, 0):
                 steps *= 2
             else:
-                yield from self._reports(self._branch(ascent, kept))
-                yield self._report(ascent)
-                return
-
-    def _branch(self, root: Ascent, kept: float) -> Iterator[float]:
-        bounds = [root.bound]
-        for bound in branch_and_bound(root, lambda: self._shares(root.relaxation, BRANCH_ROUND, kept)):
-            yield bound
-            bounds.append(bound)
-            is_stalled = len(bounds) > BRANCH_PATIENCE and bound - bounds[len(bounds) // 2] <= LEAST_GAIN * max(
-                bound, 0
-            )
-            if is_stalled or not self._is_open(kept + 2 * NAMING_STEPS * root.relaxation.step_seconds):
                 return
 
     def _reports(self, bounds: Iterator[float]) -> Iterator[Proof]:

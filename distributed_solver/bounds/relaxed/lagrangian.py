@@ -39,7 +39,6 @@ class Lagrangian:
         single = SingleVisits(trucks, self.groups, self.goods, grid, deadline, options)
         several = SeveralVisits(trucks, self.groups, self.goods, grid, deadline)
         self.families = [family for family in (single, several) if len(family.truck)]
-        self._barred = [np.zeros(0, np.int64) for _ in self.families]
         usable = grid.steps if deadline is None else -(-(deadline + trucks.day.changeover) // grid.step)
         steps = np.clip(usable - grid.width * np.arange(grid.periods), 0, grid.width)
         edges = np.minimum(np.arange(grid.periods + 1) * grid.period, NEVER if deadline is None else deadline)
@@ -53,13 +52,6 @@ class Lagrangian:
         cells = sum(limit.size for limit in self.limits) + trucks.count * grid.periods * bool(len(self.limits.goods))
         self.step_seconds = 1e-3 + 3e-8 * (len(single.truck) + 10 * len(several.truck) + cells)  # about, on one core
 
-    def confine(self, windows: Integers) -> None:
-        """Keep each truck to the options whose first end is within its column of (from, to)."""
-        self._barred = [
-            np.flatnonzero((family.ends < windows[0, family.truck]) | (family.ends > windows[1, family.truck]))
-            for family in self.families
-        ]
-
     def free(self) -> Rows:
         return Rows(*(np.zeros(limit.shape) for limit in self.limits))
 
@@ -68,8 +60,7 @@ class Lagrangian:
         lasting = prices._replace(goods=from_then_on(prices.goods), floor=from_then_on(prices.floor))
         self._costs = [family.priced(lasting) for family in self.families]
         self._least = np.full(self.trucks.count, np.inf)
-        for family, costs, barred in zip(self.families, self._costs, self._barred, strict=True):
-            costs[barred] = np.inf
+        for family, costs in zip(self.families, self._costs, strict=True):
             np.minimum.at(self._least, family.truck, costs)
         if self._least.max() == np.inf:
             return np.inf
@@ -79,7 +70,7 @@ class Lagrangian:
         )
         return float(self._least.sum() - sum(value_of(price, limit) for price, limit in limits) - ROUNDING * (1 + sums))
 
-    def shares(self, temperature: float) -> list[tuple[Integers, Floats]]:
+    def _shares(self, temperature: float) -> list[tuple[Integers, Floats]]:
         """At the last prices, for each family the options over which trucks spread, and the share of each."""
         chosen, weights, totals = [], [], np.zeros(self.trucks.count)
         for family, costs in zip(self.families, self._costs, strict=True):
@@ -91,7 +82,7 @@ class Lagrangian:
 
     def excess(self, temperature: float) -> Rows:
         """By how much those shares break each row."""
-        used = [family.usage(*shares) for family, shares in zip(self.families, self.shares(temperature), strict=True)]
+        used = [family.usage(*shares) for family, shares in zip(self.families, self._shares(temperature), strict=True)]
         doors, crews, goods, floor = (sum(parts[1:], parts[0]) for parts in zip(*used, strict=True))
         return Rows(*map(np.subtract, (doors, crews, so_far(goods), so_far(floor)), self.limits))
 

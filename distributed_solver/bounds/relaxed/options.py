@@ -36,7 +36,7 @@ class SingleVisits:
         group = np.repeat(np.arange(len(groups)), [part.shape[1] for part in parts])
         self.truck, first, last, changes = np.concatenate(parts, axis=1)
         dock, inbound = np.array([each.dock for each in groups])[group], trucks.inbound[self.truck]
-        self.ends = ends = ends_with_breaks(real.breaks, dock, first, trucks.work[self.truck])
+        ends = ends_with_breaks(real.breaks, dock, first, trucks.work[self.truck])
         self.cost = (trucks.cost(self.truck, ends) + real.rates.change_fee * changes) * float(deadline is None)
 
         taken = grid.ceiling(last)
@@ -67,19 +67,19 @@ class SingleVisits:
 
     def usage(self, chosen: Integers, shares: Floats) -> Rows:
         grid, (trucks, rows) = self.grid, self.goods.shape
-        doors = grid.by_period(self._changes(self.door[:, chosen], shares, self._groups))
-        crews = self._changes(self.crew[:, chosen], shares * self.need[chosen], len(self._working))
-        goods = np.zeros((0, grid.periods + 1))
+        doors = grid.by_period(self._changes(self.door, chosen, shares, self._groups))
+        crews, goods = np.zeros((0, grid.periods)), np.zeros((0, grid.periods + 1))
+        if staffed := len(self._working):
+            crews = grid.by_period(self._changes(self.crew, chosen, shares * self.need[chosen], staffed), self._working)
         if rows:
             goods = self.goods.T @ added_up(self.moved[chosen], shares, trucks * (grid.periods + 1)).reshape(trucks, -1)
         floor = added_up(self.stored[chosen], shares * self.floor_use[chosen], grid.periods + 1)
-        return Rows(doors, grid.by_period(crews, self._working), goods, floor[None])
+        return Rows(doors, crews, goods, floor[None])
 
-    def _changes(self, spans: Integers, amounts: Floats, rows: int) -> Floats:
+    def _changes(self, spans: Integers, chosen: Integers, amounts: Floats, rows: int) -> Floats:
         """[row, step]: amounts come at the first place of each span, and go at the second."""
-        size = max(rows, 1) * (self.grid.steps + 1)
-        changes = added_up(spans[0], amounts, size) - added_up(spans[1], amounts, size)
-        return changes.reshape(-1, self.grid.steps + 1)[:rows]
+        come, go = (added_up(places[chosen], amounts, rows * (self.grid.steps + 1)) for places in spans)
+        return (come - go).reshape(rows, -1)
 
 
 def _ranges(
@@ -123,8 +123,8 @@ class SeveralVisits:
         if deadline is not None:  # nothing is gained by leaving sooner
             first, last = earliest, earliest * 0 + deadline
         row, column = np.nonzero(first <= last)
-        self.truck, self.ends, last = who[row], first[row, column], last[row, column]
-        cost = trucks.cost(self.truck, self.ends) + real.rates.change_fee * trucks.sure_changes[self.truck]
+        self.truck, first, last = who[row], first[row, column], last[row, column]
+        cost = trucks.cost(self.truck, first) + real.rates.change_fee * trucks.sure_changes[self.truck]
         self.cost = cost * float(deadline is None)
 
         kind, no_door, no_crew = _kinds(trucks, groups, grid, who)
