@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 
 _EXIT_CODES = {"optimal": 0, "feasible": 0, "failed": 1, "infeasible": 3, "unknown": 4, "interrupted": 130}
 
+doors_option = click.option(
+    "--doors", type=click.IntRange(min=1), metavar="N", help="In place of --site: one dock with so many doors."
+)
+
 _OPTIONS: list[Callable[..., Any]] = [
     click.option("--output", "-o", multiple=True, metavar="FILE", help=".json .csv .xlsx .html .png .svg; repeatable."),
     click.option("--initial", metavar="SCHEDULE", help="Start from this schedule, and never return a worse one."),
@@ -25,6 +29,7 @@ _OPTIONS: list[Callable[..., Any]] = [
     click.option("--seed", type=int, default=0, metavar="N", help="Of the random numbers [0]."),
     objective_option,
     run_options,
+    doors_option,
 ]
 
 
@@ -34,10 +39,18 @@ def solve_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
+def site_of(site: str | None, doors: int | None) -> str | int | None:
+    if site and doors:
+        raise InputError("--doors stands in for --site, which gives the doors itself; leave out one of the two")
+    return doors or site
+
+
 @click.command()
 @click.argument("instance")
 @solve_options
-def command(instance: str, site: str | None, objective: dict[str, float] | None, **options: Any) -> None:
+def command(
+    instance: str, site: str | None, doors: int | None, objective: dict[str, float] | None, **options: Any
+) -> None:
     """Schedule one day on all cores.
 
     Exits with 3 if no schedule exists, 4 if none was found in time, and 130 after Ctrl-C, which saves the best so far.
@@ -48,7 +61,7 @@ def command(instance: str, site: str | None, objective: dict[str, float] | None,
     from ..formats.instances import read_instance
     from ..problem.instance import with_objective
 
-    day = with_objective(read_instance(instance, site=site), objective)
+    day = with_objective(read_instance(instance, site=site_of(site, doors)), objective)
     solve_and_exit(day, [instance, site] if site else [instance], clock, **options)
 
 
@@ -93,6 +106,8 @@ def solve_and_exit(
         click.echo("\n".join([str(result), *briefing(result.instance or day, result.schedule)]))
         for path in outputs.written:
             click.echo(f"written to   {printable(path)}")
+        for path in outputs.left_alone:
+            click.echo(f"not changed  {printable(path)}, since there is no new plan")
         if outputs.stored:
             click.echo(f"stored in    {printable(results)} as run {result.run_id}")
         for error in outputs.errors:

@@ -19,7 +19,7 @@ from .instance_text import instance_from_text, is_text_format
 from .json.instance import Site, instance_from_document, instance_to_json, site_from_document, site_to_json
 from .json.text import parse_object
 from .names import Spellings, folded, keyword, tidy
-from .plans.table import SCHEDULE_COLUMNS, read_listing
+from .plans.table import SCHEDULE_COLUMNS, plan_table, read_listing
 from .sheets.cells import Sheet, cell_text
 from .sheets.delimited import read_delimited, write_delimited
 from .sheets.table import Table, heading_test
@@ -169,7 +169,7 @@ def _with_commitments(instance: Instance, site: TypedSite) -> Instance:
 
 
 def _pinned(sheet: Sheet, instance: Instance) -> list[Visit]:
-    visits = read_listing(sheet, instance, faults := Faults()).visits
+    visits = read_listing(plan_table(sheet, faults := Faults()), instance).visits
     faults.raise_any()
     Table(sheet, SCHEDULE_COLUMNS, faults).account_for_rest()
     return visits

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..planning.review import Review
-from ..planning.timeline import Profile, Route, Stop, profile_of, stock_profile
+from ..planning.review import Outlook, Review, Risk
+from ..planning.timeline import Profile, Route, Stop, crew_profiles, profile_of, stock_profile
 from ..problem.instance import SIDES, Dock, Instance, Side
 from ..problem.schedule import Schedule
 from ..problem.times import thousandths
@@ -15,6 +15,7 @@ GROUPS = {"inbound": "in", "shared": "both", "outbound": "out"}  # in the order 
 
 # A dock with more unused doors than this in one group is drawn without them.
 _MOST_IDLE_DOORS = 8
+_LEAST_RISK_MARKED = 0.1
 
 _MINUTE, _HOUR, _DAY = 1000, 60_000, 1_440_000
 _ROUND_STEPS = [digit * 10**power for power in range(16) for digit in (1, 2, 5)]
@@ -39,19 +40,29 @@ class Door(NamedTuple):
 
     group: str
     number: int
+    painted: str
     stops: list[Stop]
     use: float
     closed: list[Closed]
 
     @property
     def name(self) -> str:
-        return f"{GROUPS[self.group]} {self.number}"
+        return f"{GROUPS[self.group]} {self.painted}"
+
+
+class Curve(NamedTuple):
+    """A count over time, below a dock's doors, with its limit if it has one."""
+
+    title: str
+    profile: Profile
+    limit: Profile | None
 
 
 class Panel(NamedTuple):
     dock: Dock
     doors: list[Door]
     stock: Profile
+    curves: list[Curve]
 
 
 @dataclass(frozen=True)
@@ -63,6 +74,7 @@ class Chart:
     end: int
     until: int
     panels: list[Panel]
+    outlook: Outlook | None
 
     @property
     def instance(self) -> Instance:
@@ -82,13 +94,23 @@ class Chart:
         change = self.review.changed.get((stop.side, stop.truck))
         return change is not None and change.is_new_place(stop.dock, stop.door)
 
+    def risk(self, stop: Stop) -> Risk | None:
+        """Of being late under delays, if it has any."""
+        risk = self.outlook.risks.get((stop.side, stop.truck)) if self.outlook else None
+        return risk if risk and risk.chance else None
+
+    def marked_risk(self, stop: Stop) -> Risk | None:
+        """That which is worth a mark on the bars of a truck that the plan has on time."""
+        risk, is_late = self.risk(stop), (stop.side, stop.truck) in self.review.late
+        return risk if risk and risk.chance >= _LEAST_RISK_MARKED and not is_late else None
+
     def queue(self, side: Side) -> Profile:
         """How many trucks are waiting."""
         stops = (stop for route in self.routes if route.side == side for stop in route.stops if stop.waiting)
         return profile_of(change for stop in stops for change in ((stop.ready, 1), (stop.start, -1)))
 
 
-def chart_of(instance: Instance, schedule: Schedule) -> Chart:
+def chart_of(instance: Instance, schedule: Schedule, outlook: Outlook | None = None) -> Chart:
     review = Review(instance, schedule)
     begin = min(min(route.stops[0].ready, route.stops[0].start) for route in review.routes)
     end = max(route.leaves for route in review.routes)
@@ -102,11 +124,16 @@ def chart_of(instance: Instance, schedule: Schedule) -> Chart:
     ]
     later = [*(route.due or 0 for route in review.routes), *(time for stock in stocks for time in stock.times[-1:])]
     until = max(time for time in [begin + length, *later] if time <= begin + length * 3 // 2)
-    panels = [
-        Panel(dock, list(_doors(dock, at_dock[dock.name], begin, length, until)), stock)
-        for dock, stock in zip(instance.docks, stocks, strict=True)
-    ]
-    return Chart(review, begin, end, until, panels)
+    panels = []
+    for dock, stock in zip(instance.docks, stocks, strict=True):
+        curves = []
+        if dock.stock or not all(truck.is_booking for truck in instance.fleet.values()):
+            curves.append(Curve("stock", stock, None if dock.capacity is None else Profile([], [], dock.capacity)))
+        if dock.roster:
+            crew = crew_profiles(dock, at_dock[dock.name])
+            curves.append(Curve("crew", crew.in_use, crew.roster.between(begin, until)))
+        panels.append(Panel(dock, list(_doors(dock, at_dock[dock.name], begin, length, until)), stock, curves))
+    return Chart(review, begin, end, until, panels, outlook)
 
 
 def door_numbers(dock: Dock, group: str) -> range:
@@ -132,7 +159,8 @@ def _doors(dock: Dock, stops: list[Stop], begin: int, length: int, until: int) -
         for number in numbers if len(numbers) - len(used) <= _MOST_IDLE_DOORS else sorted(used):
             there = used.get(number, [])
             closed = [closed for closed in _closed(dock, group, number) if closed.start < until and closed.end > begin]
-            yield Door(group, number, there, sum(stop.end - stop.start for stop in there) / length, closed)
+            painted = dock.door_name("outbound" if group == "outbound" else "inbound", number)
+            yield Door(group, number, painted, there, sum(stop.end - stop.start for stop in there) / length, closed)
 
 
 def _closed(dock: Dock, group: str, number: int) -> Iterator[Closed]:

@@ -4,10 +4,11 @@ from html import escape
 from pathlib import Path
 
 from ..formats.atomic import write_atomically
+from ..planning.review import Outlook
 from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.past import as_of
-from ..problem.rules import check
+from ..problem.rules import require_valid
 from ..problem.schedule import Schedule
 from ..problem.text import printable
 from .chart import chart_of
@@ -19,13 +20,25 @@ PICTURE_SUFFIXES = (".html", ".png", ".svg")
 def plot(instance: Instance, schedule: Schedule, output: str | Path, *, trust_bound: bool = False) -> None:
     """Draw a schedule by dock and door to `output`: a .png, a .svg, or an interactive .html that works offline.
 
-    A schedule that breaks a rule is refused with `InputError`. The bound marked as proven is counted afresh, and a
-    higher `schedule.lower_bound` is labelled as a claim. Pass `trust_bound=True` for a schedule that comes straight
-    from `solve` or `bound`, which have proven it.
+    A schedule that breaks a rule is refused with `InputError`.
+
+    Args:
+        instance: The day.
+        schedule: A valid schedule for it.
+        output: The file to write. Its suffix names the format.
+        trust_bound: Show `schedule.lower_bound` as proven, as it is if it comes straight from `solve` or `bound`.
+            Otherwise the bound is counted afresh, and a higher one is labelled as a claim.
     """
+    draw(instance, schedule, output, trust_bound=trust_bound)
+
+
+def draw(
+    instance: Instance, schedule: Schedule, output: str | Path, outlook: Outlook | None = None, *, trust_bound: bool
+) -> None:
+    """As `plot`, and with how the plan holds up under delays."""
     kind = picture_kind(output)
     instance = _checked_day(instance, schedule)
-    chart = chart_of(instance, schedule)
+    chart = chart_of(instance, schedule, outlook)
     verdict = verdict_on(instance, schedule, trust_bound=trust_bound)
     if kind == "html":
         from .page import page
@@ -56,14 +69,6 @@ def picture_kind(output: str | Path) -> str:
     return suffix[1:]
 
 
-def require_drawable(instance: Instance, schedule: Schedule) -> None:
-    if not schedule.visits:
-        raise InputError("the schedule has no visits, so there is nothing to draw")
-    if broken := check(instance, schedule):
-        others = f" (and {len(broken) - 1:,} more, which `check` lists)" if broken[1:] else ""
-        raise InputError(f"an invalid schedule is not drawn: {broken[0]}{others}")
-
-
 def _checked_day(instance: Instance, schedule: Schedule) -> Instance:
-    require_drawable(instance, schedule)
+    require_valid(instance, schedule, "drawn")
     return as_of(instance, schedule)

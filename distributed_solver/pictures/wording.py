@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..planning.changes import change_in_words
 from ..planning.lateness import cause_line
-from ..planning.review import TOP_CAUSES, Figure
+from ..planning.review import TOP_CAUSES, WEAK_BOUND, Figure, is_gap_wide
 from ..problem.clock import show_zone
 from ..problem.cost import cost
 from ..problem.instance import Instance
@@ -59,21 +59,16 @@ def _counted(instance: Instance) -> Cost:
 def subtitle(chart: Chart) -> str:
     instance = chart.instance
     visits = sum(len(route.stops) for route in chart.routes)
-    parts = [
-        f"{len(instance.inbound):,} inbound and {counted(len(instance.outbound), 'outbound truck')}",
-        counted(len(instance.docks), "dock"),
-        counted(visits, "visit"),
-    ]
+    trucks = f"{len(instance.inbound):,} inbound and {counted(len(instance.outbound), 'outbound truck')}"
+    if all(truck.is_booking for truck in instance.fleet.values()):
+        trucks = counted(len(instance.fleet), "booking")
+    parts = [trucks, counted(len(instance.docks), "dock"), counted(visits, "visit")]
     if instance.first_day:
         parts.append(str(instance.first_day))
     if instance.utc_offset is not None:
         parts.append(f"times are UTC{show_zone(instance.utc_offset)}")
     if chart.now is not None:
         parts.append(f"as of {chart.review.times.at(chart.now)}")
-    if instance.cuts:
-        unscheduled = len(instance.fleet) - len(chart.routes)
-        parts.append(f"goods are short for {counted(len(instance.cuts), 'truck')}")
-        parts += [f"{unscheduled:,} not scheduled"] if unscheduled else []
     return " · ".join(parts)
 
 
@@ -83,8 +78,21 @@ def figures(chart: Chart, verdict: Verdict) -> list[Figure]:
         quality = [_finish(chart, _optimality(verdict)), _bound(chart, verdict)]
     else:
         quality = [_cost(verdict), _finish(chart, f"the day begins at {chart.review.times.at(chart.begin)}")]
-    others = [_peak_stock(chart)] if punctuality else [_door_use(chart), _waiting(chart), _peak_stock(chart)]
-    return [*punctuality, *quality, *others][:_MOST_FIGURES]
+    others = [] if punctuality else [_door_use(chart), _waiting(chart)]
+    stock = [_peak_stock(chart)] if "stock" in _curves(chart) else []
+    return [*punctuality, *quality, *others, *stock][:_MOST_FIGURES]
+
+
+def notices(chart: Chart, verdict: Verdict) -> dict[str, list[str]]:
+    """Lines by title: who goes short, what was assumed, how the plan holds up, and what a wide gap means."""
+    found = {title.capitalize(): lines for title, lines in chart.review.notices.items()}
+    if outlook := chart.outlook:
+        in_sum = "; ".join(f"{figure.title}: {figure.value} ({figure.note})" for figure in outlook.figures)
+        found["Under delays"] = [in_sum, outlook.basis]
+        found["Most at risk"] = [f"{name}: {risk.in_words}" for (_, name), risk in outlook.ranked()]
+    if verdict.proven and is_gap_wide(chart.instance, verdict.cost, verdict.proven):
+        found["Wide gap"] = [f"{WEAK_BOUND.capitalize()}."]
+    return {title: [*map(label, lines)] for title, lines in found.items() if lines}
 
 
 def causes(chart: Chart) -> list[str]:
@@ -92,23 +100,31 @@ def causes(chart: Chart) -> list[str]:
 
 
 def changes(chart: Chart) -> list[str]:
-    return [label(f"{change.truck}, {change_in_words(chart.review.times, change)}") for change in chart.review.changes]
+    return [
+        label(f"{change.truck}, {change_in_words(chart.instance, chart.review.times, change)}")
+        for change in chart.review.changes
+    ]
 
 
 def key(chart: Chart, verdict: Verdict) -> dict[str, str]:
     """The signs that this picture uses, and their meanings."""
     stops = [stop for route in chart.routes for stop in route.stops]
+    curves, docks = _curves(chart), chart.instance.docks
     signs = [
-        ("inbound", "unloading (inbound)", True),
-        ("outbound", "loading (outbound)", True),
+        ("inbound", "unloading (inbound)" if "stock" in curves else "inbound", bool(chart.instance.inbound)),
+        ("outbound", "loading (outbound)" if "stock" in curves else "outbound", bool(chart.instance.outbound)),
         ("late", "late (+ by how much)", bool(chart.review.late)),
+        ("risk", "at risk (with its chance of being late)", any(map(chart.marked_risk, stops))),
         ("due", "due time", chart.review.lateness.with_due_time > 0),
         ("moved", "moved or added", any(map(chart.is_moved, stops))),
         ("pinned", "pinned", any(stop.pinned and not stop.past for stop in stops)),
         ("past", "past", any(stop.past for stop in stops)),
         ("closed", "closed", any(door.closed for panel in chart.panels for door in panel.doors)),
-        ("stock", "stock", True),
-        ("capacity", "capacity", any(dock.capacity is not None for dock in chart.instance.docks)),
+        ("break", "break", any(start < chart.until and end > chart.begin for d in docks for start, end in d.pauses)),
+        ("stock", "stock", "stock" in curves),
+        ("capacity", "capacity", "stock" in curves and any(dock.capacity is not None for dock in docks)),
+        ("crew", "crew in use", "crew" in curves),
+        ("roster", "roster", "crew" in curves),
         ("proven", "proven bound", "proven" in verdict.lines),
         ("claimed", "claimed bound, not checked", "claimed" in verdict.lines),
     ]
@@ -119,10 +135,15 @@ def dock_summary(panel: Panel) -> str:
     parts = ["door use " + ", ".join(f"{use:.0%} {group}" for group, use in door_use([panel]).items())]
     if panel.stock.opening:
         parts.append(f"opening stock {panel.stock.opening:,}")
-    parts.append(f"peak stock {_peak(panel)}")
+    for title, profile, _ in panel.curves:
+        parts.append(f"peak stock {_peak(panel)}" if title == "stock" else f"peak crew in use {profile.peak:,}")
     if hidden := sum(len(door_numbers(panel.dock, group)) for group in GROUPS) - len(panel.doors):
         parts.append(f"{hidden:,} unused doors not drawn")
     return " · ".join(parts)
+
+
+def _curves(chart: Chart) -> set[str]:
+    return {curve.title for panel in chart.panels for curve in panel.curves}
 
 
 def _optimality(verdict: Verdict) -> str:

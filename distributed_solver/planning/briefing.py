@@ -1,33 +1,39 @@
-"""Late trucks and changes, for the terminal."""
+"""Notices, late trucks and changes, for the terminal."""
 
 from collections.abc import Iterator, Sequence
 
+from ..problem.cost import cost
 from ..problem.instance import Instance, Side
 from ..problem.schedule import Schedule
 from ..problem.text import printable
 from .changes import change_in_words
 from .lateness import cause_line, why_late, why_unavoidable
-from .review import TOP_CAUSES, Review
+from .review import TOP_CAUSES, WEAK_BOUND, Review, is_gap_wide
 
-_MOST_LATE_TRUCKS, _MOST_NEW_TIMES = 10, 20
+_MOST_LATE_TRUCKS, _MOST_NEW_TIMES, _MOST_NOTICES = 10, 20, 10
 
 
 def briefing(instance: Instance, schedule: Schedule) -> list[str]:
-    """Lines to follow those of a result, whose schedule is valid. A paper day has none."""
+    """Lines to follow those of a result, whose schedule is valid. A paper day with a narrow gap has none."""
     if not schedule.visits:
         return []
     review = Review(instance, schedule)
     sections = {
-        "turnaround": _turnaround,
-        "unavoidable": _unavoidable,
-        "top causes": _causes,
-        "late trucks": _late_trucks,
-        "changes": _changes,
+        "wide gap": [WEAK_BOUND] * is_gap_wide(instance, cost(instance, schedule.visits), schedule.lower_bound),
+        **{
+            title: [*lines[:_MOST_NOTICES], *_more(lines[_MOST_NOTICES:], "")]
+            for title, lines in review.notices.items()
+        },
+        "turnaround": _turnaround(review),
+        "unavoidable": _unavoidable(review),
+        "top causes": _causes(review),
+        "late trucks": _late_trucks(review),
+        "changes": _changes(review),
     }
     return [
         f"{'' if number else title:<13}{printable(line)}"
         for title, lines in sections.items()
-        for number, line in enumerate(lines(review))
+        for number, line in enumerate(lines)
     ]
 
 
@@ -64,7 +70,7 @@ def _changes(review: Review) -> Iterator[str]:
     yield f"{moved.value} moved to another door or dock; {moved.note}" if review.changes else "none"
     shown = sum(change.kind != "new time" for change in review.changes) + _MOST_NEW_TIMES
     for change in review.changes[:shown]:
-        yield f"{_name(review, change.side, change.truck)}, {change_in_words(review.times, change)}"
+        yield f"{_name(review, change.side, change.truck)}, {change_in_words(review.instance, review.times, change)}"
     yield from _more(review.changes[shown:], " with a smaller change of time")
 
 

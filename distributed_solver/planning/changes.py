@@ -74,9 +74,15 @@ def _doors(places: Iterable[Place]) -> set[tuple[str, int]]:
     return {(place.dock, place.door) for place in places}
 
 
-def _places(times: Times, places: Sequence[Place], *, loads: bool) -> str:
+def door_name(instance: Instance, place: Place) -> str:
+    """As painted. A replaced plan may name a dock that the day no longer has."""
+    dock = instance.dock_named.get(place.dock)
+    return dock.door_name(place.side, place.door) if dock else str(place.door)
+
+
+def _places(instance: Instance, times: Times, places: Sequence[Place], *, loads: bool) -> str:
     def one(place: Place) -> str:
-        words = f"{place.dock} door {place.door}"
+        words = f"{place.dock} door {door_name(instance, place)}"
         if isinstance(place, Announcement):
             return words
         load = ", ".join(f"{units:,} {product}" for product, units in place.load.items())
@@ -91,12 +97,12 @@ def change_in_brief(times: Times, change: Change) -> str:
     return change.kind
 
 
-def before_and_after(times: Times, change: Change) -> tuple[str, str]:
+def before_and_after(instance: Instance, times: Times, change: Change) -> tuple[str, str]:
     loads = change.kind == "new load"
-    return _places(times, change.before, loads=loads), _places(times, change.after, loads=loads)
+    return _places(instance, times, change.before, loads=loads), _places(instance, times, change.after, loads=loads)
 
 
-def change_in_words(times: Times, change: Change) -> str:
-    before, after = before_and_after(times, change)
+def change_in_words(instance: Instance, times: Times, change: Change) -> str:
+    before, after = before_and_after(instance, times, change)
     details = {"added": after, "cancelled": f"was {before}", "new time": after}
     return f"{change_in_brief(times, change)}: {details.get(change.kind, f'{after}; was {before}')}"

@@ -85,8 +85,7 @@ def _beyond_the_slack(delays: list[Delay], lateness: int) -> list[Delay]:
     parts = []
     for delay in reversed(delays):
         if length := min(delay.length, lateness):
-            since = None if delay.since is None else delay.since + delay.length - length
-            parts.append(delay._replace(length=length, since=since))
+            parts.append(delay.last(length))
             lateness -= length
     return parts[::-1]
 
@@ -101,30 +100,16 @@ def _causes(trucks: Iterable[LateTruck]) -> list[Cause]:
     costs: dict[Hashable, Fraction] = defaultdict(Fraction)
     for truck in trucks:
         for part in truck.parts:
-            parts[root := _root(part)].append(part)
+            parts[root := part.cause].append(part)
             costs[root] += truck.cost * part.length / truck.route.lateness
     return sorted((Cause(parts[root], costs[root]) for root in parts), key=lambda cause: (-cause.cost, -cause.length))
-
-
-def _root(part: Delay) -> Hashable:
-    """What a planner could act on."""
-    match part.kind:
-        case "arrival":
-            return part.kind, part.stop.side, part.stop.truck
-        case "goods":
-            return part.kind, part.other and part.other.truck
-        case "door":
-            return part.kind, part.stop.dock, part.stop.side
-        case "closure" | "floor":
-            return part.kind, part.stop.dock, part.closure
-    return part.kind
 
 
 def _reasons(times: Times, truck: LateTruck) -> list[tuple[int, str]]:
     """The truck's lateness in parts, the longest first. All waits for one door are one part."""
     alike: dict[Hashable, list[Delay]] = defaultdict(list)
     for part in truck.parts:
-        alike[part.kind, part.kind == "route" or part.stop.dock, part.closure].append(part)
+        alike[part.kind, part.kind == "route" or part.stop.dock, part.cause].append(part)
     found = [(sum(part.length for part in parts), _reason(times, truck, parts)) for parts in alike.values()]
     return sorted(found, key=lambda reason: -reason[0])
 
@@ -135,20 +120,27 @@ def why_late(times: Times, truck: LateTruck) -> str:
 
 
 def _reason(times: Times, truck: LateTruck, parts: list[Delay]) -> str:
-    part, others = parts[0], [part.other.truck for part in parts if part.other]
-    dock = part.stop.dock
-    return {
+    part, others = parts[0], [*dict.fromkeys(part.other.truck for part in parts if part.other)]
+    stop, dock = part.stop, part.stop.dock
+    door = f"{_a_door(stop.door_type)} at {dock}" if stop.door_type else f"door {stop.door_name} of {dock}"
+    missed = f"started late at {dock}, at {times.at(stop.start)}"
+    words = {
         "arrival": lambda: f"arrived at {times.at(thousandths(truck.route.truck.release))}, too late for its load",
+        "earlier job": lambda: f"waited for its earlier job, {others[0]}",
         "goods": lambda: f"waited at {dock} for {part.product} from {others[0]}",
-        "door": lambda: f"waited for door {part.stop.door} of {dock}, behind {listed(others)}",
+        "floor": lambda: f"waited for floor space at {dock}, to be cleared by {others[0]}",
+        "break": lambda: f"stopped for {_break(times, part)}",
+        "door": lambda: f"waited for {door}, behind {listed(others)}",
         "closure": lambda: f"waited out {_closure(times, part)}",
-        "floor": lambda: f"waited for floor space at {dock}, until {others[0]} took its load",
+        "crew": lambda: f"waited for a forklift or crew at {dock}",
         "route": lambda: f"stopped at {counted(len(truck.route.stops), 'dock')}",
         "overrun": lambda: f"took longer at {dock} than its load should",
-        "past": lambda: f"did not start at {dock} when it could have, which is past",
-        "pin": lambda: f"is pinned to {times.at(part.stop.start)} at {dock}",
+        "past": lambda: missed if stop.past else f"could have started at {dock} before now, and has not",
+        "pin": lambda: f"is pinned to {times.at(stop.start)} at {dock}",
+        "choice of door": lambda: f"kept to door {stop.door_name} of {dock}, though another stood free",
         "plan": lambda: f"is planned later at {dock} than it could start",
     }[part.kind]()
+    return f"{words}, held up in turn by {_cause_of(times, part.root)}" if part.root else words
 
 
 def why_unavoidable(times: Times, truck: LateTruck) -> str:
@@ -170,17 +162,26 @@ def why_unavoidable(times: Times, truck: LateTruck) -> str:
 
 
 def cause_name(times: Times, cause: Cause) -> str:
-    part = cause.parts[0]
+    return _cause_of(times, cause.parts[0].root or cause.parts[0])
+
+
+def _cause_of(times: Times, part: Delay) -> str:
+    stop, other = part.stop, part.other and part.other.truck
+    doors = f"{stop.door_type.removesuffix(' door')} doors" if stop.door_type else "doors"
     return {
-        "arrival": lambda: f"{part.stop.truck} arrives too late",
-        "goods": lambda: f"goods from {part.other and part.other.truck}",
-        "door": lambda: f"busy doors for {part.stop.side} trucks at {part.stop.dock}",
+        "arrival": lambda: f"{stop.truck} arrives too late",
+        "earlier job": lambda: f"the earlier job {other}",
+        "goods": lambda: f"goods from {other}",
+        "floor": lambda: f"floor space at {stop.dock}",
+        "break": lambda: _break(times, part),
+        "door": lambda: f"busy {doors} for {stop.side} trucks at {stop.dock}",
         "closure": lambda: _closure(times, part),
-        "floor": lambda: f"floor space at {part.stop.dock}",
+        "crew": lambda: f"too few forklifts or crew at {stop.dock}",
         "route": lambda: "stops at more than one dock",
         "overrun": lambda: "visits that took longer",
-        "past": lambda: "starts that were missed",
+        "past": lambda: "late starts",
         "pin": lambda: "pinned visits",
+        "choice of door": lambda: "trucks that keep to their doors",
         "plan": lambda: "starts that could be earlier",
     }[part.kind]()
 
@@ -191,9 +192,18 @@ def cause_line(times: Times, cause: Cause) -> str:
     return f"{cause_name(times, cause)}: {times.length(cause.length)}{cost}{trucks}"
 
 
+def _a_door(door_type: str) -> str:
+    return f"{'an' if door_type[0].lower() in 'aeiou' else 'a'} {door_type.removesuffix(' door')} door"
+
+
+def _break(times: Times, part: Delay) -> str:
+    assert part.pause
+    return f"the break at {part.stop.dock} from {times.at(part.pause[0])} to {times.at(part.pause[1])}"
+
+
 def _closure(times: Times, part: Delay) -> str:
     assert part.closure
     start, end, side, door = astuple(part.closure)
-    doors = f"{side or ''} door {door} at ".lstrip() if door else f"the {side} doors at " if side else ""
+    doors = f"{side or ''} door {part.stop.door_name} at ".lstrip() if door else f"the {side} doors at " if side else ""
     span = f"from {times.at(thousandths(start))} to {times.at(thousandths(end))}"
     return f"the closure of {doors}{part.stop.dock} {span}"

@@ -1,14 +1,17 @@
 """A valid schedule as it unfolds: each truck's route, and where the goods are. Times are in thousandths."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 from ..problem.description import Description
-from ..problem.instance import SIDES, Instance, Side, Truck
+from ..problem.instance import SIDES, Dock, Instance, Side, Truck
 from ..problem.schedule import Schedule, Visit
 from ..problem.times import thousandths
+
+Door = tuple[str, str, int]  # dock, group of doors and number
 
 
 class Stop(NamedTuple):
@@ -24,6 +27,9 @@ class Stop(NamedTuple):
     load: Mapping[str, int]
     past: bool
     pinned: bool
+    door_name: str  # as painted
+    door_type: str | None  # that the truck needs
+    crew: int  # that the truck needs
 
     @property
     def units(self) -> int:
@@ -71,6 +77,19 @@ class Profile(NamedTuple):
     def peak(self) -> int:
         return max([self.opening, *self.levels])
 
+    def between(self, begin: int, end: int) -> "Profile":
+        """Without the levels that it has only before or after this span."""
+        first, last = bisect_right(self.times, begin), bisect_left(self.times, end)
+        return Profile(self.times[first:last], self.levels[first:last], [self.opening, *self.levels][first])
+
+
+class Crew(NamedTuple):
+    """A dock's crew over time. A visit holds its crew through a break."""
+
+    roster: Profile
+    in_use: Profile
+    spare: Profile
+
 
 def routes_of(instance: Instance, visits: Sequence[Visit]) -> list[Route]:
     """In the day's order of trucks, without those that a shortage leaves with nothing."""
@@ -82,21 +101,45 @@ def routes_of(instance: Instance, visits: Sequence[Visit]) -> list[Route]:
             ready = stops[-1].end + thousandths(instance.travel(stops[-1].dock, visit.dock))
         else:
             ready = thousandths(truck.release)
-        place, times = (visit.dock, visit.door), (ready, thousandths(visit.start), thousandths(visit.end))
-        pinned = bool(pins) and visit in pins
-        stops.append(Stop(visit.side, visit.truck, *place, *times, visit.load, instance.is_past(visit), pinned))
+        stop = Stop(
+            *visit.call,
+            door=visit.door,
+            ready=ready,
+            start=thousandths(visit.start),
+            end=thousandths(visit.end),
+            load=visit.load,
+            past=instance.is_past(visit),
+            pinned=bool(pins) and visit in pins,
+            door_name=instance.dock_named[visit.dock].door_name(visit.side, visit.door),
+            door_type=truck.door_type,
+            crew=truck.crew,
+        )
+        stops.append(stop)
     return [route for route in routes.values() if route.stops]
 
 
-def stock_time(instance: Instance, stop: Stop) -> int:
+def door_of(instance: Description, visit: Stop | Visit) -> Door:
+    return visit.dock, instance.dock_named[visit.dock].door_group(visit.side, visit.door), visit.door
+
+
+def stock_time(instance: Description, visit: Stop | Visit) -> int:
     """When the visit's goods enter or leave the stock."""
-    return stop.end + thousandths(instance.transfer_time) if stop.side == "inbound" else stop.start
+    time = visit.end if visit.side == "inbound" else visit.start
+    time = thousandths(time) if isinstance(visit, Visit) else int(time)
+    return time + thousandths(instance.transfer_time) * (visit.side == "inbound")
 
 
-def stock_profile(instance: Instance, moves: Iterable[tuple[Stop, int]], opening: int) -> Profile:
+def stock_profile(instance: Description, moves: Iterable[tuple[Stop | Visit, int]], opening: int) -> Profile:
     """The stock as these visits each move so many units."""
     signed = ((stock_time(instance, stop), units if stop.side == "inbound" else -units) for stop, units in moves)
     return profile_of(signed, opening)
+
+
+def crew_profiles(dock: Dock, stops: Iterable[Stop]) -> Crew:
+    sizes = [0, *(step.size for step in dock.roster)]
+    steps = [(thousandths(step.start), step.size - before) for step, before in zip(dock.roster, sizes, strict=False)]
+    use = [change for stop in stops for change in ((stop.start, stop.crew), (stop.end, -stop.crew))]
+    return Crew(profile_of(steps), profile_of(use), profile_of([*steps, *((time, -change) for time, change in use)]))
 
 
 def profile_of(changes: Iterable[tuple[int, int]], opening: int = 0) -> Profile:

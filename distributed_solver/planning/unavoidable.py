@@ -1,6 +1,7 @@
 """When a truck leaves at the earliest, in any valid schedule. Times are in thousandths.
 
-Each truck is taken as if it had every door and all goods to itself, so the true time may be later, never earlier.
+Each truck is taken as if it had every door, the crew and all goods to itself, and no break or earlier job. So the
+true time may be later, never earlier.
 """
 
 from collections import Counter, defaultdict
@@ -53,10 +54,11 @@ class EarliestDepartures:
         for pin in self._pins[side, truck.name]:
             yield Earliest(thousandths(pin.end), "past" if self._instance.is_past(pin) else "pin")
         work = self._work(side, truck)
+        length = work.length(work.load.total())
+        if (side, truck.name) in self._instance.loads_left:
+            yield Earliest(work.ready + length, "arrival" if work.ready == thousandths(truck.release) else "past")
         if not work.load:
             return
-        length = work.length(work.load.total())
-        yield Earliest(work.ready + length, "arrival" if work.ready == thousandths(truck.release) else "past")
         if len(work.forced) > 1:
             drives = sorted(map(self._shortest_drive, work.forced))[:-1]  # the last dock is not driven from
             length += sum(drives) + work.length(0) * len(drives)

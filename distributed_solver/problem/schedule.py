@@ -4,7 +4,7 @@ These classes refuse only what has no meaning. What merely breaks a rule, such a
 the checker to name.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from functools import partial
@@ -35,8 +35,10 @@ from .values import (
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Cost = int | float
-# What a planner has said of a visit: it must stay as it is, it has not begun, its start is a fact, or its end is too.
-Mark = Literal["pinned", "waiting", "begun", "done"]
+# What a planner has said of a visit: it must stay as it is, it has not begun, its start is a fact, it is still at its
+# door, or its end is a fact too.
+Mark = Literal["pinned", "waiting", "begun", "at door", "done"]
+Call = tuple[Side, str, str]  # side, truck and dock, which name a visit whatever its times
 
 _DEAREST = 10**60
 
@@ -56,16 +58,31 @@ class Visit:
     def __post_init__(self) -> None:
         normalise(self, VISIT_FIELDS, lambda: f"truck {quoted(self.truck)}, ")
 
+    @property
+    def call(self) -> Call:
+        return self.side, self.truck, self.dock
+
 
 @dataclass(frozen=True)
 class Schedule:
-    """The visits of a day. An `infeasible` or `unknown` schedule has none.
+    """The visits of a day, and what a plan records beside them.
 
-    `lower_bound` bounds the cost. The `stated_` fields are what a file claimed, kept so that `check` can compare
-    them with the visits: a makespan, and a cost under an objective.
-
-    A plan that `replan` made has the time `now` at which it did, and in `previous` the visits that it replaced.
-    A file may record the date `first_day` that its times count from, and the time `day_starts` at which its day began.
+    Args:
+        visits: None if the status is `infeasible` or `unknown`.
+        status: What is known of the schedule's quality.
+        lower_bound: No valid schedule costs less.
+        now: When `replan` made it. Its visits before then are the past.
+        previous: The visits that `replan` replaced.
+        marks: What a planner has said of visits.
+        stated_makespan: What a file claimed, kept so that `check` can compare it with the visits.
+        stated_cost: Likewise, under `stated_objective`.
+        stated_objective: The weights that a file was made for.
+        first_day: The date that a file's times count from.
+        day_starts: The time of day at which a file's day began.
+        confirmed_loads: The visits, as side, truck and dock, whose load a planner typed. `replan` keeps these loads.
+        left_without: By outbound truck and product, what a truck of the past went without for lack of goods.
+        assumptions: What `replan` had to assume, in sentences.
+        notes: The planner's own columns in the plan, by side and truck and then by heading.
     """
 
     visits: Sequence[Visit]
@@ -80,6 +97,10 @@ class Schedule:
     stated_objective: Mapping[str, float] | None = field(default=None, compare=False, repr=False)
     first_day: date | None = field(default=None, compare=False, repr=False)
     day_starts: Time | None = field(default=None, compare=False, repr=False)
+    confirmed_loads: Collection[Call] = field(default=frozenset(), compare=False, repr=False)
+    left_without: Mapping[str, Mapping[str, int]] = field(default_factory=FrozenDict, compare=False, repr=False)
+    assumptions: Sequence[str] = field(default=(), compare=False, repr=False)
+    notes: Mapping[tuple[Side, str], Mapping[str, str]] = field(default_factory=FrozenDict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         normalise(self, _SCHEDULE_FIELDS)
@@ -138,4 +159,6 @@ _SCHEDULE_FIELDS: dict[str, Normaliser] = {
     "stated_makespan": optional(as_signed_time),
     "stated_cost": optional(as_cost),
     "stated_objective": as_objective,
+    "confirmed_loads": lambda calls: frozenset(as_tuple(calls, tuple)),
+    "assumptions": partial(as_tuple, kind=str),
 }

@@ -6,12 +6,15 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..formats.atomic import require_writable
-from ..formats.plans.schedules import PLAN_SHEETS, SCHEDULE_SUFFIXES, write_schedule
+from ..formats.plans.schedules import PLAN_SHEETS, SCHEDULE_SUFFIXES, write_with_outlook
 from ..formats.sheets.workbooks import require_sheets_kept
-from ..pictures.plot import PICTURE_SUFFIXES, plot
+from ..pictures.plot import PICTURE_SUFFIXES, draw
 from ..pictures.style import MOST_NAMED_VISITS
+from ..planning.review import Outlook
 from ..problem.day import Day
 from ..problem.errors import InputError
+from ..problem.instance import Instance
+from ..problem.schedule import Schedule
 from ..problem.text import printable
 from ..results.result import Result
 
@@ -21,11 +24,24 @@ StrPath = str | os.PathLike[str]
 _CHECKING = (0.0, 3.5e-5)
 _STORING = (0.3, 1.5e-5)
 _WRITING_TEXT = (0.0, 1e-5)
-_WRITING = {".xlsx": (0.3, 5e-4), ".html": (0.1, 3e-5), ".png": (1.0, 1.2e-4), ".svg": (0.8, 1.4e-4)}
+_WRITING = {".xlsx": (0.3, 7e-4), ".html": (0.1, 3e-5), ".png": (1.0, 1.2e-4), ".svg": (0.8, 1.4e-4)}
 _EXPLAINING = {".json": (0.0, 0.0), ".xlsx": (0.0, 3e-4)}  # why trucks are late, on a real day
 _EXPLAINING_BRIEFLY = (0.0, 8e-5)  # in any other output, and on the terminal
 _NAMING_A_TRUCK = 3e-3  # on its bars in an image
 _FREE_SECONDS = 1.8  # of the 3 s that a run may last beyond its limit
+
+
+def write_plan(
+    instance: Instance, schedule: Schedule, path: StrPath, *, outlook: Outlook | None = None, trust_bound: bool = False
+) -> None:
+    """Write a table, a workbook or a picture, as the suffix says. The last two also show the `outlook`.
+
+    With `trust_bound`, a picture shows the schedule's lower bound as proven.
+    """
+    if Path(path).suffix.lower() in PICTURE_SUFFIXES:
+        draw(instance, schedule, Path(path), outlook, trust_bound=trust_bound)
+    else:
+        write_with_outlook(instance, schedule, Path(path), outlook)
 
 
 class Outputs:
@@ -35,6 +51,7 @@ class Outputs:
         self, files: Sequence[StrPath] = (), results: StrPath | None = None, source: str | None = None
     ) -> None:
         self.written: list[str] = []
+        self.left_alone: list[str] = []
         self.stored = False
         self.errors: list[InputError] = []
         self._files, self._source = list(dict.fromkeys(map(Path, files))), source
@@ -82,14 +99,18 @@ class Outputs:
 
     def _write(self, result: Result, path: Path) -> None:
         assert result.instance
-        is_picture = path.suffix.lower() in PICTURE_SUFFIXES
-        if not result.schedule.visits and (is_picture or result.status in ("interrupted", "failed")):
-            return
-        if is_picture:
-            plot(result.instance, result.schedule, self._absolute[path], trust_bound=True)
-        else:
-            write_schedule(result.instance, result.schedule, self._absolute[path])
-        self.written.append(str(path))
+        if result.schedule.visits or self._records_no_plan(result, path):
+            write_plan(result.instance, result.schedule, self._absolute[path], trust_bound=True)
+            self.written.append(str(path))
+        elif self._absolute[path].exists():
+            self.left_alone.append(str(path))
+
+    def _records_no_plan(self, result: Result, path: Path) -> bool:
+        """Programs read the verdict from JSON. A table that is there may be the plan that the floor works from."""
+        suffix = path.suffix.lower()
+        if suffix in PICTURE_SUFFIXES or result.status in ("interrupted", "failed"):
+            return False
+        return suffix == ".json" or not self._absolute[path].exists()
 
     def _keep(self, result: Result) -> None:
         if self._store:

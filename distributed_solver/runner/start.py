@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 
 from ..formats.plans.schedules import read_schedule
+from ..formats.times.plan import stamped
 from ..problem.cost import exact_cost
 from ..problem.day import Plan
 from ..problem.encoding import Encoding
@@ -29,16 +30,17 @@ class PlanInForce(Schedule):
 
 
 def starting_point(instance: Instance, initial: Schedule | StrPath | None) -> tuple[Instance, Schedule, Schedule]:
-    """The day to solve, a valid schedule or one without visits, and the schedule whose `now` and marks carry over."""
+    """The day to solve, a valid schedule or one without visits, and the schedule whose record carries over."""
     nothing = Schedule(())
     if initial is None:
-        return instance, nothing, nothing
+        return instance, nothing, stamped(instance, nothing)
     if not isinstance(initial, PlanInForce):
         schedule = _checked(instance, initial)
-        return as_of(instance, schedule), schedule, schedule
+        return as_of(instance, schedule), schedule, stamped(instance, schedule)
     starts = [] if check(instance, kept := Schedule(initial.visits)) else [kept]
     starts += [] if initial.rival is None else [_checked(instance, initial.rival, as_is=True)]
-    return instance, min(starts, key=lambda start: exact_cost(instance, start.visits), default=nothing), initial
+    cheapest = min(starts, key=lambda start: exact_cost(instance, start.visits), default=nothing)
+    return instance, cheapest, stamped(instance, initial)
 
 
 def repaired(session: Session, encoding: Encoding, plan: PlanInForce, valid: Plan | None) -> Plan | None:

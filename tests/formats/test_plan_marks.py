@@ -28,7 +28,7 @@ def test_a_replanned_schedule_reads_back_and_passes_with_the_same_day(tmp_path, 
     write_schedule(day, REPLANNED, path := tmp_path / f"plan{suffix}")
     plan = read_schedule(path, day)
     assert (plan, plan.marks, check(day, plan), caplog.text) == (REPLANNED, REPLANNED.marks, [], "")
-    assert set(plan.previous) == (set(REPLANNED.previous) if suffix in (".json", ".xlsx") else set())
+    assert set(plan.previous) == set(REPLANNED.previous)
 
 
 @pytest.fixture
@@ -55,6 +55,7 @@ def typed(tmp_path):
         ("actual start", "1:20 pm", {"start": 800, "end": 804.5}, "begun"),
         ("actual end", "13:30", {"end": 810}, "done"),
         ("actual start", "Not yet", {}, "waiting"),
+        ("actual end", "no", {}, "at door"),
         ("pinned", "✓", {}, "pinned"),
         ("pinned", True, {}, "pinned"),
         ("pinned", False, {}, None),

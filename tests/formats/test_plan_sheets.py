@@ -2,13 +2,15 @@
 
 import csv
 from dataclasses import replace
-from datetime import time
+from datetime import date, time
 
 import pytest
 from openpyxl import load_workbook
 
-from distributed_solver import read_schedule, write_schedule
-from tests.pictures.days import awkward_shift, replanned_shift
+from distributed_solver import InputError, read_schedule, write_schedule
+from distributed_solver.planning.review import Figure, Outlook, Risk
+from distributed_solver.runner.outputs import write_plan
+from tests.pictures.days import awkward_shift, crewed_shift, replanned_shift
 
 
 @pytest.fixture
@@ -44,6 +46,85 @@ def test_a_shared_door_is_one_run_of_rows_and_late_rows_are_bold(written):
         ("Farm", None, "10 min later", False),
         ("Bern", None, "pinned", False),
     ]
+
+
+def test_the_sheet_for_the_floor_is_in_whole_minutes_and_order_of_time_with_the_planners_columns(written):
+    header, *rows = (floor := written(*crewed_shift())["floor"]).values
+    assert header == ("start", "end", "dock", "door", "truck", "work", "arrives", "due", "load", "carrier", "=phone")
+    assert rows[0] == (
+        time(6),
+        time(6, 21),
+        "Hall",
+        "A1",
+        "Farm",
+        "unload",
+        time(6),
+        None,
+        "Milk: 20",
+        "Moo & Co",
+        "+41 555",
+    )
+    assert [row[:2] + row[3:6] for row in rows[1:4]] == [
+        (time(6, 21), time(6, 37), "C7", "Bern", "load"),
+        (time(6, 30), time(6, 35), "B1", "Van", "booking"),
+        (time(6, 37), time(6, 57), "C7", "Chur", "load"),
+    ]
+    assert [cell for cell in rows[4] if cell] == ["Hall", "stays on the floor", "Milk: 4"]
+    assert floor["K1"].data_type == "s"
+
+
+def test_the_printed_sheet_names_the_day_and_the_time_of_the_plan(written):
+    instance, schedule = replanned_shift()
+    book = written(replace(instance, name="Early & late", first_day=date(2026, 3, 4)), schedule)
+    assert book["floor"].oddHeader.center.text.startswith(
+        "Early && late, 2026-03-04: plan as of 2026-03-04 06:15, made 2"
+    )
+
+
+def test_what_is_typed_on_the_sheet_for_the_floor_is_not_passed_over_in_silence(written, tmp_path, caplog):
+    book = written(*crewed_shift())
+    assert caplog.text == ""
+    book["floor"]["L2"] = "came at 06:10"
+    book.save(tmp_path / "plan.xlsx")
+    read_schedule(tmp_path / "plan.xlsx", crewed_shift()[0])
+    assert "changes to the sheet 'floor' have no effect" in caplog.text
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])
+@pytest.mark.parametrize("painted", ["C7", "1", "007", "=1"])
+def test_painted_doors_and_bookings_read_back(tmp_path, suffix, painted):
+    instance, schedule = crewed_shift(painted=painted)
+    write_schedule(instance, schedule, path := tmp_path / f"plan{suffix}")
+    assert read_schedule(path, instance) == schedule
+
+
+def test_a_truck_is_moved_by_the_name_on_the_door_and_its_end_allows_for_the_break(tmp_path):
+    instance, schedule = crewed_shift()
+    write_schedule(instance, schedule, path := tmp_path / "plan.csv")
+    text = path.read_text("utf-8")
+    path.write_text(text.replace("B1,06:30,06:35", "c7,06:38,"), "utf-8")
+    assert replace(schedule.visits[2], door=2, start=398, end=413) in read_schedule(path, instance).visits
+    path.write_text(text.replace("B1", "A1"), "utf-8")
+    with pytest.raises(InputError, match=r"row 4, column D \(door\).*'A1'"):
+        read_schedule(path, instance)
+
+
+@pytest.mark.parametrize(("bound", "is_told"), [(100, True), (655, False), (None, False)])
+def test_a_wide_gap_is_said_to_be_the_bounds_as_much_as_the_plans(written, bound, is_told):
+    instance, schedule = replanned_shift()
+    summary = dict(written(instance, replace(schedule, lower_bound=bound))["summary"].values)
+    assert ("the bound may be the weak side" in summary.get("wide gap", "")) == is_told
+
+
+def test_the_workbook_shows_how_the_plan_holds_up_and_is_still_a_plan(tmp_path):
+    instance, schedule = crewed_shift()
+    risks = {("outbound", "Bern"): Risk(0.25, "most often because of Farm"), ("outbound", "Van"): Risk(0, "")}
+    outlook = Outlook([Figure("Mean cost", "12", "10 to 14")], "Assumed.", risks)
+    write_plan(instance, schedule, path := tmp_path / "plan.xlsx", outlook=outlook)
+    book = load_workbook(path)
+    assert dict(book["summary"].values)["under delays: mean cost"] == "12 (10 to 14)"
+    assert [*book["under delays"].values][1:] == [("Bern", "outbound", 25, "most often because of Farm")]
+    assert read_schedule(path, instance) == schedule
 
 
 def test_an_invalid_schedule_is_written_without_explanations(written):

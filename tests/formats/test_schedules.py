@@ -119,7 +119,7 @@ def edit(sheet, truck, **values):
 
 
 def test_the_workbook_lists_visits_by_door_and_by_truck_and_where_goods_go(book):
-    assert book.sheetnames == ["by door", "by truck", "goods", "summary"]
+    assert book.sheetnames == ["by door", "by truck", "goods", "floor", "summary"]
     assert list(book["by door"].values)[1][:7] == (
         "East",
         "inbound",

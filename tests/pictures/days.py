@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from distributed_solver import Closure, Dock, Instance, Schedule, Truck, Visit
+from distributed_solver import Break, Closure, CrewStep, Dock, Instance, Schedule, Truck, Visit
 from distributed_solver.problem.past import as_of
 
 AWKWARD_NAMES = ["=1+1", "</script><b>", "[red]", "$x^$", "<!--<script>", "{{ 7*7 }}", "a & \"b\" 'c'", "_Nîmes 中"]
@@ -72,6 +72,37 @@ def replanned_shift(*, farm="Farm", chur="Chur", hall="Hall", milk="Milk"):
     ]
     schedule = Schedule([mill, bern, delayed, moved], now=375, previous=previous, marks={bern: "pinned"})
     return as_of(instance, schedule), schedule
+
+
+def crewed_shift(*, painted="C7"):
+    """One forklift until 06:30 and two from then on, a break from 06:40 to 06:50, and doors with painted names.
+
+    in A1    Farm 06:00-06:20:30, which leaves 4 of Milk over
+    out B1   Van, a booking, 06:30-06:35
+    out C7   Bern 06:20:30-06:36:30, at the only cold door; Chur 06:36:30-06:56:30, due at 06:45
+    """
+    names = {"inbound": ["A1"], "outbound": ["B1", painted]}
+    crew, breaks = [CrewStep(360, 1), CrewStep(390, 2)], [Break(400, 410)]
+    hall = Dock("Hall", outbound_doors=2, crew=crew, breaks=breaks, door_types={"cold": [2]}, door_names=names)
+    instance = Instance(
+        [replace(hall, stock={"Ice": 10})],
+        [Truck("Farm", {"Milk": 20}, 360, visit_time=0.5, notes={"carrier": "Moo & Co", "=phone": "+41 555"})],
+        [
+            Truck("Bern", {"Milk": 16}, 360, door_type="cold"),
+            Truck("Chur", {"Ice": 10}, 385, due=405, door_type="cold"),
+            Truck("Van", release=370, due=380, visit_time=5),
+        ],
+        name="Early & late",
+        clock=True,
+        allow_surplus=True,
+    )
+    visits = [
+        Visit("inbound", "Farm", "Hall", 1, 360, 380.5, {"Milk": 20}),
+        Visit("outbound", "Bern", "Hall", 2, 380.5, 396.5, {"Milk": 16}),
+        Visit("outbound", "Van", "Hall", 1, 390, 395, {}),
+        Visit("outbound", "Chur", "Hall", 2, 396.5, 416.5, {"Ice": 10}),
+    ]
+    return instance, Schedule(visits)
 
 
 def awkward_shift(text):

@@ -17,7 +17,16 @@ from distributed_solver.pictures.plot import notebook_html
 from distributed_solver.problem.clock import show_time
 from distributed_solver.problem.times import from_thousandths
 from tests.browser import start_browser
-from tests.pictures.days import AWKWARD_NAMES, awkward_shift, named, relay, replanned_shift, two_docks, with_late_truck
+from tests.pictures.days import (
+    AWKWARD_NAMES,
+    awkward_shift,
+    crewed_shift,
+    named,
+    relay,
+    replanned_shift,
+    two_docks,
+    with_late_truck,
+)
 
 
 class Page:
@@ -55,6 +64,14 @@ def page(browser, tmp_path):
     yield Page(browser, tmp_path / "plan.html")
     # The page's content policy makes any request to the network show up here too.
     assert browser.get_log("browser") == []
+
+
+def test_a_crewed_day_shows_painted_doors_and_the_crew_against_its_roster(page):
+    page.open(*crewed_shift())
+    assert {"in A1", "out B1", "out C7", "crew"} <= set(page.texts(".dock text.end"))
+    page.pointer_on("path.area.crew").perform()
+    assert page.texts("#tip b") == ["1 of 1"]
+    assert "06:30 – 06:35 · Hall, door B1" in page.texts("#trucks td.visits")[0]
 
 
 def test_hovering_shows_a_visits_load(page):

@@ -16,7 +16,18 @@ from distributed_solver.cli import main
 from distributed_solver.generators.generate import real_day
 from distributed_solver.pictures import style
 from distributed_solver.pictures.plot import PICTURE_SUFFIXES
-from tests.pictures.days import AWKWARD_NAMES, awkward_shift, named, relay, replanned_shift, two_docks, with_late_truck
+from distributed_solver.planning.review import Figure, Outlook, Risk
+from distributed_solver.runner.outputs import write_plan
+from tests.pictures.days import (
+    AWKWARD_NAMES,
+    awkward_shift,
+    crewed_shift,
+    named,
+    relay,
+    replanned_shift,
+    two_docks,
+    with_late_truck,
+)
 
 
 @pytest.fixture
@@ -87,6 +98,24 @@ def test_a_real_day_leads_with_punctuality_and_says_in_words_what_its_colours_sa
         "Gone, cancelled: was Hall door 2 at 07:00",
     } <= set(shown)
     assert "proven bound" not in shown  # a cost has no place on the time axis
+
+
+def test_a_crewed_day_shows_painted_doors_its_crew_and_what_a_wide_gap_means(words):
+    instance, schedule = crewed_shift()
+    shown = words(instance, replace(schedule, lower_bound=9), trust_bound=True)
+    assert {"in A1", "out C7", "crew", "crew in use", "roster", "break", "Wide gap"} <= set(shown)
+    assert "1. too few forklifts or crew at Hall: 15 min (cost 300) for Van" in shown
+
+
+@pytest.mark.parametrize("suffix", [".svg", ".html"])
+def test_risks_under_delays_are_listed_and_stand_on_the_bars(tmp_path, suffix):
+    risks = {("outbound", "Bern"): Risk(0.25, "most often because of Farm"), ("inbound", "Farm"): Risk(0.001, "")}
+    outlook = Outlook([Figure("Mean cost", "12", "10 to 14")], "The delays are assumed.", risks)
+    write_plan(*crewed_shift(), path := tmp_path / f"plan{suffix}", outlook=outlook)
+    content = path.read_text("utf-8")
+    assert "Bern: 25% chance of being late, most often because of Farm" in content
+    assert ("Farm: &lt;1% chance" in content, "The delays are assumed." in content) == (True, True)
+    assert (">Bern 25%<" if suffix == ".svg" else '"chance":"25%"') in content
 
 
 def test_causes_and_changes_keep_names_as_typed(words):
@@ -205,7 +234,7 @@ def test_an_invalid_schedule_is_refused_and_the_old_picture_kept(files):
     (files / "a.svg").write_text("old")
     result = run("day.json", "plan.json", "--output", "a.svg")
     assert result.exit_code == 2
-    assert "plan.json: an invalid schedule is not drawn: rule 5" in result.stderr
+    assert "plan.json: a schedule that is not valid cannot be drawn: rule 5" in result.stderr
     assert (files / "a.svg").read_text() == "old"
 
 
@@ -213,7 +242,7 @@ def test_the_function_refuses_a_schedule_with_missing_visits(tmp_path):
     instance, schedule = two_docks()
     with pytest.raises(InputError, match="rule 1"):
         plot(instance, Schedule(schedule.visits[1:]), tmp_path / "a.html", trust_bound=True)
-    with pytest.raises(InputError, match="nothing to draw"):
+    with pytest.raises(InputError, match="has no visits"):
         plot(instance, Schedule([], status="infeasible"), tmp_path / "a.html")
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import assume, given, settings
 
-from distributed_solver import Closure, Dock, Instance, Schedule, Truck, Visit, check
+from distributed_solver import Break, Closure, CrewStep, Dock, Instance, Schedule, Truck, Visit, check
 from distributed_solver.generators.generate import real_day
 from distributed_solver.planning.briefing import briefing
 from distributed_solver.planning.delays import Delays
@@ -60,7 +60,7 @@ ONE_CAUSE = {
         [loads("S", 12)],
         "no plan has it leave before 22, given closed doors",
     ),
-    "waited for floor space at D, until T took its load": (
+    "waited for floor space at D, to be cleared by T": (
         day([Truck("T", {"A": 20}, 22)], [replace(R, due=15)], dock={"capacity": 15}),
         [unloads("R", 12), loads("T", 22, units=20)],
         "",
@@ -75,7 +75,7 @@ ONE_CAUSE = {
         [loads("S", 0, end=22)],
         "no plan has it leave before 22, given what has already happened",
     ),
-    "did not start at D when it could have, which is past": (
+    "could have started at D before now, and has not": (
         day([S], now=12),
         [loads("S", 12)],
         "no plan has it leave before 22, given what has already happened",
@@ -84,6 +84,35 @@ ONE_CAUSE = {
         day([S], pinned=[loads("S", 12)]),
         [loads("S", 12)],
         "no plan has it leave before 22, given its pinned visit",
+    ),
+    "waited for a forklift or crew at D": (
+        day([S, Truck("T", {"A": 12})], stock=22, dock={"doors": 2, "crew": 1}),
+        [loads("T", 0, units=12), loads("S", 12, door=2)],
+        "",
+    ),
+    "waited for a cold door at D, behind T": (
+        day(
+            [replace(S, door_type="cold"), Truck("T", {"A": 12})],
+            stock=22,
+            dock={"doors": 2, "door_types": {"cold": [1]}},
+        ),
+        [loads("T", 0, units=12), loads("S", 12)],
+        "",
+    ),
+    "kept to door 7 of D, though another stood free": (
+        day([S, Truck("T", {"A": 12})], stock=22, dock={"doors": 2, "door_names": {"outbound": ["7", "8"]}}),
+        [loads("T", 0, units=12), loads("S", 12)],
+        "",
+    ),
+    "stopped for the break at D from 4 to 16": (
+        day([S], dock={"breaks": [Break(4, 16)]}),
+        [loads("S", 0, end=22)],
+        "",
+    ),
+    "waited for its earlier job, R": (
+        day([replace(S, after=("inbound", "R"))], [Truck("R", visit_time=12)]),
+        [Visit("inbound", "R", "D", 1, 0, 12, {}), loads("S", 12)],
+        "",
     ),
     "is planned later at D than it could start": (day([S]), [loads("S", 12)], ""),
 }
@@ -104,6 +133,37 @@ def test_the_first_delays_use_up_the_time_to_spare():
     assert why_late(found.times, found.lateness.trucks[0]) == (
         "waited at D for A from R (5); waited for door 1 of D, behind T (3)"
     )
+
+
+def test_a_roster_that_begins_late_is_a_wait_for_crew():
+    found = review(day([S], dock={"crew": [CrewStep(12, 1)]}), loads("S", 12))
+    assert cause_line(found.times, found.lateness.causes[0]) == "too few forklifts or crew at D: 7 (cost 140) for S"
+
+
+def test_a_punctual_feeder_is_not_blamed_for_the_closure_that_held_it_up():
+    instance = day([replace(S, due=20)], [R], stock=0, dock={"closed": [Closure(8, 12)]})
+    found = review(instance, unloads("R", 12), loads("S", 22))
+    assert [cause_line(found.times, cause) for cause in found.lateness.causes] == [
+        "the closure of D from 8 to 12: 12 (cost 240) for S"
+    ]
+    assert why_late(found.times, found.lateness.trucks[0]) == (
+        "waited at D for A from R, held up in turn by the closure of D from 8 to 12"
+    )
+
+
+@pytest.mark.parametrize(("release", "closure"), [(0, 12), (12, 12)], ids=["waited it out itself", "came after it"])
+def test_a_queue_is_followed_to_a_closure_which_counts_only_once(release, closure):
+    trucks = [Truck("T", TEN), Truck("U", TEN), replace(S, release=release, due=release + 10)]
+    instance = day(trucks, stock=30, dock={"closed": [Closure(0, 12)]})
+    found = review(instance, loads("T", 12), loads("U", 22), loads("S", 32))
+    lengths = {(cause.parts[0].root or cause.parts[0]).kind: cause.length for cause in found.lateness.causes}
+    assert lengths == {"closure": 1000 * closure, "door": 1000 * (32 - release - closure)}
+
+
+def test_a_truck_that_began_before_a_closure_did_not_wait_for_it():
+    visit = loads("S", 12)
+    found = review(day([S], dock={"closed": [Closure(15, 40)]}, now=18, pinned=[visit]), visit)
+    assert why_late(found.times, found.lateness.trucks[0]) == "started late at D, at 12"
 
 
 def test_a_shared_door_is_held_by_either_side():

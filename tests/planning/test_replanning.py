@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from distributed_solver import Closure, Dock, InputError, Instance, Schedule, Truck, Visit, check
+from distributed_solver import Break, Closure, CrewStep, Dock, InputError, Instance, Schedule, Truck, Visit, check
 from distributed_solver.planning.replanning import situation
 from distributed_solver.problem.cost import terms
 from distributed_solver.problem.past import as_of, continuing, with_changes
@@ -58,11 +58,11 @@ def test_a_change_is_priced_by_the_other_weights_unless_it_has_its_own(weights, 
     assert with_changes(weights)["changes"] == price
 
 
-def test_a_truck_released_after_its_planned_start_has_not_begun_and_what_needed_it_is_doubted():
+def test_a_truck_released_after_its_planned_start_has_not_begun_nor_has_what_needed_it():
     day, _, movable, notes = situation(day_with("Mill", release=40), PLAN, 15)
-    assert (MILL in movable, set(day.pinned)) == (True, {FARM, BERN})
+    assert (MILL in movable, set(day.pinned)) == (True, {FARM})
     assert "its release is now 40, so it has not begun" in notes[0]
-    assert "Bern starts at dock D at 10, when the stock there is 10 units of A short" in notes[1]
+    assert "Bern was to start at dock D at 10, but its A from Mill was not there" in notes[1]
 
 
 def test_an_actual_start_outweighs_the_release():
@@ -81,11 +81,11 @@ def test_a_truck_that_has_not_begun_holds_up_its_later_visits():
 
 @pytest.mark.parametrize(
     ("overrun", "held_up", "cause"),
-    [(MILL, FARM, "Mill has been at that door since 0"), (FARM, FARM_AT_E, "it is still at dock D")],
+    [(MILL, FARM, "Mill is at that door from 0 to 19"), (FARM, FARM_AT_E, "it is at dock D until 19")],
 )
 def test_a_visit_that_overruns_holds_its_door_and_its_truck(overrun, held_up, cause):
     _, _, movable, notes = situation(DAY, plan_with(overrun, "done", end=19), 18)
-    assert (held_up in movable, cause in notes[0]) == (True, True)
+    assert (held_up in movable, cause in " ".join(notes)) == (True, True)
 
 
 def test_a_cancelled_truck_is_remembered_but_not_announced():
@@ -116,8 +116,67 @@ def test_a_pin_is_kept_and_follows_its_load():
 def test_goods_are_not_made_up_for_a_truck_that_left_short():
     short = day_with("Bern", replace(DAY, allow_shortage=True), load={"A": 12}, cost_weight=0.5)
     assert BERN in situation(short, PLAN, 22).day.pinned
-    with pytest.raises(InputError, match="Bern began loading at 10 without 2 of A"):
-        situation(replace(short, inbound=[*short.inbound, Truck("Extra", {"A": 2}, 30)]), PLAN, 22)
+    day = situation(replace(short, inbound=[*short.inbound, Truck("Extra", {"A": 2}, 30)]), PLAN, 22).day
+    assert (BERN in day.pinned, day.fleet["outbound", "Bern (rest)"].load) == (True, {"A": 2})
+
+
+def at_d(**fields):
+    return replace(DAY, docks=[replace(DAY.docks[0], **fields), DAY.docks[1]])
+
+
+@pytest.mark.parametrize(
+    ("day", "visit", "reason"),
+    [
+        (at_d(closed=[Closure(12, 40, "outbound")]), BERN, "its door is closed from 12"),
+        (at_d(breaks=[Break(10, 11)]), BERN, "that is in a break"),
+        (at_d(breaks=[Break(5, 7)]), FARM, "Mill is at that door from 0 to 12"),
+        (at_d(crew=1), BERN, "the crew of 1 has too few to spare at 10"),
+        (at_d(crew=[CrewStep(0, 2), CrewStep(12, 1)]), BERN, "the crew of 1 has too few to spare at 12"),
+        (day_with("Bern", at_d(doors=2, door_types={"cold": [2]}), door_type="cold"), BERN, "it cannot use door 1"),
+        (day_with("Bern", after=("inbound", "Farm")), BERN, "its earlier job, Farm, has yet to call at dock E"),
+        (day_with("Bern", at_d(capacity=9), release=30), MILL, "the floor had no room, as Bern has not loaded"),
+    ],
+)
+def test_an_assumed_visit_yields_to_every_rule(day, visit, reason):
+    _, _, movable, notes = situation(day, PLAN, 14)
+    assert visit in movable
+    assert f"{visit.truck} was to start at dock D at {visit.start}, but {reason}, so it has not begun" in " ".join(
+        notes
+    )
+
+
+def test_a_closure_that_is_still_ahead_does_not_undo_a_visit_but_is_told():
+    day, _, _, notes = situation(at_d(closed=[Closure(16, 40, "outbound")]), PLAN, 14)
+    assert (BERN in day.pinned, "though its door is closed from 16" in notes[0]) == (True, True)
+
+
+def test_a_truck_that_came_a_little_early_shows_that_the_one_before_was_quicker():
+    day, _, movable, _ = situation(DAY, plan_with(FARM, "begun", start=8, end=13), 12)
+    assert {replace(MILL, end=8), BERN} <= set(day.pinned)
+    assert MILL in situation(DAY, plan_with(FARM, "begun", start=2, end=7), 12).movable
+    assert MILL not in movable
+
+
+def test_a_truck_that_is_still_at_its_door_holds_it_beyond_now():
+    day, settled, movable, notes = situation(DAY, plan_with(MILL, "at door"), 14)
+    assert (day.pinned, {FARM, BERN} <= set(movable)) == ((replace(MILL, end=17),), True)
+    assert "still at its door, and is taken to finish at 17" in notes[0]
+    assert [*continuing(settled, PLAN).marks.values()] == ["begun"]
+
+
+def test_a_truck_that_began_with_part_of_its_goods_missing_comes_back_for_the_rest():
+    day = replace(DAY, inbound=[Truck("Mill", {"A": 6}), DAY.inbound[1], Truck("Late", {"A": 4}, 60)])
+    left = situation(day_with("Farm", day, release=50), plan_with(BERN, "begun"), 14).day
+    assert (left.fleet["outbound", "Bern"].load, left.fleet["outbound", "Bern (rest)"].load) == ({"A": 6}, {"A": 4})
+    assert left.fleet["outbound", "Bern (rest)"].after == ("outbound", "Bern")
+
+
+def test_a_typed_load_stands_whatever_the_stock_and_is_refused_if_the_day_has_less():
+    plan = replace(PLAN, confirmed_loads=[BERN.call])
+    day, _, _, notes = situation(day_with("Mill", replace(DAY, allow_shortage=True), load={"A": 6}), plan, 14)
+    assert (BERN in day.pinned, "stands as typed, though 4 of A cannot have been there" in notes[0]) == (True, True)
+    with pytest.raises(InputError, match="Bern has 3 of A more in the load typed into the plan than in the day"):
+        situation(day_with("Bern", load={"A": 7}), plan, 14)
 
 
 CLOSED = replace(DAY, docks=[Dock("D", closed=[Closure(22, 40)]), DAY.docks[1]])

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, get_args
 from unicodedata import normalize
 
+from ...planning.review import ASSUMED, notices, shortages
 from ...problem.cost import cost, terms
 from ...problem.errors import Faults, InputError
 from ...problem.instance import SIDES, Instance
@@ -12,7 +13,8 @@ from ...problem.schedule import Schedule, Status, Visit, as_cost, visit_from
 from ...problem.values import as_flag, as_objective, as_signed_time, as_time, as_tuple, optional, require_fields
 from ..json.text import dump_object, parse_object
 from ..source import note
-from .marks import NOT_YET, Typed, call_of, marked, merged, typed_for
+from ..times.plan import from_own_start, own_start
+from .marks import NOT_YET, Typed, marked, merged, merged_notes, notes_on, typed_for
 
 _FIGURES = {
     "makespan": ("stated_makespan", as_signed_time),
@@ -22,9 +24,10 @@ _FIGURES = {
 
 def schedule_to_json(instance: Instance, schedule: Schedule) -> str:
     def written(visit: Visit) -> dict[str, Any]:
-        typed = typed_for(visit, schedule.marks.get(visit))._asdict() if schedule.marks else {}
-        return vars(visit) | {key: value for key, value in typed.items() if value is not None}
+        entries = typed_for(schedule, visit)._asdict() | {"notes": notes_on(schedule, visit) or None}
+        return vars(visit) | {key: value for key, value in entries.items() if value is not None}
 
+    told = {"short": shortages(instance, schedule), "notices": notices(instance, schedule)} if schedule.visits else {}
     return dump_object(
         {
             "instance": instance.name,
@@ -34,6 +37,8 @@ def schedule_to_json(instance: Instance, schedule: Schedule) -> str:
             "lower_bound": schedule.lower_bound,
             "objective": instance.weights,
             "terms": terms(instance, schedule.visits) if schedule.visits else None,
+            **{key: value for key, value in told.items() if value},
+            **own_start(instance),
             **({} if schedule.now is None else {"now": schedule.now}),
             "visits": [*map(written, schedule.visits)],
             **({"previous": [*map(vars, schedule.previous)]} if schedule.previous else {}),
@@ -60,17 +65,25 @@ def schedule_from_json(text: str, instance: Instance) -> Schedule:
         note("cost", "is not a number, so it is not checked.")
     with suppress(InputError):
         fields["now"] = as_time(document.get("now"))
+    with suppress(InputError, KeyError, TypeError):
+        fields["assumptions"] = as_tuple(document["notices"][ASSUMED], str)
     if "now" in fields:
         fields["previous"] = _visits(document, "previous", instance, faults)
     faults.raise_any()
     entries = [
-        (call_of(visit), faults.attempt(f"visits[{index}]", _typed, item) or Typed())
+        (visit.call, faults.attempt(f"visits[{index}]", _typed, item) or Typed())
         for index, (visit, item) in enumerate(zip(visits, document["visits"], strict=True))
         if not item.keys().isdisjoint(Typed._fields)
     ]
     faults.raise_any()
     status: Status = document["status"] if document.get("status") in get_args(Status) else "feasible"
-    return marked(instance, Schedule(visits, status=status, **fields), merged(entries))
+    fields["notes"] = merged_notes(
+        ((visit.side, visit.truck), {heading: str(text) for heading, text in item["notes"].items()})
+        for visit, item in zip(visits, document["visits"], strict=True)
+        if isinstance(item.get("notes"), dict)
+    )
+    schedule = marked(instance, Schedule(visits, status=status, **fields), merged(entries))
+    return from_own_start(instance, schedule, document)
 
 
 def _visits(document: dict[str, Any], key: str, instance: Instance, faults: Faults) -> list[Visit]:
@@ -80,12 +93,13 @@ def _visits(document: dict[str, Any], key: str, instance: Instance, faults: Faul
 
 
 def _typed(item: dict[str, Any]) -> Typed:
-    start, end, pinned = map(item.get, Typed._fields)
+    start, end, pinned, load_confirmed = map(item.get, Typed._fields)
     faults = Faults()
     typed = Typed(
         NOT_YET if start == NOT_YET else faults.attempt("actual_start", optional(as_time), start),
-        faults.attempt("actual_end", optional(as_time), end),
+        NOT_YET if end == NOT_YET else faults.attempt("actual_end", optional(as_time), end),
         faults.attempt("pinned", optional(as_flag), pinned) or None,
+        faults.attempt("load_confirmed", optional(as_flag), load_confirmed) or None,
     )
     faults.raise_any()
     return typed

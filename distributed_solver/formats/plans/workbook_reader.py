@@ -1,4 +1,4 @@
-"""A schedule's workbook, read back after a planner has changed it. plan_sheets.py writes it.
+"""A schedule's workbook, read back after a planner has changed it. workbook_writer.py writes it.
 
 The visits are listed twice, by door and by truck. A checksum of them as written tells which list was edited.
 """
@@ -8,24 +8,24 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ...planning.review import ASSUMED
 from ...problem.errors import Faults, InputError
 from ...problem.instance import Instance
-from ...problem.schedule import Schedule, Status, Visit
+from ...problem.schedule import Call, Schedule, Visit
 from ...problem.text import quoted
 from ...problem.times import Time
-from ...problem.values import as_time
 from ..names import keyword
-from ..sheets.cells import Cell, Sheet
+from ..sheets.cells import Cell, Row, Sheet
 from ..sheets.table import cell_place, find_header
 from ..sheets.workbooks import Book, find_sheet, open_workbook
 from ..source import remark
 from ..times.clock import time_field
-from ..times.plan import PlanClock
-from .marks import Call, Typed, call_of, marked, merged, typed_for
-from .table import SCHEDULE_COLUMNS, Listing, read_listing
+from ..times.plan import PlanClock, own_start
+from .marks import Notes, Typed, marked, merged, merged_notes, notes_on, typed_for
+from .table import SCHEDULE_COLUMNS, Listing, plan_table, read_listing
 
-BY_DOOR, BY_TRUCK, GOODS, SUMMARY = "by door", "by truck", "goods", "summary"
-PREVIOUS, _NOW = "previous plan", "replanned at"
+BY_DOOR, BY_TRUCK, GOODS, SUMMARY, FLOOR, PREVIOUS = "by door", "by truck", "goods", "summary", "floor", "previous plan"
+_NOW, _DAY_STARTS = "replanned at", "day starts"
 
 
 def checksum(rows: Iterable[Iterable[Any]]) -> str:
@@ -35,68 +35,109 @@ def checksum(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def visits_checksum(visits: Iterable[Visit]) -> str:
-    return checksum((v.side, v.truck, v.dock, v.door, v.start, v.end, *line) for v in visits for line in v.load.items())
+    return checksum((*v.call, v.door, v.start, v.end, *line) for v in visits for line in v.load.items() or [()])
+
+
+def floor_checksum(rows: Iterable[Iterable[Any]]) -> str:
+    return checksum([cell for cell in row if cell not in (None, "")] for row in rows)
 
 
 def _marks_checksum(typed: Mapping[Call, Typed]) -> str:
-    return checksum((*call, *entries) for call, entries in typed.items())
+    """Older workbooks have no entry for the load, so it counts only where there is one."""
+    return checksum((*call, *(entries if entries.load_confirmed else entries[:3])) for call, entries in typed.items())
 
 
-def replanning_rows(instance: Instance, schedule: Schedule) -> list[list[Any]]:
-    """For the summary: what reading needs of a plan that was replanned or marked."""
-    typed = {call_of(visit): typed_for(visit, mark) for visit, mark in schedule.marks.items()}
-    rows = [] if schedule.now is None else [[_NOW, str(time_field(instance, schedule.now))]]
-    return [*rows, ["checksum of marks", _marks_checksum(typed)]] if typed else rows
+def _notes_checksum(notes: Mapping[Any, Mapping[str, str]]) -> str:
+    return checksum((*truck, *entry) for truck, cells in notes.items() for entry in cells.items())
+
+
+def record_rows(instance: Instance, schedule: Schedule) -> list[list[Any]]:
+    """For the summary: what reading needs beside the visits."""
+    typed = {visit.call: entries for visit in schedule.visits if (entries := typed_for(schedule, visit)) != Typed()}
+    notes = {(visit.side, visit.truck): notes_on(schedule, visit) for visit in schedule.visits if schedule.notes}
+    rows = {
+        _NOW: None if schedule.now is None else str(time_field(instance, schedule.now)),
+        _DAY_STARTS: None if instance.first_day else own_start(instance).get("day_starts"),
+        "checksum of marks": typed and _marks_checksum(typed),
+        "checksum of notes": any(notes.values()) and _notes_checksum(notes),
+        "checksum of visits": visits_checksum(schedule.visits),
+    }
+    return [[item, value] for item, value in rows.items() if value]
 
 
 def schedule_from_workbook(content: bytes, path: str | Path, instance: Instance) -> Schedule:
     book, faults = open_workbook(content, Path(path).suffix.lower()), Faults()
-    summary, previous = find_sheet(book, SUMMARY), find_sheet(book, PREVIOUS)
+    summary = book.sheet(name) if (name := find_sheet(book, SUMMARY)) else Sheet(SUMMARY, [])
+    checksums = {cell for row in summary.rows for cell in row.cells}
+    day_starts = next((row.at(1) for row in _items(summary, _DAY_STARTS)), "")
 
     def listing(name: str) -> Listing:
-        return faults.attempt("", read_listing, book.sheet(name), instance, faults) or Listing([], {})
+        return read_listing(plan_table(book.sheet(name), faults), instance, day_starts)
 
-    lists = {name: listing(name) for name in _lists(book)}
-    replaced = listing(previous).visits if previous else []
-    now = faults.attempt("", _now, book.sheet(summary), instance) if summary else None
+    lists = {name: one for name in visit_sheets(book) if (one := faults.attempt("", listing, name))}
+    previous = faults.attempt("", listing, name) if (name := find_sheet(book, PREVIOUS)) else None
     faults.raise_any()
-    checksums = {cell for row in book.sheet(summary).rows for cell in row.cells} if summary else set()
-    if summary and (goods := find_sheet(book, GOODS)):
-        sheet = book.sheet(goods)
-        if checksum(row.cells for row in sheet.rows[1:]) not in checksums:
-            remark(path, f"changes to the sheet {quoted(goods)} have no effect: it only follows from the visits.")
-    visits = _edited_visits({name: one.visits for name, one in lists.items()}, checksums, path)
-    typed = [one.typed for one in lists.values()]
-    edited = [entries for entries in typed if _marks_checksum(entries) not in checksums] or typed
-    status: Status = "feasible" if visits else "unknown"
-    planned = Schedule(sorted(visits, key=lambda visit: visit.start), status=status, now=now, previous=replaced)
-    return marked(instance, planned, merged(entry for entries in edited for entry in entries.items()))
+    for name in edited_in_vain(book):
+        cause = f"it only follows from the visits. Type in {quoted(BY_DOOR)} or {quoted(BY_TRUCK)}."
+        remark(path, f"changes to the sheet {quoted(name)} have no effect: {cause}")
 
-
-def _now(summary: Sheet, instance: Instance) -> Time | None:
-    for row in summary.rows:
-        if isinstance(row.at(0), str) and keyword(str(row.at(0))) == keyword(_NOW):
-            try:
-                return as_time(PlanClock(instance, [], ".").time(row.at(1)))
-            except InputError as error:
-                raise InputError(f"{cell_place(summary, row.number, 1)}: {error}") from None
-    return None
-
-
-def _edited_visits(lists: dict[str, list[Visit]], checksums: set[Cell], path: str | Path) -> list[Visit]:
-    edited = {name: visits for name, visits in lists.items() if visits_checksum(visits) not in checksums} or lists
+    # Of two sheets that were written alike, the one that no longer has its checksum holds.
+    unedited = {name: one.visits for name, one in lists.items() if visits_checksum(one.visits) in checksums}
+    edited = {name: one.visits for name, one in lists.items() if name not in unedited} or unedited
     _require_agreement(edited)
     name, visits = next(iter(edited.items()))
     if len(edited) < len(lists):
         remark(path, f"read the sheet {quoted(name)}, which was edited. The other sheets still show the old plan.")
-    return visits
+    typed = [one.typed for one in lists.values()]
+    typed = [entries for entries in typed if _marks_checksum(entries) not in checksums] or typed
+    notes: list[Notes] = [one.notes for one in lists.values()]
+    notes = [cells for cells in notes if _notes_checksum(cells) not in checksums] or notes
+    planned = Schedule(
+        sorted(visits, key=lambda visit: visit.start),
+        status="feasible" if visits else "unknown",
+        now=_now(summary, lists[name].clock),
+        previous=previous.visits if previous else (),
+        assumptions=[str(row.at(1)) for row in _items(summary, ASSUMED)],
+        notes=merged_notes(entry for cells in notes for entry in cells.items()),
+    )
+    entries = merged(entry for some in typed for entry in some.items())
+    return lists[name].clock.stamp(marked(instance, planned, entries, next(iter(unedited.values()), None)))
 
 
-def _lists(book: Book) -> list[str]:
+def _items(summary: Sheet, item: str) -> list[Row]:
+    return [row for row in summary.rows if keyword(str(row.at(0))) == keyword(item)]
+
+
+def _now(summary: Sheet, clock: PlanClock) -> Time | None:
+    for row in _items(summary, _NOW):
+        try:
+            return max(0, clock.time(row.at(1)))
+        except InputError as error:
+            raise InputError(f"{cell_place(summary, row.number, 1)}: {error}") from None
+    return None
+
+
+def edited_in_vain(book: Book) -> list[str]:
+    """The sheets that only follow from the visits, and are no longer as they were written."""
+    summary, found = find_sheet(book, SUMMARY), []
+    checksums: set[Cell] = {cell for row in book.sheet(summary).rows for cell in row.cells} if summary else set()
+    for wanted, checksum_of in ((GOODS, checksum), (FLOOR, floor_checksum)) if summary else ():
+        name = find_sheet(book, wanted)
+        if name and checksum_of(row.cells for row in book.sheet(name).rows[1:]) not in checksums:
+            found.append(name)
+    return found
+
+
+def visit_sheets(book: Book) -> list[str]:
     """Sheets with visits, also renamed or copied ones, so that no edit goes unseen."""
+
+    def lists_visits(sheet: Sheet) -> bool:
+        start, headings = find_header(sheet, SCHEDULE_COLUMNS)
+        return headings >= 6 and "work" not in sheet.rows[start].cells  # which the sheet for the floor has for `side`
+
     ours = [find_sheet(book, name) for name in (BY_DOOR, BY_TRUCK)]
     others = [name for name in book.names if name != find_sheet(book, PREVIOUS)]
-    names = [name for name in others if name in ours or find_header(book.sheet(name), SCHEDULE_COLUMNS)[1] >= 6]
+    names = [name for name in others if name in ours or lists_visits(book.head(name))]
     if not names:
         raise InputError(f"this is not a schedule: it has no sheet {quoted(BY_DOOR)} or {quoted(BY_TRUCK)}")
     return names

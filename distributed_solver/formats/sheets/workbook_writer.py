@@ -12,6 +12,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from ...problem.errors import InputError
+from ...problem.text import printable
 
 Value = str | int | float | datetime | timedelta | None
 
@@ -30,6 +31,7 @@ class Page(NamedTuple):
     text_columns: Sequence[str] = ()  # formatted as text, so that a 007 typed later stays 007
     bold_rows: Collection[int] = ()  # indices into `rows`
     widest_column: int = 70  # characters
+    print_header: str = ""  # above every printed page
 
 
 def write_workbook(pages: Sequence[Page]) -> bytes:
@@ -65,6 +67,10 @@ def _lay_out(sheet: Any, page: Page) -> list[str | None]:
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.header))}{len(page.rows) + 1}"
     sheet.print_title_rows = "1:1"
+    if page.print_header:
+        # An ampersand starts a code there, and the header as a whole may have 255 characters.
+        sheet.oddHeader.center.text = printable(page.print_header).replace("&", "&&")[:240].rstrip("&")
+        sheet.oddFooter.center.text = "Page &P of &N"
     sheet.print_options.gridLines = True
     sheet.page_setup.orientation = "landscape"
     sheet.page_setup.fitToHeight = 0
@@ -84,8 +90,7 @@ def _time_format(values: set[Value]) -> str | None:
 
 
 def _heading(sheet: Any, text: str) -> Any:
-    cell = WriteOnlyCell(sheet, text)
-    cell.font = _BOLD
+    cell = _filler(sheet, None, bold=True)(text)  # a heading may be the planner's own
     cell.fill = PatternFill("solid", fgColor="DDE6F0")
     return cell
 

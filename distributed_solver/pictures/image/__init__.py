@@ -2,6 +2,7 @@
 
 from math import sqrt
 from statistics import median
+from textwrap import wrap
 
 from .. import wording
 from ..chart import Chart, Door
@@ -11,11 +12,11 @@ from .sheet import AREAS, LINES, MARGIN, MARKS, Sheet, box
 from .timeline import LONGEST_NAME, Docks
 from .trucks import Trucks, trucks_with_a_row
 
-_PLAIN_WIDTH = 14
+_PLAIN_WIDTH, _LETTERS_AN_INCH = 14, 16
 _DPI, _MOST_PIXELS = 150, 30e6
 
 _CARD_GAP, _LINE = 0.1, 0.19
-_MOST_CHANGES = 3
+_MOST_CHANGES, _MOST_NOTICES = 3, 6
 
 
 def image(chart: Chart, verdict: Verdict, kind: str) -> bytes:
@@ -23,7 +24,8 @@ def image(chart: Chart, verdict: Verdict, kind: str) -> bytes:
     named = sum(len(door.stops) for door in doors) <= MOST_NAMED_VISITS
     with drawing():
         sheet = Sheet(chart.begin, chart.until, width=_width(doors) if named else _PLAIN_WIDTH)
-        sheet.make_room_for(label(route.truck.name, LONGEST_NAME) for route in trucks_with_a_row(chart)[1])
+        rows = [*(door.name for door in doors), *(route.truck.name for route in trucks_with_a_row(chart)[1])]
+        sheet.make_room_for(label(name, LONGEST_NAME) for name in rows)
         draw_heading(sheet, chart, verdict)
         docks = Docks(sheet, chart, verdict, _row_height(len(doors)), names_on_bars=named)
         for panel in chart.panels:
@@ -50,6 +52,7 @@ def draw_heading(sheet: Sheet, chart: Chart, verdict: Verdict) -> None:
     sheet.y += 0.55
     _cards(sheet, chart, verdict)
     _lists(sheet, chart)
+    _notices(sheet, chart, verdict)
     _key(sheet, chart, verdict)
 
 
@@ -82,6 +85,18 @@ def _lists(sheet: Sheet, chart: Chart) -> None:
         for row, line in enumerate(lines, 1):
             sheet.text(MARGIN + number * pitch, sheet.y + row * _LINE, sheet.shortened(line, 8, pitch - 0.2), 8, INK)
     sheet.y += (max(map(len, lists.values())) + 1) * _LINE + 0.14
+
+
+def _notices(sheet: Sheet, chart: Chart, verdict: Verdict) -> None:
+    left = MARGIN + 1.1
+    for title, lines in wording.notices(chart, verdict).items():
+        sheet.text(MARGIN, sheet.y, title, 9, INK, weight="bold")
+        more = [f"and {len(lines) - _MOST_NOTICES:,} more, which the page lists"] if lines[_MOST_NOTICES:] else []
+        for line in (*lines[:_MOST_NOTICES], *more):
+            for part in wrap(line, int((sheet.width - MARGIN - left) * _LETTERS_AN_INCH)):
+                sheet.text(left, sheet.y, sheet.shortened(part, 8, sheet.width - left), 8, INK)
+                sheet.y += _LINE
+        sheet.y += 0.08
 
 
 def _key(sheet: Sheet, chart: Chart, verdict: Verdict) -> None:

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
-from ..style import BLACK, BLUE, GREEN, HATCH, INK, LATE, MUTED, ORANGE, VERMILION
+from ..style import BLACK, BLUE, GREEN, HATCH, INK, LATE, MUTED, ORANGE, PURPLE, VERMILION
 
 AREAS: dict[str, dict[str, Any]] = {
     "inbound": {"color": BLUE},
@@ -22,15 +22,19 @@ AREAS: dict[str, dict[str, Any]] = {
     "past": {"color": "#E3E7EC", "zorder": 0.2},
     "late": {"color": "none", "edgecolors": LATE, "linewidths": 1.6, "zorder": 2.1},
     "closed": {"color": "none", "edgecolors": HATCH, "hatch": "//////", "zorder": 0.6},
+    "break": {"color": [(HATCH, 0.55)], "zorder": 2.05},
     "stock": {"color": [(GREEN, 0.4)]},
+    "crew": {"color": [(PURPLE, 0.4)]},
 }
 LINES: dict[str, dict[str, Any]] = {
     "capacity": {"color": VERMILION, "linestyles": [(0, (5, 3))]},
+    "roster": {"color": INK, "linestyles": [(0, (5, 3))]},
     "proven": {"color": INK, "linestyles": [(0, (3, 2))]},
     "claimed": {"color": MUTED, "linestyles": [(0, (1, 2))]},
 }
 MARKS: dict[str, dict[str, Any]] = {
     "late": {"marker": "^", "ms": 7, "mfc": LATE, "mec": "white", "mew": 0.7},
+    "risk": {"marker": "^", "ms": 7, "mfc": "white", "mec": LATE, "mew": 1.1},
     "due": {"marker": "d", "ms": 5.5, "mfc": INK, "mec": "white", "mew": 0.5},
     "moved": {"marker": ">", "ms": 6.5, "mfc": "white", "mec": INK},
     "pinned": {"marker": "s", "ms": 4.5, "mfc": INK, "mec": "white", "mew": 0.6},

@@ -7,13 +7,14 @@ from itertools import zip_longest
 from ...planning.timeline import Profile, Stop
 from ...problem.times import from_thousandths
 from ..chart import Chart, Door, Panel, time_marks
-from ..style import GREEN, GRID, INK, PAPER, label
+from ..style import GREEN, GRID, INK, PAPER, PURPLE, label
 from ..wording import Verdict, dock_summary
 from .sheet import AREAS, LINES, MARGIN, MARKS, NAME_COLOURS, Point, Sheet, box
 
 LONGEST_NAME, SMALLEST_FONT = 40, 5
 GAP = 0.12
 _CURVE = 0.5
+_CURVE_LOOKS = {"stock": (GREEN, "capacity"), "crew": (PURPLE, "roster")}  # its colour, and the line of its limit
 
 # Where in a row a closure is drawn, and how high: a shared door that is closed to one side is hatched by half.
 _CLOSED_PART = {None: (0.05, 0.9), "inbound": (0.05, 0.45), "outbound": (0.5, 0.45)}
@@ -44,6 +45,8 @@ class Timeline:
             if (stop.side, stop.truck) in self.chart.review.late:
                 areas["late"].append(bar)
                 marks["late"].append((right, top + 0.05 * height))  # thin frames differ from a bar by colour alone
+            if self.chart.marked_risk(stop):
+                marks["risk"].append((right, top + 0.05 * height))
             if self.chart.is_moved(stop):
                 marks["moved"].append((left, top + 0.15 * height))
             if stop.pinned and not stop.past:
@@ -69,22 +72,24 @@ class Timeline:
                 return sheet.text(right + 0.02, middle, name, size, INK)
         return None
 
-    def curve(self, title: str, profile: Profile, colour: str, capacity: int | None = None) -> None:
-        """The past may have overdrawn the stock, which shows as none, or have overfilled the floor."""
+    def curve(self, title: str, profile: Profile, colour: str, limit: Profile | None = None, line: str = "") -> None:
+        """The past may have overdrawn the stock, which shows as none, or have gone beyond a limit."""
         sheet, bottom = self.sheet, self.sheet.y + _CURVE
-        scale = _CURVE / max(profile.peak, capacity or 0, 1)
-        corners = [(sheet.left, bottom), (sheet.left, bottom - profile.opening * scale)]
-        for time, level in zip(profile.times, profile.levels, strict=True):
-            corners += [(sheet.x(time), corners[-1][1]), (sheet.x(time), bottom - max(0, level) * scale)]
-        corners += [(sheet.right, corners[-1][1]), (sheet.right, bottom)]
-        sheet.shapes([corners], [(colour, 0.3)])
-        sheet.lines([corners[1:-1]], colour, 0.8)
-        ceiling = profile.peak if capacity is None else capacity
-        top = bottom - ceiling * scale
-        if capacity is not None:
-            sheet.lines([[(sheet.left, top), (sheet.right, top)]], **LINES["capacity"])
+        ceiling = (limit or profile).peak
+        scale = _CURVE / max(profile.peak, ceiling, 1)
+
+        def outline(steps: Profile) -> list[Point]:
+            corners = [(sheet.left, bottom - steps.opening * scale)]
+            for time, level in zip(steps.times, steps.levels, strict=True):
+                corners += [(sheet.x(time), corners[-1][1]), (sheet.x(time), bottom - max(0, level) * scale)]
+            return [*corners, (sheet.right, corners[-1][1])]
+
+        sheet.shapes([[(sheet.left, bottom), *outline(profile), (sheet.right, bottom)]], [(colour, 0.3)])
+        sheet.lines([outline(profile)], colour, 0.8)
+        if limit:
+            sheet.lines([outline(limit)], **LINES[line])
         sheet.text(sheet.left - 0.08, bottom - _CURVE / 2, title, ha="right")
-        sheet.text(sheet.right + 0.06, top, f"{ceiling:,}", 7)
+        sheet.text(sheet.right + 0.06, bottom - ceiling * scale, f"{ceiling:,}", 7)
         sheet.y = bottom
 
     def axis(self, top: float) -> None:
@@ -122,19 +127,24 @@ class Docks(Timeline):
         top = self.title(label(panel.dock.name, LONGEST_NAME), dock_summary(panel), column)
         for door in panel.doors:
             self._door(door)
-        self.sheet.y += GAP
-        self.curve("stock", panel.stock, GREEN, panel.dock.capacity)
+        sheet = self.sheet
+        breaks = [box(sheet.x(start), sheet.x(end), top, sheet.y - top) for start, end in panel.dock.pauses]
+        sheet.shapes(breaks, **AREAS["break"])
+        for title, profile, limit in panel.curves:
+            sheet.y += GAP
+            colour, line = _CURVE_LOOKS[title]
+            self.curve(title, profile, colour, limit, line)
         self._bounds(top)
         self.axis(top)
 
     def _door(self, door: Door) -> None:
         sheet, height = self.sheet, self.row_height
-        size = font_for(height)
+        size, name = font_for(height), label(door.name, LONGEST_NAME)
         if size >= SMALLEST_FONT:
-            sheet.text(sheet.left - 0.08, sheet.y + height / 2, door.name, size, ha="right")
+            sheet.text(sheet.left - 0.08, sheet.y + height / 2, name, size, ha="right")
             sheet.text(sheet.width - MARGIN, sheet.y + height / 2, f"{door.use:.0%}", size, ha="right")
         elif door.number % 10 == 1:
-            sheet.text(sheet.left - 0.08, sheet.y + height / 2, door.name, SMALLEST_FONT, ha="right")
+            sheet.text(sheet.left - 0.08, sheet.y + height / 2, name, SMALLEST_FONT, ha="right")
         sheet.shapes([box(sheet.left, sheet.right, sheet.y + 0.05 * height, 0.9 * height)], PAPER, zorder=0)
         for start, end, side in door.closed:
             below, share = _CLOSED_PART[side]
@@ -148,11 +158,9 @@ class Docks(Timeline):
 
     def _names(self, stop: Stop) -> list[str]:
         name, late = label(stop.truck, LONGEST_NAME), self.chart.review.late.get((stop.side, stop.truck))
-        return (
-            [f"{name} +{from_thousandths(late.route.lateness)}", name]
-            if late and stop.end == late.route.leaves
-            else [name]
-        )
+        if late and stop.end == late.route.leaves:
+            return [f"{name} +{from_thousandths(late.route.lateness)}", name]
+        return [f"{name} {risk.percent}", name] if (risk := self.chart.marked_risk(stop)) else [name]
 
     def _bounds(self, top: float) -> None:
         sheet = self.sheet

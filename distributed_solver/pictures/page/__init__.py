@@ -7,7 +7,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...planning.changes import change_in_words
 from ...planning.lateness import why_late, why_unavoidable
-from ...planning.review import Review
 from ...planning.timeline import Route, Stop
 from ...problem.clock import show_zone
 from ...problem.instance import SIDES
@@ -48,7 +47,7 @@ def _data(chart: Chart, verdict: Verdict) -> dict[str, Any]:
             route.side,
             [[*rows[s.dock, s.side, s.door], s.ready, s.start, s.end, _load(s), _signs(chart, s)] for s in route.stops],
             route.due,
-            _remarks(chart.review, route),
+            _remarks(chart, route),
         ]
         for route in chart.routes
     ]
@@ -76,20 +75,30 @@ def _signs(chart: Chart, stop: Stop) -> list[str]:
     return [sign for sign, applies in signs.items() if applies]
 
 
-def _remarks(review: Review, route: Route) -> dict[str, Any]:
-    remarks: dict[str, Any] = {}
+def _remarks(chart: Chart, route: Route) -> dict[str, Any]:
+    review, remarks = chart.review, dict[str, Any]()
+    if risk := chart.risk(route.stops[0]):
+        remarks["risk"] = style.label(risk.in_words)
+    if risk := chart.marked_risk(route.stops[0]):
+        remarks["chance"] = risk.percent
     if late := review.late.get((route.side, route.truck.name)):
         why, proof = why_late(review.times, late), why_unavoidable(review.times, late)
         remarks |= {"why": style.label(why), "proof": style.label(proof), "cost": float(late.cost)}
     if change := review.changed.get((route.side, route.truck.name)):
-        remarks["change"] = style.label(change_in_words(review.times, change))
+        remarks["change"] = style.label(change_in_words(review.instance, review.times, change))
     return remarks
 
 
 def _dock(panel: Panel) -> dict[str, Any]:
     return {
         "name": style.label(panel.dock.name),
-        "capacity": panel.dock.capacity,
-        "stock": panel.stock._asdict(),
-        "doors": [{"number": d.number, "name": d.name, "use": d.use, "closed": d.closed} for d in panel.doors],
+        "breaks": panel.dock.pauses,
+        "curves": [
+            {"title": title, "profile": profile._asdict(), "limit": limit and limit._asdict()}
+            for title, profile, limit in panel.curves
+        ],
+        "doors": [
+            {"painted": style.label(d.painted), "name": style.label(d.name, 24), "use": d.use, "closed": d.closed}
+            for d in panel.doors
+        ],
     }

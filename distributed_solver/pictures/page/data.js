@@ -39,7 +39,7 @@ const peakOf = (profile) => profile.levels.reduce((peak, level) => Math.max(peak
 const numbers = new Intl.NumberFormat("en-US");
 const showCount = (count) => numbers.format(count);
 const showDuration = (length) => length / 1000 + (day.clock ? " min" : "");
-const showPlace = (visit) => `${visit.dock.name}, door ${visit.door.number}`;
+const showPlace = (visit) => `${visit.dock.name}, door ${visit.door.painted}`;
 const showLateness = (truck) => `${showDuration(truck.late)} late`;
 const showSpan = (visit) => `${showTime(visit.start)} – ${showTime(visit.end)}`;
 

@@ -17,6 +17,7 @@ function doorShapes(door) {
     add(looksOf(visit), bar(visit));
     if (visit.truck.late) add("sign late", bar(visit));
     if (visit.truck.late) add("sign late-mark", `M${xInView(visit.end) - 1} ${top - 2}l6 10h-12z`);
+    if (visit.truck.chance) add("sign risk", `M${xInView(visit.end) - 1} ${top - 2}l6 10h-12z`);
     if (visit.signs.includes("moved")) add("sign moved", `M${left - 4} ${top}l9 5l-9 5z`);
     if (visit.signs.includes("pinned")) add("sign pinned", box(left - 3, left + 4, top + ROW - 8, 7));
   }
@@ -53,11 +54,12 @@ function highlight(visit) {
   return shapes;
 }
 
-// On the bar, or else between it and the next. A late truck's says by how much, where that fits.
+// On the bar, or else between it and the next. Where it fits, it says how late the truck is, or may be.
 function nameOn(visit, following) {
   const { truck } = visit, left = xInView(visit.start), right = xInView(visit.end), room = right - left - 4;
   const faded = isFaded(truck), y = rowMiddle(visit.door);
-  const names = truck.late && visit.end === truck.leaves ? [`${truck.name} +${truck.late / 1000}`, truck.name] : [truck.name];
+  const figure = truck.late && visit.end === truck.leaves ? `+${truck.late / 1000}` : truck.chance;
+  const names = figure ? [`${truck.name} ${figure}`, truck.name] : [truck.name];
   visit.nameWidths ??= names.map(widthOf);
   const name = names.find((_, i) => visit.nameWidths[i] <= room) ?? shortened(truck.name, room);
   if (name) return [text(`middle ${faded ? "faded" : `on-${looksOf(visit)}`}`, (left + right - 1) / 2, y, name)];

@@ -1,6 +1,11 @@
 // Draws the stretch of time in view.
 
-const LEFT = 64, RIGHT = 64, TOP = 20, GAP = 12, CURVE = 56, AXIS = 24;
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = "11px system-ui, sans-serif";
+const widthOf = (words) => ruler.measureText(words).width;
+
+const LEFT = day.docks.flatMap((dock) => dock.doors).reduce((room, door) => Math.max(room, widthOf(door.name) + 12), 64);
+const RIGHT = 64, TOP = 20, GAP = 12, CURVE = 56, AXIS = 24;
 const ROW = day.docks.reduce((count, dock) => count + dock.doors.length, 0) <= 24 ? 28 : 18;
 const links = find("#links");
 let width = 0;
@@ -13,15 +18,11 @@ const inView = (visit) => visit.end >= view.from && visit.start < view.to;
 const rowTop = (door) => TOP + door.row * ROW;
 const rowMiddle = (door) => rowTop(door) + ROW / 2;
 const waitLevel = (visit) => rowTop(visit.door) + ROW - 2; // below the names of other trucks
-const stockTop = (dock) => TOP + dock.doors.length * ROW + GAP;
+const curveTop = (dock, number) => TOP + dock.doors.length * ROW + GAP + number * (CURVE + GAP);
 
 const path = (kind, outline) => svg("path", { class: kind, d: outline });
 const text = (kind, x, y, words) => svg("text", { class: kind, x, y }, words);
 const box = (left, right, top, height) => `M${left} ${top}H${right}v${height}H${left}z`;
-
-const ruler = document.createElement("canvas").getContext("2d");
-ruler.font = "11px system-ui, sans-serif";
-const widthOf = (words) => ruler.measureText(words).width;
 
 function draw() {
   width = find("#chart").clientWidth;
@@ -32,14 +33,16 @@ function draw() {
 }
 
 function drawDock(dock) {
-  const top = stockTop(dock), bottom = top + CURVE;
+  const bottom = curveTop(dock, dock.curves.length) - GAP;
+  const breaks = dock.breaks.map(([start, end]) => box(xInView(start), xInView(end), TOP, dock.doors.length * ROW));
   const bands = dock.doors.map((door) => box(LEFT, width - RIGHT, rowTop(door) + 1, ROW - 2));
   show(dock.svg, bottom + AXIS, [
     path("band", bands.join("")),
     ...axis(bottom),
     text("end", width, TOP - 9, "door use"),
     ...dock.doors.flatMap(doorShapes),
-    ...curve(dock.stock, "stock", "stock", top, dock.capacity),
+    ...(breaks.length ? [path("break", breaks.join(""))] : []),
+    ...dock.curves.flatMap(({ profile, title, limit }, number) => curve(profile, title, curveTop(dock, number), limit)),
     ...boundLines(bottom),
     ...nowLine(bottom),
   ]);
@@ -49,8 +52,8 @@ function drawQueues() {
   const bottom = TOP + 2 * CURVE + GAP;
   show(find("#queues svg"), bottom + AXIS, [
     ...axis(bottom),
-    ...curve(day.queues.inbound, "inbound", "inbound", TOP, null),
-    ...curve(day.queues.outbound, "outbound", "outbound", TOP + CURVE + GAP, null),
+    ...curve(day.queues.inbound, "inbound", TOP, null),
+    ...curve(day.queues.outbound, "outbound", TOP + CURVE + GAP, null),
     ...nowLine(bottom),
   ]);
 }
@@ -75,18 +78,20 @@ function axis(bottom) {
   ];
 }
 
-// The past may have overdrawn the stock, which shows as none, or have overfilled the floor.
-function curve(profile, kind, title, top, capacity) {
-  const peak = peakOf(profile), ceiling = capacity ?? peak, bottom = top + CURVE;
-  const yOf = (level) => bottom - (CURVE * Math.max(level, 0)) / Math.max(ceiling, peak, 1);
-  const corners = profile.times.map((time, i) => (
-    time > view.from && time <= view.to ? `H${xOf(time)}V${yOf(profile.levels[i])}` : ""
-  ));
-  const outline = `M${LEFT} ${bottom}V${yOf(levelAt(profile, view.from))}${corners.join("")}H${width - RIGHT}V${bottom}`;
+// The past may have overdrawn the stock, which shows as none, or have gone beyond a limit.
+function curve(profile, title, top, limit) {
+  const ceiling = peakOf(limit ?? profile), highest = Math.max(ceiling, peakOf(profile), 1), bottom = top + CURVE;
+  const yOf = (level) => bottom - (CURVE * Math.max(level, 0)) / highest;
+  const outline = (steps) => {
+    const corners = steps.times.map((time, i) => (
+      time > view.from && time <= view.to ? `H${xOf(time)}V${yOf(steps.levels[i])}` : ""
+    ));
+    return `${LEFT} ${yOf(levelAt(steps, view.from))}${corners.join("")}H${width - RIGHT}`;
+  };
   return [
     path("grid", `M${LEFT} ${bottom}H${width - RIGHT}`),
-    path(`area ${kind}`, outline),
-    ...(capacity === null ? [] : [path("capacity", `M${LEFT} ${yOf(capacity)}H${width - RIGHT}`)]),
+    path(`area ${title}`, `M${LEFT} ${bottom}L${outline(profile)}V${bottom}`),
+    ...(limit ? [path(title === "crew" ? "roster" : "capacity", `M${outline(limit)}`)] : []),
     text("end", LEFT - 8, top + CURVE / 2, title),
     text("", width - RIGHT + 6, yOf(ceiling), showCount(ceiling)),
   ];

@@ -28,7 +28,7 @@ function aboutDueTime(truck) {
 }
 
 function remarksOn(truck) {
-  const remarks = { "Why late": truck.why, Unavoidable: truck.proof, Change: truck.change };
+  const remarks = { "Why late": truck.why, Unavoidable: truck.proof, Change: truck.change, "Under delays": truck.risk };
   return Object.entries(remarks).filter(([, words]) => words).map(([title, words]) => (
     html("div", { class: "remark" }, html("em", {}, `${title}: `), words)
   ));
@@ -39,6 +39,9 @@ function aboutClosure(dock, event) {
   const lines = closures.filter(([start, end]) => start <= time && time < end).map(([start, end, side]) => (
     line(`Closed ${side ? `to ${side} trucks ` : ""}${showSpan({ start, end })}`)
   ));
+  for (const [start, end] of time !== null && doorUnder(dock, event) ? dock.breaks : []) {
+    if (start <= time && time < end) lines.push(line(`Break ${showSpan({ start, end })}`));
+  }
   return lines.length ? lines : null;
 }
 
@@ -49,8 +52,9 @@ function aboutVisit(visit) {
   const rows = load.slice(0, MOST_PRODUCTS_IN_TIP).map(([product, units]) => row(product, units));
   if (hidden > 0) rows.push(row(`${showCount(hidden)} more`, total(load.slice(MOST_PRODUCTS_IN_TIP))));
   const units = `${showCount(total(load))} ${total(load) === 1 ? "unit" : "units"}`;
+  const work = load.length ? `${truck.side === "inbound" ? "unloads" : "loads"} ${units}` : "is booked";
   return [
-    line(html("b", {}, truck.name), ` ${truck.side === "inbound" ? "unloads" : "loads"} ${units}`),
+    line(html("b", {}, truck.name), ` ${work}`),
     line(`${showPlace(visit)} · ${showSpan(visit)}`),
     line(
       `Visit ${truck.visits.indexOf(visit) + 1} of ${truck.visits.length}, `,
@@ -69,11 +73,13 @@ function roundTimeUnder(event) {
   return time === null ? null : Math.round(time / step) * step;
 }
 
-function aboutStock(dock, event) {
+function aboutCurve(dock, event) {
   const time = roundTimeUnder(event);
-  if (time === null || heightIn(dock.svg, event) < stockTop(dock)) return null;
-  const limit = dock.capacity === null ? "" : ` of ${showCount(dock.capacity)}`;
-  return [line(`Stock at ${showTime(time)}: `, html("b", {}, showCount(levelAt(dock.stock, time)) + limit))];
+  const under = dock.curves.findLast((_, number) => heightIn(dock.svg, event) >= curveTop(dock, number));
+  if (time === null || !under) return null;
+  const counts = [under.profile, under.limit].filter(Boolean).map((profile) => showCount(levelAt(profile, time)));
+  const title = under.title === "crew" ? "Crew in use" : "Stock";
+  return [line(`${title} at ${showTime(time)}: `, html("b", {}, counts.join(" of ")))];
 }
 
 function aboutQueues(event) {
@@ -97,7 +103,7 @@ function enableHover() {
     const hover = (event) => {
       const visit = visitUnder(dock, event);
       find("#chart").classList.toggle("pointing", visit !== null);
-      showTip(event, visit ? aboutVisit(visit) : aboutClosure(dock, event) ?? aboutStock(dock, event));
+      showTip(event, visit ? aboutVisit(visit) : aboutClosure(dock, event) ?? aboutCurve(dock, event));
     };
     dock.svg.addEventListener("pointermove", hover);
     dock.svg.addEventListener("pointerdown", hover); // a finger cannot hover
