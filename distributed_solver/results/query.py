@@ -12,14 +12,13 @@ from ..formats.json.instance import instance_from_json
 from ..formats.plans.schedules import SCHEDULE_SUFFIXES, write_schedule
 from ..pictures.plot import PICTURE_SUFFIXES, plot
 from ..problem.errors import InputError
-from ..problem.instance import Instance
+from ..problem.instance import Instance, Side
 from ..problem.rules import check
 from ..problem.schedule import Schedule, Visit
 from ..problem.text import counted, printable, quoted
 from .database import LAST_ATTEMPTS, Database, read_store
 from .labels import ContenderFacts, DayFacts, contender_names, day_names
 from .printing import plain_columns
-from .result import FINISHED
 
 StrPath = str | os.PathLike[str]
 
@@ -80,20 +79,6 @@ def answer(results: StrPath, sql: str | None, *, to_print: bool) -> pa.Table:
         if (rows := database.sql(sql)) is None:  # a statement such as COPY has no rows
             return pa.table({})
         return plain_columns(rows) if to_print else rows.to_arrow_table()
-
-    return read_store(results, read)
-
-
-def runs_with_keys(results: StrPath, keys: Sequence[str]) -> pa.Table:
-    """The finished or else the latest attempt at each, in the order of `keys`."""
-
-    def read(database: Database) -> pa.Table:
-        wanted = pa.table({"run_key": pa.array(keys, pa.string()), "place": range(len(keys))})
-        database.from_arrow(wanted).create_view("keys")
-        return database.sql(f"""
-            SELECT DISTINCT ON (place) runs.* FROM runs JOIN keys USING (run_key)
-            ORDER BY place, status IN {FINISHED} DESC, started_at DESC
-        """).to_arrow_table()
 
     return read_store(results, read)
 
@@ -161,8 +146,8 @@ def _stored_schedule(database: Database, start_of_id: str) -> tuple[Instance, Sc
     days = database.execute("SELECT json FROM instances WHERE instance_hash = ?", [instance_hash]).fetchall()
     if not (lines and days):
         raise InputError(f"the store has no schedule of run {quoted(run_id)}, whose status is {printable(status)}")
-    loads: dict[tuple[Any, ...], dict[str, int]] = {}
+    loads: dict[tuple[Side, str, str, int, float, float], dict[str, int]] = {}
     for *visit, product, units in lines:
         loads.setdefault(tuple(visit), {}).update({} if product is None else {product: units})
-    day, visits = instance_from_json(days[0][0]), [Visit(*(*visit, load)) for visit, load in loads.items()]
+    day, visits = instance_from_json(days[0][0]), [Visit(*visit, load) for visit, load in loads.items()]
     return day, Schedule(visits, status="optimal" if cost == bound else "feasible", lower_bound=bound, now=day.now)

@@ -3,17 +3,18 @@
 import json
 import os
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Self
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..problem.instance import Instance
 from . import tables
 from .known import Known
-from .parts import folder_at
+from .parts import folder_at, open_file, parts_of
 from .record import Record, as_utf8, instance_batch, pack, unpack
 from .result import FINISHED
 from .schema import SCHEMAS
@@ -198,6 +199,22 @@ class Store:
             if record.status in FINISHED:
                 keys.add(key)
         return fresh
+
+
+def runs_with_keys(location: str, keys: Sequence[str]) -> pa.Table:
+    """The finished or else the latest attempt at each, in the order of `keys`. This is quicker than starting DuckDB."""
+    folder, schema, wanted = folder_at(location), SCHEMAS["runs"], pa.array(keys, pa.string())
+    found = [schema.empty_table()]
+    with folder.explaining("read"), folder.lock():
+        for name in parts_of(folder, "runs"):
+            rows = open_file(folder, name).read(use_threads=False)
+            if len(rows := rows.filter(pc.is_in(rows["run_key"].cast(pa.string()), wanted))):
+                found.append(rows.select(schema.names).cast(schema))
+    runs = pa.concat_tables(found)
+    attempts = enumerate(runs.select(["run_key", "status", "started_at"]).to_pylist())
+    ranked = sorted(attempts, key=lambda attempt: (attempt[1]["status"] in FINISHED, attempt[1]["started_at"]))
+    last = {run["run_key"]: row for row, run in ranked}
+    return runs.take(pa.array([last[key] for key in keys if key in last], pa.int64()))
 
 
 def _size(record: Record) -> int:

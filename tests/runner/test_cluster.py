@@ -117,11 +117,13 @@ import os, helper
 
 def search(day, run):
     assert "RAY_RAYLET_PID" in os.environ, "not on a node"
+    for line in range(3000):
+        print("line", run.seed, line)
     return os._exit(7) if run.seed else helper.in_turn(day, 1)
 """
 
 
-def test_a_users_algorithm_runs_on_nodes_that_lack_its_files(cluster, tmp_path):
+def test_a_users_algorithm_runs_on_nodes_that_lack_its_files_and_all_that_it_prints_arrives(cluster, tmp_path, capfd):
     (tmp_path / "own.py").write_text(OWN)
     (tmp_path / "helper.py").write_text(Path(algorithms.__file__).read_text())
     options = {"seeds": 2, "milp": False, "time_limit": PATIENCE, "results": tmp_path / "results"}
@@ -136,6 +138,8 @@ def test_a_users_algorithm_runs_on_nodes_that_lack_its_files(cluster, tmp_path):
         0: (9, None),
         1: (None, "own.py:search crashed: its process ended with exit code 7"),
     }
+    printed = [line for line in capfd.readouterr().err.splitlines() if line.startswith("line")]
+    assert sorted(printed) == sorted(f"line {seed} {line}" for seed in range(2) for line in range(3000))
 
 
 def test_a_batch_runs_as_a_ray_job(cluster, tmp_path):

@@ -9,6 +9,7 @@ from statistics import fmean
 import pyarrow as pa
 
 from ...problem.text import counted, printable
+from ...results.store import runs_with_keys
 
 _MOST_ERRORS_KEPT = 10
 _KEY_BYTES = 16
@@ -31,8 +32,6 @@ class Tally:
     @cached_property
     def runs(self) -> pa.Table:
         """The store's row for each run of the batch, whenever it was made. Read it once the batch has returned."""
-        from ...results.query import runs_with_keys
-
         keys = [self._keys[at : at + _KEY_BYTES].hex() for at in range(0, len(self._keys), _KEY_BYTES)]
         return runs_with_keys(self.address, keys)
 

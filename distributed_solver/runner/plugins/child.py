@@ -6,6 +6,7 @@ has the pipes to itself until it ends. Where forking is not safe, the template s
 """
 
 import faulthandler
+import gc
 import inspect
 import os
 import pickle
@@ -55,6 +56,7 @@ def main() -> None:
         stream.reconfigure(line_buffering=True, write_through=False)  # type: ignore[union-attr]
     for load in messages:
         _load_libraries(load)
+        gc.freeze()  # or each fork's first collection would copy all of the template's memory
         if sys.platform != "linux" or threading.active_count() > 1 or not (fork := os.fork()):
             Child(load, answers, template).serve(messages)
         if (code := os.waitstatus_to_exitcode(os.waitpid(fork, 0)[1])) != _ENDED_AS_TOLD:

@@ -15,10 +15,12 @@ from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ...results.known import StoredCode
 from .sources import Source, collect, is_library
+
+if TYPE_CHECKING:  # a child process has no need of pyarrow
+    from ...results.known import StoredCode
 
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__firstlineno__", "__slotnames__", "_abc_impl"}
 
@@ -41,11 +43,11 @@ def file_digest(file: Path) -> str:
 
 
 def stored_digest(
-    own: str, text: str | None, behaviour: str | None, home: str, stored: Mapping[str, StoredCode]
+    own: str, text: str | None, behaviour: str | None, home: str, stored: Mapping[str, "StoredCode"]
 ) -> str:
     """The digest under which a store has this code's runs, or a new one. `own` is that of its form."""
 
-    def is_the_same(digest: str, code: StoredCode) -> bool:
+    def is_the_same(digest: str, code: "StoredCode") -> bool:
         if own == behaviour:
             return any(behaviour == other for _, other in code.digests)
         return digest.startswith(own) or (behaviour is not None and (text, behaviour) in code.digests)
