@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .folder import Folder
-from .parts import open_file, parts_of
+from .parts import parts_of, read_rows
 from .record import hash_without_name
 from .result import FINISHED
 
@@ -95,19 +95,19 @@ class Known:
         return {run_id for (run_id,) in self._all_rows("runs", "run_id") if run_id in run_ids}
 
     def _new_files(self, table: str, columns: tuple[str, ...]) -> Iterator[list[tuple[Any, ...]]]:
-        for name in parts_of(self._folder, table):
+        for name, info in parts_of(self._folder, table).items():
             if name not in self._seen:
-                yield self._rows(name, columns)
+                yield self._rows(name, info.size, columns)
                 self._seen.add(name)
 
     def _all_rows(self, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
-        return (row for name in parts_of(self._folder, table) for row in self._rows(name, columns))
+        for name, info in parts_of(self._folder, table).items():
+            yield from self._rows(name, info.size, columns)
 
-    def _rows(self, name: str, columns: tuple[str, ...]) -> list[tuple[Any, ...]]:
-        """An old file that was copied in meanwhile lacks the newer columns."""
-        rows = open_file(self._folder, name).read(list(columns), use_threads=False).to_pydict()
-        blanks = [None] * len(rows[columns[0]])
-        return list(zip(*(rows.get(column, blanks) for column in columns), strict=True))
+    def _rows(self, name: str, size: int, columns: tuple[str, ...]) -> list[tuple[Any, ...]]:
+        rows = read_rows(self._folder, name, size, list(columns))
+        present, blanks = set(rows.column_names), [None] * len(rows)
+        return list(zip(*(rows[name].to_pylist() if name in present else blanks for name in columns), strict=True))
 
 
 def _digest(key: str) -> bytes:

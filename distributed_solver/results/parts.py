@@ -4,7 +4,9 @@ import json
 import logging
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 import pyarrow as pa
@@ -20,6 +22,7 @@ _NEVER_NULL = {
     "trace": ("run_id", "seconds"),
     "instances": ("instance_hash", "instance", "json"),
 }
+_SMALL_BYTES = 20_000
 _JSON_OBJECTS = ("parameters", "settings", "objective", "json", "variant", "algorithm_code")
 
 # The name of a file of today's format vouches for its columns, which spares opening thousands of them.
@@ -85,6 +88,20 @@ def open_file(folder: Folder, name: str) -> pq.ParquetFile:
         raise folder.error(f"{name} is not a whole Parquet file. Move it out of the store.") from error
     _require_known_file(folder, file.schema_arrow)
     return file
+
+
+def read_rows(folder: Folder, name: str, size: int, columns: Sequence[str] | None = None) -> pa.Table:
+    """It may have more columns than were asked for, and an old file may lack some."""
+    if size < _SMALL_BYTES and (content := folder.read(name)):
+        with suppress(pa.ArrowInvalid):
+            return _decoded(content)
+    return open_file(folder, name).read(columns, use_threads=False)
+
+
+@lru_cache(512)
+def _decoded(content: bytes) -> pa.Table:
+    """Each of a tuner's many small batches leaves a file, which all later ones would otherwise decode again."""
+    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
 
 
 def upgraded(table: str, rows: pa.Table, first_releases: Mapping[str, float]) -> pa.Table:

@@ -9,12 +9,11 @@ from datetime import UTC, datetime
 from typing import Self
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ..problem.instance import Instance
 from . import tables
 from .known import Known
-from .parts import folder_at, open_file, parts_of
+from .parts import folder_at, parts_of, read_rows
 from .record import Record, as_utf8, instance_batch, pack, unpack
 from .result import FINISHED
 from .schema import SCHEMAS
@@ -203,13 +202,13 @@ class Store:
 
 def runs_with_keys(location: str, keys: Sequence[str]) -> pa.Table:
     """The finished or else the latest attempt at each, in the order of `keys`. This is quicker than starting DuckDB."""
-    folder, schema, wanted = folder_at(location), SCHEMAS["runs"], pa.array(keys, pa.string())
+    folder, schema, wanted = folder_at(location), SCHEMAS["runs"], set(keys)
     found = [schema.empty_table()]
     with folder.explaining("read"), folder.lock():
-        for name in parts_of(folder, "runs"):
-            rows = open_file(folder, name).read(use_threads=False)
-            if len(rows := rows.filter(pc.is_in(rows["run_key"].cast(pa.string()), wanted))):
-                found.append(rows.select(schema.names).cast(schema))
+        for name, info in parts_of(folder, "runs").items():
+            rows = read_rows(folder, name, info.size)
+            if places := [place for place, key in enumerate(rows["run_key"].to_pylist()) if key in wanted]:
+                found.append(rows.take(places).select(schema.names).cast(schema))
     runs = pa.concat_tables(found)
     attempts = enumerate(runs.select(["run_key", "status", "started_at"]).to_pylist())
     ranked = sorted(attempts, key=lambda attempt: (attempt[1]["status"] in FINISHED, attempt[1]["started_at"]))
