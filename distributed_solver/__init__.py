@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .runner.replan import replan
     from .runner.solve import solve
     from .search.decoder import Decoder
+    from .simulation.simulate import simulate
 
 __version__ = "0.3.0"
 
@@ -43,6 +44,7 @@ _MODULES = {
     "runner.replan": ["replan"],
     "runner.solve": ["solve"],
     "search.decoder": ["Decoder"],
+    "simulation.simulate": ["simulate"],
 }
 
 __all__ = [
@@ -71,6 +73,7 @@ __all__ = [
     "read_schedule",
     "replan",
     "report",
+    "simulate",
     "solve",
     "write_instance",
     "write_schedule",

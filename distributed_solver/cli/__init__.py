@@ -9,7 +9,20 @@ from .. import __version__
 from ..problem.errors import InputError
 from .streams import forgiving_streams
 
-COMMANDS = ["solve", "replan", "batch", "bound", "check", "query", "export", "report", "plot", "generate", "convert"]
+COMMANDS = [
+    "solve",
+    "replan",
+    "simulate",
+    "batch",
+    "bound",
+    "check",
+    "query",
+    "export",
+    "report",
+    "plot",
+    "generate",
+    "convert",
+]
 
 
 class Commands(click.Group):

@@ -124,3 +124,10 @@ def test_notes_are_no_part_of_what_identifies_a_day():
     assert instance_to_json(day) == instance_to_json(plain)
     again = instance_from_json(instance_to_json(day, notes=True))
     assert (again, again.day_starts, again.inbound[0].notes) == (plain, 1080, {"phone": "555"})
+
+
+def test_json_finds_an_earlier_job_and_a_door_type_however_their_accents_are_stored():
+    trucks = [Truck("Zoé"), Truck("B", door_type="gelé", after=("inbound", "Zoé"))]
+    day = Instance([Dock("D", door_types={"gelé": [1]})], trucks, [], visit_time=1)
+    head, needs = instance_to_json(day).split('"B"')
+    assert instance_from_json(head + '"B"' + needs.replace("é", "e\u0301")) == day

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from typing import Any, TypeVar
 from unicodedata import normalize
 
@@ -133,9 +134,23 @@ def instance_from_document(document: dict[str, Any], site: Site | None, name: st
         site = Site(site.docks, site.settings | _settings(document, faults))
     inbound, outbound = (_records(document, side, Truck, ["name"], TRUCK_FIELDS, faults) for side in SIDES)
     faults.raise_any()
-    settings = with_references_spelt(site.settings, site.docks, {"inbound": inbound, "outbound": outbound}, by_accents)
-    fields = {"name": name, **settings, "docks": site.docks, "inbound": inbound, "outbound": outbound}
-    return Instance(**_with_accents_alike(fields))
+    trucks = _with_needs_spelt({"inbound": inbound, "outbound": outbound}, site.docks)
+    settings = with_references_spelt(site.settings, site.docks, trucks, by_accents)
+    return Instance(**_with_accents_alike({"name": name, **settings, "docks": site.docks, **trucks}))
+
+
+def _with_needs_spelt(trucks: dict[str, list[Truck]], docks: Sequence[Dock]) -> dict[str, list[Truck]]:
+    """`after` and `door_type` find their truck and their doors however the accents are stored."""
+    door_type = by_accents(kind for dock in docks for kind in dock.door_types)
+    names = cache(lambda side: by_accents(truck.name for truck in trucks[side]))
+
+    def spelt(truck: Truck) -> Truck:
+        after = truck.after and truck.after._replace(truck=names(truck.after.side)(truck.after.truck))
+        kind = truck.door_type and door_type(truck.door_type)
+        is_same = (after, kind) == (truck.after, truck.door_type)
+        return truck if is_same else replace(truck, after=after, door_type=kind)
+
+    return {side: [*map(spelt, some)] for side, some in trucks.items()}
 
 
 def _with_accents_alike(fields: dict[str, Any]) -> dict[str, Any]:
