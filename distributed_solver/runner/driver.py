@@ -124,7 +124,7 @@ class Driver:
         self._most_actors = max(self._most_actors, workers.actors)
         run.workers = max(run.workers, min(workers.active, self._useful_workers))
         if run.settings.islands is None:
-            self.islands.grow(self.encoding.day, min(workers.actors, MOST_ISLANDS))
+            self.islands.grow(min(workers.actors, MOST_ISLANDS))
         if self.now > self.began + PATIENCE and not (self._most_actors or self._has_warned):
             self._warn("No worker of the cluster is ready yet, so this process searches alone.")
 

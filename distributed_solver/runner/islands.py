@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ..problem.day import Day, Plan
-from ..search.algorithms import emigrant, lighten, receive, regroup, start_chain, team_size
+from ..search.algorithms import find, receive, start_chain
 from ..search.chain import Chain, Epoch
+from ..search.cooperation import LARGEST_TEAM, lighten, regroup
 from .pace import CountedPace, Pace, Stride
 from .pool.calls import Done
 from .settings import Settings
@@ -56,13 +57,14 @@ class Islands:
         self._settings = settings
         self._first_bound = bound
         self._best_rank = (initial.cost, -1, -1) if initial else None
-        self._team_size = 1 if settings.topology == "none" else team_size(day, settings.method, count)
+        self._division = None if settings.topology == "none" else find(settings.method, day).division(day)
+        self._team_size = min(count, LARGEST_TEAM) if self._division else 1
         self._teams: list[_Team] = []
         self._resting: deque[_Team] = deque()
         self._turns: deque[Turn] = deque()
         self._away = 0
         while len(self.chains) < count:
-            self._add_team(day, min(self._team_size, count - len(self.chains)))
+            self._add_team(min(self._team_size, count - len(self.chains)))
 
     @property
     def solved(self) -> bool:
@@ -81,10 +83,10 @@ class Islands:
     def share(self, now: float) -> float:
         return self.pace.share(self._teams[-1].stride, now)
 
-    def grow(self, day: Day, count: int) -> None:
+    def grow(self, count: int) -> None:
         """New islands start from the best schedule so far."""
         while len(self.chains) % self._team_size == 0 and len(self.chains) + self._team_size <= count:
-            self._add_team(day, self._team_size)
+            self._add_team(self._team_size)
 
     def next_turn(self, day: Day, now: float, workers: int) -> Turn | None:
         while not self._turns and self._resting and not self.solved:
@@ -127,15 +129,15 @@ class Islands:
 
     def replace_best(self, plan: Plan, now: float) -> None:
         """Once the search is over, with one that costs no more."""
-        if self.best and plan.cost < self.best.cost:
-            self.trace.append(Step(None, now, 0, plan.cost, plan.makespan))
+        if self.best and self._best_rank and plan.cost < self.best.cost:
+            island = self._best_rank[2] if self._best_rank[2] >= 0 else None
+            self.trace.append(Step(island, now, 0, plan.cost, plan.makespan))
         self.best = plan
 
-    def _add_team(self, day: Day, size: int) -> None:
+    def _add_team(self, size: int) -> None:
         settings, members = self._settings, range(len(self.chains), len(self.chains) + size)
         algorithm = settings.plugin or settings.algorithm
-        chains = [start_chain(algorithm, settings.parameters, settings.seed, i, self.best) for i in members]
-        self.chains += regroup(day, chains) if size > 1 else chains
+        self.chains += [start_chain(algorithm, settings.parameters, settings.seed, i, self.best) for i in members]
         self.hosts += [""] * size
         self._teams.append(_Team(len(self._teams), members))
         self._resting.append(self._teams[-1])
@@ -151,19 +153,14 @@ class Islands:
                 self.chains[island] = receive(day, self.chains[island], migrant)
         team.gift, team.away = None, len(team.members)
         self._away += team.away
-        self._turns += (Turn(lighten(day, self.chains[island]), team.epoch) for island in team.members)
+        self._turns += (Turn(lighten(self.chains[island]), team.epoch) for island in team.members)
 
     def _rest(self, day: Day, team: _Team, now: float) -> None:
         members = slice(team.members.start, team.members.stop)
-        if len(team.members) > 1:
-            cheapest = min(map(_cost, self.chains[members]))
-            self.chains[members] = regroup(day, self.chains[members])
-            joined = min(self.chains[members], key=_cost)
-            if joined.best and joined.best.cost < cheapest:
-                self.trace.append(Step(joined.island, now, joined.evaluations, joined.best.cost, joined.best.makespan))
-                self._consider(joined, team)
+        if self._division and len(team.members) > 1:
+            self.chains[members] = regroup(day, self._division, self.chains[members])
         leader = min(self.chains[members], key=_cost)
-        team.emigrant = emigrant(leader) if leader.best and len(self._teams) > 1 else None
+        team.emigrant = replace(leader, improvements=()) if leader.best and len(self._teams) > 1 else None
         self._resting.append(team)
 
     def _best_sender(self, team: _Team) -> Chain | None:

@@ -15,7 +15,7 @@ from ..problem.past import as_of
 from ..problem.rules import check
 from ..problem.schedule import Schedule
 from ..problem.text import printable
-from ..search.algorithms.built_in import REAL_SEARCH
+from ..search.algorithms.built_in import ENGINE
 from .outputs import StrPath
 from .session import Session
 
@@ -45,8 +45,8 @@ def starting_point(instance: Instance, initial: Schedule | StrPath | None) -> tu
 
 def repaired(session: Session, encoding: Encoding, plan: PlanInForce, valid: Plan | None) -> Plan | None:
     """The plan in force, timed again to suit its day, unless the `valid` start is as cheap."""
-    with nullcontext() if REAL_SEARCH.is_compiled() else session.clock.stopped():
-        REAL_SEARCH.compile()  # the run's own algorithm may have no need of it
+    with nullcontext() if ENGINE.is_compiled() else session.clock.stopped():
+        ENGINE.compile()  # the run's own algorithm may have no need of it
         from ..search.decoder import Decoder
 
     schedule = Decoder(encoding.instance).repair(plan.visits)

@@ -27,6 +27,21 @@ class Improvement(NamedTuple):
     makespan: int
 
 
+class Standing(NamedTuple):
+    """How a chain is doing in its present cycle, which runs from `begin` to `end` of the budget."""
+
+    begin: float
+    end: float
+    stage: int
+    method: object  # chains with unequal methods cannot be compared
+    score: float  # the lower the better
+
+    def is_in_step(self, other: "Standing") -> bool:
+        """Whether both are in the same stage of like cycles, so that their scores can be compared."""
+        same_end = abs(self.end - other.end) <= 0.02 * (other.end - other.begin)
+        return same_end and self.stage == other.stage and self.method == other.method
+
+
 @dataclass(frozen=True)
 class Chain:
     """An island between two epochs. It is plain data, so any worker can run its next epoch, or run it again."""
@@ -42,6 +57,9 @@ class Chain:
     migrants_received: int = 0
     migrants_adopted: int = 0
     state: Any = None  # the algorithm's own, None before the first epoch
+    random: Any = None  # kept apart from the state, so that two chains with one state go different ways
+    standing: Standing | None = None  # without one, no other island takes over its state
+    part: int | None = None  # which part of its team's solution its state holds
     plugin: Any = None  # an `Algorithm` that is not built in travels with its chain
 
 

@@ -1,11 +1,12 @@
-"""The one definition of a visit's length, of the earliest start at a door and of the cost.
+"""What all methods know of time. The functions of a visit serve shops and the published algorithms, on paper days.
 
-Each takes a `Day`, or any struct that has its times. Real days add to them in real/solution/visits.py.
+Each takes a `Day`, or any struct that has its times. The engine's own, for every rule, are in solution/visits.py.
 """
 
 from typing import Any
 
 from ..jit import kernel
+from ..problem.day import Day, as_real
 
 INBOUND, OUTBOUND = 0, 1
 NEVER = 2**61
@@ -27,3 +28,15 @@ visit_length, earliest_start_after = kernel(visit_lengths), kernel(earliest_star
 def cost_with(cost: int, end: int) -> int:
     """The cost of a schedule that gains a visit which ends at `end`."""
     return max(cost, end)
+
+
+def is_makespan_only(day: Day) -> bool:
+    rates = as_real(day).rates
+    others = rates.turnaround.any() or rates.lateness.any() or rates.late_fee.any() or rates.change_fee
+    return bool(rates.makespan and not others)
+
+
+def first_interruption(day: Day) -> int:
+    """When the first closure or break begins. A schedule that has ended by then keeps them all."""
+    real = as_real(day)
+    return int(min(real.closed[:, 3].min(initial=NEVER), real.breaks[:, 1].min(initial=NEVER)))

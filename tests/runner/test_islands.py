@@ -61,15 +61,16 @@ def test_a_schedule_from_outside_joins_a_timed_run_and_not_a_counted_one():
 
 def test_a_team_runs_one_epoch_and_regroups_only_when_all_are_back(monkeypatch):
     regrouped = []
-    monkeypatch.setattr(islands_module, "team_size", lambda *_: 2)
-    monkeypatch.setattr(islands_module, "regroup", lambda _, chains: regrouped.append(len(chains)) or chains)
+    monkeypatch.setattr(islands_module, "LARGEST_TEAM", 2)
+    monkeypatch.setattr("distributed_solver.search.settings.SHARED_TRUCKS", 0)
+    monkeypatch.setattr(islands_module, "regroup", lambda day, division, chains: regrouped.append(len(chains)) or chains)
     islands = Run(Settings(islands=3)).begin(DAY, 0)
     first, second, loner = (islands.next_turn(DAY, now, 3) for now in (0.1, 0.2, 0.3))
     assert first.epoch == second.epoch != loner.epoch
     islands.end_turn(DAY, attempt(run_epoch, DAY, *first), 0.4)
-    assert (regrouped, islands.next_turn(DAY, 0.4, 3)) == ([2], None)
+    assert (regrouped, islands.next_turn(DAY, 0.4, 3)) == ([], None)
     islands.end_turn(DAY, attempt(run_epoch, DAY, *second), 0.5)
-    assert (regrouped, islands.next_turn(DAY, 0.5, 3).chain.island) == ([2, 2], 0)
+    assert (regrouped, islands.next_turn(DAY, 0.5, 3).chain.island) == ([2], 0)
 
 
 def test_in_a_timed_run_no_island_waits_for_another():

@@ -1,6 +1,6 @@
 """Running chains without the runner."""
 
-from distributed_solver import check
+from distributed_solver import check, cost
 from distributed_solver.search.algorithms import run_epoch, start_chain
 from distributed_solver.search.chain import Epoch
 
@@ -17,6 +17,13 @@ def checked_makespan(encoding, plan):
     assert check(encoding.instance, schedule) == []
     assert schedule.makespan == encoding.time(plan.makespan)
     return schedule.makespan
+
+
+def checked_cost(encoding, plan):
+    schedule = encoding.schedule(plan)
+    assert check(encoding.instance, schedule) == []
+    assert cost(encoding.instance, schedule) == encoding.cost(plan.cost)
+    return encoding.cost(plan.cost)
 
 
 def rows(plan):

@@ -10,10 +10,10 @@ from distributed_solver import InputError, generate
 from distributed_solver.problem.encoding import encode
 from distributed_solver.search.algorithms import receive, run_epoch, start_chain
 from distributed_solver.search.chain import Epoch
-from distributed_solver.search.construction.allocate import allocate
-from distributed_solver.search.evaluation.pooled import spread_over_doors
+from distributed_solver.search.construction.by_product import split_by_product
+from distributed_solver.search.pricing.backlog import spread_over_doors
 from distributed_solver.search.solution.convert import load_solution, save_solution
-from distributed_solver.search.solution.workspace import make_workspace
+from distributed_solver.search.solution.tables import make_workspace
 from tests.search.chains import checked_makespan, rows, search
 
 
@@ -44,9 +44,9 @@ def test_a_stage_that_begins_with_an_epoch_loses_nothing(medium):
     s = make_workspace(medium.day)
     state = run_epoch(medium.day, start_chain("sa", {}, 0, 0), Epoch(50_000, 0, 0.3)).state
     load_solution(s, state.solution)
-    s.now["target"] = round(state.aim.makespan)
+    s.now["target"], s.now["has_target"] = round(state.course.target.makespan), True
     spread_over_doors(s)
-    assert np.corrcoef(save_solution(s).priority, state.solution.priority)[0, 1] > 0.9
+    assert np.corrcoef(save_solution(s).start, state.solution.start)[0, 1] > 0.9
 
 
 def test_seeds_and_algorithms_take_different_paths(medium):
@@ -75,7 +75,7 @@ def test_an_epoch_ends_when_it_meets_the_bound(medium):
 def test_an_initial_schedule_is_built_on(size, request):
     encoding = request.getfixturevalue(size)
     good = search(encoding.day, 400_000).best
-    delayed = good._replace(makespan=good.makespan + 10, start=good.start + 10)
+    delayed = good._replace(cost=good.cost + 10, makespan=good.makespan + 10, start=good.start + 10)
     # Far too few moves to get this low from a new start.
     assert checked_makespan(encoding, search(encoding.day, 2000, initial=delayed).best) <= encoding.time(good.makespan)
 
@@ -90,10 +90,10 @@ def test_a_better_migrant_is_adopted_and_a_worse_one_only_counted(medium):
 
 def test_an_island_that_falls_behind_takes_the_solution_but_keeps_its_own_random_numbers(medium):
     ahead, behind = (run_epoch(medium.day, start_chain("sa", {}, 0, n), Epoch(20_000, 0.2, 0.4)) for n in range(2))
-    behind = replace(behind, state=replace(behind.state, score=2 * ahead.state.score))
-    caught_up = receive(medium.day, behind, ahead).state
-    assert caught_up.solution is ahead.state.solution
-    assert caught_up.random == behind.state.random != ahead.state.random
+    behind = replace(behind, standing=behind.standing._replace(score=2 * ahead.standing.score))
+    caught_up = receive(medium.day, behind, ahead)
+    assert caught_up.state is ahead.state
+    assert caught_up.random == behind.random != ahead.random
 
 
 @pytest.mark.parametrize(
@@ -114,6 +114,6 @@ def test_bad_settings_are_named(algorithm, parameters, message):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_start_spreads_a_few_large_products_evenly_over_the_docks(seed):
     day = encode(generate("few", trucks=1000, docks=9)).day
-    portions, units = allocate(day, np.random.default_rng(seed))
+    *_, portions, units = split_by_product(make_workspace(day), day, np.random.default_rng(seed))
     by_dock = np.bincount(portions % 9, units)
     assert by_dock.max() < 1.1 * by_dock.mean()

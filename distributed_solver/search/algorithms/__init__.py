@@ -1,6 +1,6 @@
 """All that the runner uses of the search. An algorithm is given as the name of one of ours, or as an `Algorithm`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -42,10 +42,6 @@ def run_epoch(day: Day, chain: Chain, epoch: Epoch) -> Chain:
     return _driver(chain, day).run_epoch(day, chain, epoch)
 
 
-def emigrant(chain: Chain) -> Chain:
-    return replace(chain, improvements=())
-
-
 def receive(day: Day, chain: Chain, sender: Chain | Plan) -> Chain:
     adopted = _driver(chain, day).receive(day, chain, sender)
     return replace(
@@ -53,18 +49,6 @@ def receive(day: Day, chain: Chain, sender: Chain | Plan) -> Chain:
         migrants_received=chain.migrants_received + 1,
         migrants_adopted=chain.migrants_adopted + (adopted is not None),
     )
-
-
-def team_size(day: Day, algorithm: str | Algorithm, islands: int) -> int:
-    return find(algorithm, day).team_size(day, islands)
-
-
-def regroup(day: Day, team: Sequence[Chain]) -> list[Chain]:
-    return _driver(team[0], day).regroup(day, team)
-
-
-def lighten(day: Day, chain: Chain) -> Chain:
-    return _driver(chain, day).lighten(replace(chain, improvements=()))
 
 
 def is_compiled(algorithm: str | Algorithm, day: Day | None = None) -> bool:

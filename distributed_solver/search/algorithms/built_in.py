@@ -1,7 +1,5 @@
-"""Our own algorithms. Numba is imported only once one of them runs."""
+"""Our own algorithms. Their kernels are imported only once one of them runs."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import ClassVar
@@ -9,26 +7,32 @@ from typing import ClassVar
 from ...kernel_cache import fill_cache, is_cached
 from ...problem.day import Day, Plan
 from ...problem.encoding import encode
-from ...problem.features import REAL_DAY_FEATURES
+from ...problem.features import REAL_DAY_FEATURES, Feature
 from ...problem.instance import Dock, Instance, Truck
-from .. import published
+from .. import parts, published, settings
 from ..chain import Chain, Epoch, Parameter
-from ..islands import migration, teams
+from ..cooperation import Division
 from ..published.state import adopt as adopt_published
 from ..shop.reduction import as_shop
+from ..timing import is_makespan_only
 from .protocol import Algorithm
+
+# A rule joins these only once the exact timetable keeps it. Until then, a day with it is refused.
+_KNOWN_RULES = REAL_DAY_FEATURES | {Feature.CREW, Feature.BREAKS, Feature.DOOR_TYPE, Feature.AFTER, Feature.BOOKING}
 
 
 class Compiled(Algorithm):
     """An algorithm whose epochs run in Numba."""
 
-    module: ClassVar[str]  # within `search`; it has the function `run_epoch`
+    module: ClassVar[str]  # within `search`; it has the function `run_epoch`, and imports every kernel
 
     def run_epoch(self, day: Day, chain: Chain, epoch: Epoch) -> Chain:
         return import_module(f"..{self.module}", __package__).run_epoch(day, chain, epoch)
 
     def run_every_kernel(self) -> None:
-        self.run_epoch(_little_day(), self.start({"exact_below": 0}, 0, 0, None), Epoch(64, 0, 1))
+        docks, load = [Dock(name, doors=2, products=[name]) for name in "AB"], {"A": 1, "B": 1}
+        shop = encode(Instance(docks, [Truck("one", load)], [Truck("two", load, release=2)])).day
+        self.run_epoch(shop, self.start({}, 0, 0, None), Epoch(4096, 0, 1))
 
     def is_compiled(self) -> bool:
         return is_cached(self._source())
@@ -43,43 +47,27 @@ class Compiled(Algorithm):
 
 
 class Polishing(Compiled):
-    """A makespan counts only the last truck, so the others' waiting is cut afterwards, by the real days' kernels."""
+    """A makespan counts only the last truck, so the others' waiting is cut afterwards."""
 
     def polishes(self, day: Day) -> bool:
-        if day.real is None:
-            return True
-        rates = day.real.rates
-        others = rates.turnaround.any() or rates.lateness.any() or rates.late_fee.any() or rates.change_fee
-        return bool(rates.makespan and not others)
+        return is_makespan_only(day)
 
     def polish(self, day: Day, plan: Plan, seed: int, moves: int, seconds: float | None) -> Plan:
-        from ..real.local_search.polish import polish
+        from ..polish import polish
 
         return polish(day, plan, seed, moves, seconds)
 
-    def is_compiled(self) -> bool:
-        return super().is_compiled() and Compiled.is_compiled(REAL_SEARCH)
-
-    def compile(self) -> None:
-        super().compile()
-        if not isinstance(self, RealSearch):
-            REAL_SEARCH.compile()
-
 
 class LocalSearch(Polishing):
-    module = "local_search.epoch"
+    module = "engine"
 
-    def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
-        return migration.adopt(chain, sender)
+    def run_every_kernel(self) -> None:
+        from ..engine import run_every_kernel
 
-    def team_size(self, day: Day, islands: int) -> int:
-        return teams.team_size(day, islands)
+        run_every_kernel()
 
-    def regroup(self, day: Day, team: Sequence[Chain]) -> list[Chain]:
-        return teams.regroup(day, team)
-
-    def lighten(self, chain: Chain) -> Chain:
-        return teams.lighten(chain)
+    def division(self, day: Day) -> Division | None:
+        return parts if len(day.release) >= settings.SHARED_TRUCKS else None
 
 
 class ShopSearch(Polishing):
@@ -88,54 +76,25 @@ class ShopSearch(Polishing):
     def suits(self, day: Day) -> bool:
         return as_shop(day) is not None
 
-    def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
-        return migration.adopt(chain, sender if isinstance(sender, Plan) else replace(sender, state=None))
+    def is_compiled(self) -> bool:
+        return super().is_compiled() and ENGINE.is_compiled()
 
-    def run_every_kernel(self) -> None:
-        docks, load = [Dock(name, doors=2, products=[name]) for name in "AB"], {"A": 1, "B": 1}
-        day = encode(Instance(docks, [Truck("one", load)], [Truck("two", load, release=2)])).day
-        self.run_epoch(day, self.start({}, 0, 0, None), Epoch(4096, 0, 1))
-
-
-class RealSearch(Polishing):
-    module = "real.local_search.epoch"
-
-    def suits(self, day: Day) -> bool:
-        return day.real is not None
-
-    def run_every_kernel(self) -> None:
-        from ..real.construction.ordering import time_in_order
-        from ..real.solution.tables import make_workspace
-
-        super().run_every_kernel()
-        time_in_order(make_workspace(_little_day()), False)
-
-    def team_size(self, day: Day, islands: int) -> int:
-        return teams.team_size(day, islands)
-
-    def regroup(self, day: Day, team: Sequence[Chain]) -> list[Chain]:
-        from ..real.islands.parts import regroup
-
-        return regroup(day, team)
-
-    def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
-        return migration.adopt(chain, sender)
+    def compile(self) -> None:
+        super().compile()
+        ENGINE.compile()  # for the polish
 
 
-class Paper(Compiled):
+class Published(Compiled):
     module = "published.epoch"
 
     def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
         return adopt_published(chain, sender)
 
 
-def _little_day() -> Day:
-    trucks = [Truck("one", {"goods": 2}), Truck("two", {"goods": 1})]
-    return encode(Instance([Dock("east"), Dock("west")], trucks, trucks)).day
-
-
 _COMMON = {
-    "exact_below": Parameter(20, 0, 1e6, "days with fewer trucks are searched in the exact stage alone"),
+    "exact_below": Parameter(
+        settings.EXACT_BELOW, 0, 1e6, "days with fewer trucks are searched in the exact view alone"
+    ),
     "heat": Parameter(1, 0.01, 100, "scales every temperature, and divides the length of candidate lists"),
 }
 _TABU = {
@@ -143,11 +102,11 @@ _TABU = {
     "wear": Parameter(0.1, 0, 100, "how strongly the search avoids moves that it has often made"),
 }
 
-REAL_SEARCH = RealSearch("real", _COMMON)
+ENGINE = LocalSearch("sa", _COMMON, _KNOWN_RULES)
 
 BUILT_IN = (
-    LocalSearch("auto", _COMMON, REAL_DAY_FEATURES, (REAL_SEARCH, ShopSearch("shop", _COMMON))),
-    LocalSearch("sa", _COMMON, REAL_DAY_FEATURES, (REAL_SEARCH,)),
-    LocalSearch("tabu", _COMMON | _TABU, REAL_DAY_FEATURES, (REAL_SEARCH,)),
-    *(Paper(name, parameters) for name, parameters in published.PARAMETERS.items()),
+    LocalSearch("auto", _COMMON, _KNOWN_RULES, (ShopSearch("shop", _COMMON),)),
+    ENGINE,
+    LocalSearch("tabu", _COMMON | _TABU, _KNOWN_RULES),
+    *(Published(name, parameters) for name, parameters in published.PARAMETERS.items()),
 )

@@ -10,6 +10,7 @@ from ...problem.day import Day, Plan
 from ...problem.errors import InputError
 from ...problem.features import Feature
 from ..chain import Chain, Epoch, Parameter
+from ..cooperation import Division, adopt
 
 
 @dataclass(frozen=True)
@@ -48,15 +49,15 @@ class Algorithm:
         raise NotImplementedError
 
     def receive(self, day: Day, chain: Chain, sender: Chain | Plan) -> Chain | None:
-        """The chain with what it takes from another island or from a schedule, or None if it takes nothing."""
+        """The chain with what it takes from another island or from a schedule, or None if it takes nothing.
+
+        Only an algorithm that looks into a migrant's state has to write this.
+        """
+        return adopt(chain, sender)
+
+    def division(self, day: Day) -> Division | None:
+        """How a team can share one solution, if that pays on this day."""
         return None
-
-    def team_size(self, day: Day, islands: int) -> int:
-        """How many islands run each epoch together, with a `regroup` after it."""
-        return 1
-
-    def regroup(self, day: Day, team: Sequence[Chain]) -> list[Chain]:
-        return list(team)
 
     def polishes(self, day: Day) -> bool:
         """Whether a last share of the run is kept for `polish`."""
@@ -65,10 +66,6 @@ class Algorithm:
     def polish(self, day: Day, plan: Plan, seed: int, moves: int, seconds: float | None) -> Plan:
         """A plan that costs no more, and is better in what the cost does not count."""
         return plan
-
-    def lighten(self, chain: Chain) -> Chain:
-        """The chain as it is sent to a worker. If that has no `best`, the island keeps its own meanwhile."""
-        return chain
 
     def is_compiled(self) -> bool:
         """Whether `compile` will be quick."""

@@ -1,35 +1,80 @@
-"""A start at any size: products are shared out among the docks, and trucks are served as they come."""
+"""A start at any size: loads are split over the docks, and trucks are served as doors fall free."""
+
+import math
 
 import numpy as np
 
-from ...problem.day import Day
-from ..solution import Solution
-from ..solution.convert import load_solution, save_solution
-from ..solution.workspace import Workspace
-from ..timing import INBOUND, visit_lengths
-from .allocate import allocate
+from ...problem.day import Day, as_real
+from ..solution import ALL_DOCKS, Solution
+from ..solution.arrays import masks
+from ..solution.convert import EMPTY, load_solution, save_solution, visit_numbers
+from ..solution.tables import use_docks
+from ..solution.workspace import ANY_DOOR, Workspace
+from ..timetable.exact import decode
+from .by_product import split_by_product
+from .by_truck import split_by_truck
 from .dispatch import dispatch
 
-_CAUTIONS = (0.0, 0.35, 0.6, 0.85, 1.0)
+_CAUTIONS = (0.0, 0.35, 0.6, 0.85, 1.0)  # tried in turn, until no floor overflows
 
 
-def construct(s: Workspace, day: Day, random: np.random.Generator) -> None:
-    """Leave a solution in the workspace. On a tight floor it may still overflow."""
-    portions, units = allocate(day, random)
-    line, dock = np.divmod(portions, s.dock_count)
-    ids = np.unique(day.line_truck[line] * s.dock_count + dock)
-    nothing, release = np.zeros_like(ids), day.release[ids // s.dock_count]
-    for caution in _CAUTIONS:
-        load_solution(s, Solution(ids, nothing, release, nothing, portions, units))
-        dispatch(s, caution)
-        if not s.now["overflow"]:
-            return
+def construct(s: Workspace, day: Day, random: np.random.Generator, by_product: bool) -> float:
+    """Leave a solution in the workspace, and give its cost: infinity if it is not valid, as on a tight floor.
+
+    A product that is kept at one dock never waits for another's goods, which suits a makespan and a tight floor. A
+    truck that is kept at one dock leaves sooner. The other way is tried if the one asked for fails.
+    """
+    for keeps_products in (by_product, not by_product)[: s.dock_count]:
+        complete(s, split_by_product(s, day, random) if keeps_products else EMPTY)
+        if dispatch_with_care(s):
+            return int(s.now["exact_cost"])
+    return int(s.now["exact_cost"]) if decode(s, False, True) else math.inf
 
 
-def serve_in_order(s: Workspace) -> None:
-    """Give the visits doors and times by dispatching them in the order of their starts, a little early if they can."""
-    solution = save_solution(s)
-    visits = s.visit[solution.visit]
-    lead = (visits["side"] == INBOUND) * (visit_lengths(s, visits["units"]) + s.transfer)
-    s.visit["priority"][solution.visit] = solution.priority - lead - s.mean_visit
-    dispatch(s, 0.0)
+def dispatch_with_care(s: Workspace) -> bool:
+    """Says whether that gave a valid schedule."""
+    numbers = visit_numbers(s)
+    wishes = s.visit["start"][numbers]
+    for caution in _CAUTIONS if s.has_floors else _CAUTIONS[:1]:
+        s.visit["start"][numbers] = wishes
+        if dispatch(s, caution):
+            return True
+    return False
+
+
+def construct_on_enough_docks(s: Workspace, day: Day, random: np.random.Generator, by_product: bool) -> int:
+    """Goods that are spread over more docks than their work needs make trucks stop for nothing.
+
+    So this also tries half of the docks, a quarter and so on, while they have the doors for it. It leaves the
+    cheapest start, and gives the docks worth searching: one step more than that start has.
+    """
+    real, count = as_real(day), s.dock_count
+    use_docks(s, day, docks := ALL_DOCKS)
+    least, start, useful = construct(s, day, random, by_product), None, ALL_DOCKS
+    sides, length = np.arange(s.truck_count) >= s.inbound_count, s.now["makespan"]
+    work = np.bincount(sides, real.visit_time + real.handling * np.bincount(day.line_truck, day.line_units), 2)
+    ranked = np.lexsort((-day.doors.min(0), -day.handles.sum(1), ~real.stock.any(1)))
+    while count > 1:
+        count, wider = (count + 1) // 2, docks
+        docks = int(masks(np.isin(np.arange(s.dock_count), ranked[:count])[None])[0])
+        if (work > length * day.doors[:, ranked[:count]].sum(1)).any() or not use_docks(s, day, docks):
+            break
+        start = start or save_solution(s)
+        if (cost := construct(s, day, random, by_product)) < least:
+            least, start, useful = cost, save_solution(s), wider
+    use_docks(s, day, useful)
+    if start:
+        load_solution(s, start)
+        decode(s, False, True)
+    return useful
+
+
+def complete(s: Workspace, given: Solution) -> None:
+    """Keep what is `given`, place all other units, and have each new visit wish to start at its truck's release."""
+    load_solution(s, given)
+    wishes = s.truck["release"] + (np.arange(s.truck_count) >= s.inbound_count)
+    s.order["visit"][: s.truck_count] = np.argsort(wishes, kind="stable")
+    split_by_truck(s)
+    new = np.setdiff1d(visit_numbers(s), given.visit, assume_unique=True)
+    s.visit["start"][new] = s.visit["end"][new] = wishes[new // s.dock_count]
+    s.visit["door"][new], s.visit["hold"][new] = ANY_DOOR, 0

@@ -5,19 +5,9 @@ from ...jit.bitsets import any_of, has
 from ...jit.rng import below, uniform
 from ..solution.journal import undo_edits
 from ..solution.workspace import NOBODY, Workspace
-from .kinds import Kind
+from . import Kind
 from .loads import move_line, move_visit, place_new_visits
-from .timing import (
-    bring_together,
-    change_hold,
-    relocate,
-    reorder_route,
-    scatter,
-    swap,
-    swap_pair,
-    swap_tails,
-    swap_trucks,
-)
+from .timing import relocate, reroute, retime, swap, swap_segments, swap_trucks
 
 _TRIES = 16
 
@@ -29,10 +19,10 @@ def propose(s: Workspace) -> int:
         v = _choose_visit(s, attempt < _TRIES // 4)
         if v == NOBODY:
             continue
-        kind, draw = 0, uniform(s)
+        s.now.any_door, kind, draw = 0, 0, uniform(s)
         while draw > s.kind[kind].share:  # the shares are cumulative
             kind += 1
-        if _make(s, kind, v) and _stays_in_part(s):
+        if _make(s, kind, s.visit[v]) and (not s.now.closes or _stays_in_part(s)):
             return kind
         undo_edits(s)
     return NOBODY
@@ -40,32 +30,13 @@ def propose(s: Workspace) -> int:
 
 @kernel
 def any_truck(s: Workspace) -> int:
-    return s.owned[below(s, s.now.owned)]
-
-
-@kernel
-def _stays_in_part(s: Workspace) -> bool:
-    for slot in range(s.now.edits):
-        saved, visit = s.saved[slot], s.visit[s.saved[slot].id]
-        if saved.units and not min(saved.priority, s.now.opens) <= visit.priority <= max(saved.priority, s.now.closes):
-            return False
-        if s.now.by_product and saved.units and visit.priority != saved.priority and _is_shared(s, visit):
-            return False
-    return True
-
-
-@kernel
-def _is_shared(s: Workspace, visit: Row) -> bool:
-    """Whether it moves another member's product, and so must keep its time."""
-    for line in range(s.truck[visit.truck].first_line, s.truck[visit.truck].end_line):
-        if has(s.line[line].docks, visit.dock) and not s.product[s.line[line].product].docks:
-            return True
-    return False
+    return s.movable[below(s, s.now.movable)]
 
 
 @kernel
 def _choose_visit(s: Workspace, in_focus: bool) -> int:
-    if s.now.troubled and uniform(s) < s.params.aim:
+    s.now.aimed = s.now.troubled > 0 and uniform(s) < s.params.aim
+    if s.now.aimed:
         v = s.troubled[below(s, s.now.troubled)]
         if s.visit[v].units:
             return v
@@ -75,26 +46,19 @@ def _choose_visit(s: Workspace, in_focus: bool) -> int:
 
 
 @kernel
-def _make(s: Workspace, kind: int, v: int) -> bool:
-    visit = s.visit[v]
+def _make(s: Workspace, kind: int, visit: Row) -> bool:
     if kind == Kind.RELOCATE:
         return relocate(s, visit)
+    if kind == Kind.RETIME:
+        return retime(s, visit)
     if kind == Kind.SWAP:
         return swap(s, visit)
-    if kind == Kind.SWAP_TAILS:
-        return swap_tails(s, visit)
-    if kind == Kind.SWAP_PAIR:
-        return swap_pair(s, visit)
-    if kind == Kind.REORDER_ROUTE:
-        return reorder_route(s, visit)
+    if kind == Kind.SWAP_SEGMENTS or kind == Kind.SWAP_TAILS:
+        return swap_segments(s, visit, kind == Kind.SWAP_TAILS)
     if kind == Kind.SWAP_TRUCKS:
         return swap_trucks(s, visit)
-    if kind == Kind.CHANGE_HOLD:
-        return change_hold(s, visit)
-    if kind == Kind.BRING_TOGETHER:
-        return bring_together(s, visit)
-    if kind == Kind.SCATTER:
-        return scatter(s, visit)
+    if kind == Kind.REROUTE:
+        return reroute(s, visit)
     if kind == Kind.MOVE_VISIT or kind == Kind.MERGE_VISIT:
         moved = move_visit(s, visit, kind == Kind.MERGE_VISIT)
     else:
@@ -102,3 +66,27 @@ def _make(s: Workspace, kind: int, v: int) -> bool:
     if moved:
         place_new_visits(s)
     return moved
+
+
+@kernel
+def _stays_in_part(s: Workspace) -> bool:
+    """Whether the move is this member's to make. Were all of a team to use the same idle door, it would be overrun."""
+    for slot in range(s.now.edits):
+        saved, visit = s.saved[slot], s.visit[s.saved[slot].id]
+        was = saved.start if saved.units else s.now.opens
+        if s.truck[visit.truck].frozen or (
+            visit.units and not min(was, s.now.opens) <= visit.start <= max(was, s.now.closes)
+        ):
+            return False
+        if s.now.by_product and saved.units and visit.moved and _is_shared(s, visit):
+            return False
+    return True
+
+
+@kernel
+def _is_shared(s: Workspace, visit: Row) -> bool:
+    """Whether it moves another member's product, and so must keep its time."""
+    for line in range(s.truck[visit.truck].first_line, s.truck[visit.truck].end_line):
+        if has(s.line[line].docks, visit.dock) and not s.line[line].allowed:
+            return True
+    return False

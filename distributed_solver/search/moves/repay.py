@@ -1,8 +1,9 @@
 """Evening out two docks after a line has changed between them.
 
-The product is then over at one dock from some time on, and short at the other. Another line of the product can carry
-the difference across, or two can by way of a third dock. Each way is costed roughly, by the visits that it adds or ends
-and the stock that it leaves short meanwhile. Most moves have no cheap way, and end here before anything is written.
+The product is then over at one dock from some time on, and short at the other. Unless that dock has units to spare,
+another line of the product must carry the difference across, or two by way of a third dock. Each way is costed roughly,
+by the visits that it adds or ends and the stock that it leaves short meanwhile. Most moves have no cheap way, and end
+here before anything is written.
 """
 
 import math
@@ -11,12 +12,11 @@ from typing import NamedTuple
 from ...jit import Row, kernel
 from ...jit.bitsets import has, lowest, rest, size
 from ...jit.rng import below, uniform
-from ..evaluation import EXACT
-from ..profiles import pain, step_at
+from ..pricing.profiles import cost_of_offset, step_at, stock_time
+from ..solution import View
 from ..solution.journal import add_units
 from ..solution.workspace import MOST_SHIFTS, NOBODY, Workspace
 from ..timing import INBOUND
-from .timing import any_door
 
 _MOST_HOPS, _MOST_FIRST_HOPS = 10, 3  # that are costed in a block: to the deficit, and to each third dock
 # In visits
@@ -47,16 +47,29 @@ def transfer(s: Workspace, line: int, source: int, target: int, units: int) -> b
     if not has(s.now.docks, target):
         return False
     s.now.credit -= s.params.visit_price * (not new.units)
-    before, after = Event(source, old.event_time), Event(target, new.event_time if new.units else old.event_time)
+    before, after = Event(source, stock_time(s, old)), Event(target, stock_time(s, new if new.units else old))
     surplus, deficit = (after, before) if old.side == INBOUND else (before, after)
     _choose_blocks(s, line)
-    owed = units
-    while owed:
+    owed = _debt(s, s.line[line].product, deficit.dock, units)
+    while owed > 0:
         paid = _repay(s, line, surplus, deficit, owed)
         if not paid:
             return False
         owed -= paid
     return _shift(s, line, source, target, units)
+
+
+@kernel
+def _debt(s: Workspace, product: int, dock: int, units: int) -> int:
+    """How many of the units that a dock loses are to be brought back."""
+    spare = s.profile[dock * s.product_count + product].balance
+    if s.product[product].is_plentiful:
+        return 0
+    if s.is_overdrawn and s.now.in_view == View.EXACT and not below(s, 8):
+        return 0  # a dock that the past has overdrawn may stay in debt
+    if spare <= 0 or s.product[product].keeps_spare or uniform(s) < s.params.repay_in_full:
+        return units
+    return units - spare
 
 
 @kernel
@@ -127,7 +140,7 @@ def _peers(s: Workspace, block: int, surplus: int, deficit: int, may_move: bool,
     over, short = s.presence[block * s.dock_count + surplus], s.presence[block * s.dock_count + deficit]
     inbound = over.holds & (short.calls | over.alone * may_move | -1 * may_split)
     outbound = short.holds & (over.calls | short.alone * may_move | -1 * may_split)
-    return (inbound & s.block[block].inbound | outbound & ~s.block[block].inbound) & ~s.block[block].foreign
+    return (inbound & s.block[block].inbound | outbound & ~s.block[block].inbound) & ~s.block[block].frozen
 
 
 @kernel
@@ -151,10 +164,11 @@ def _hop(s: Workspace, peer: Row, debtor: int, surplus: Event, dock: int, units:
     source, target = (surplus.dock, dock) if inbound else (dock, surplus.dock)
     old, new = s.visit[peer.truck * s.dock_count + source], s.visit[peer.truck * s.dock_count + target]
     amount = min(units, s.portion[peer.line * s.dock_count + source])
-    if not amount or peer.line == debtor:
+    if not amount or peer.line == debtor or not (new.units or has(s.line[peer.line].allowed, target)):
         return Hop(math.inf, NOBODY, 0, 0)
-    moved = new.event_time if new.units else old.event_time
-    leaves, arrives = (old.event_time, moved) if inbound else (moved, old.event_time)
+    time = stock_time(s, old)
+    moved = stock_time(s, new) if new.units else time
+    leaves, arrives = (time, moved) if inbound else (moved, time)
     visits = (not new.units) - (amount == old.units) + _PARTIAL * (amount < units)
     cost = s.params.visit_price * visits + s.params.noise * (uniform(s) - 0.5)
     cost += _holding_cost(s, s.line[debtor].product, surplus.dock, surplus.time, leaves, amount)
@@ -165,17 +179,12 @@ def _hop(s: Workspace, peer: Row, debtor: int, surplus: Event, dock: int, units:
 def _holding_cost(s: Workspace, product: int, dock: int, comes: int, goes: int, units: int) -> float:
     """What changes in shortage if `units` more come to a dock at one time, and go at another."""
     profile = s.profile[dock * s.product_count + product]
-    if s.now.stage == EXACT:  # which keeps no profiles
-        return _DISTANCE * s.params.visit_price * abs(goes - comes) / s.now.target
-    if comes <= goes and not profile.shortage:
+    if s.now.in_view == View.EXACT:  # which keeps no profiles
+        return _DISTANCE * s.params.visit_price * abs(goes - comes) / s.now.horizon
+    if not s.product[product].is_tracked or (comes <= goes and not profile.shortage):
         return 0.0
     time, until, offset = (comes, goes, units) if comes < goes else (goes, comes, -units)
-    step, total = step_at(s, profile, profile.begin, time), 0.0
-    while time < until:
-        level, end = s.step[step].level, min(until, s.step[step + 1].time)
-        total += (end - time) * (pain(s, level + offset) - pain(s, level))
-        time, step = end, step + 1
-    return profile.weight * total
+    return profile.weight * cost_of_offset(s, profile, step_at(s, profile, profile.begin, time), time, until, offset)
 
 
 @kernel
@@ -186,15 +195,13 @@ def _carry(s: Workspace, line: int, surplus: int, deficit: int, units: int) -> b
 
 @kernel
 def _shift(s: Workspace, line: int, source: int, target: int, units: int) -> bool:
-    """Move units within one truck. Until a new visit is placed, its saved `hold` is the visit that it is split from."""
+    """Move units within one truck. Until a new visit is placed, its `next` is the visit that it is split from."""
     if s.now.shifts == 2 * MOST_SHIFTS:
         return False
     truck = s.line[line].truck
     old, new = s.visit[truck * s.dock_count + source], s.visit[truck * s.dock_count + target]
     add_units(s, line, source, -units)
     add_units(s, line, target, units)
-    if new.units == units and not s.saved[new.slot].units:
-        new.door, new.hold, new.priority = any_door(s, new), 0, old.priority
-        new.event_time = s.saved[new.slot].event_time = old.event_time
-        s.saved[new.slot].hold = old.id
+    if new.units == units and not s.saved[new.slot - 1].units:
+        new.next, new.start, new.end = old.id, old.start, old.end
     return True

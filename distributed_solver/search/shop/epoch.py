@@ -10,7 +10,7 @@ import numpy as np
 from ...jit.rng import seeded
 from ...problem.day import Day
 from ..chain import Chain, Epoch, Improvement
-from ..timing import NEVER, OUTBOUND
+from ..timing import NEVER, OUTBOUND, first_interruption
 from .branching import branch, learnt_weights, make_tree
 from .critical_path import tabu_search
 from .dispatch import redispatch
@@ -148,6 +148,6 @@ class _Search:
         return Timetable(visits[prefix + "door"] - self.first_door, visits[prefix + "start"].copy())
 
     def _note_best(self) -> None:
-        if self.best is None or self.graph.now["best_makespan"] < self.best.makespan:
+        if self.graph.now["best_makespan"] < (self.best.makespan if self.best else first_interruption(self.day) + 1):
             self.best = self.shop.plan(self.day, self._timetable("best_"))
             self.improvements.append(Improvement(self.evaluations, self.best.cost, self.best.makespan))

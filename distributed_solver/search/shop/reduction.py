@@ -4,11 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.day import Day, Integers, Plan
-from ..timing import INBOUND, NEVER, earliest_starts_after, visit_lengths
+from ...problem.day import Day, Integers, Plan, as_real
+from ..once import once_a_day
+from ..timing import (
+    INBOUND,
+    NEVER,
+    OUTBOUND,
+    earliest_starts_after,
+    first_interruption,
+    is_makespan_only,
+    visit_lengths,
+)
 
 _MOST_VISITS = 5000  # a move times them all
-_last_asked: "tuple[Day, Shop | None] | None" = None
 
 
 class Timetable(NamedTuple):
@@ -40,18 +48,13 @@ class Shop(NamedTuple):
         return Timetable(door[-len(self.truck) :], start[-len(self.truck) :])
 
 
+@once_a_day
 def as_shop(day: Day) -> Shop | None:
-    """The day as a shop with the same optimum, or None. Every epoch asks, so the last answer is kept."""
-    global _last_asked
-    asked = _last_asked
-    if asked is None or asked[0] is not day:
-        asked = _last_asked = day, _reduce(day)
-    return asked[1]
+    """The day as a shop with the same optimum, or None.
 
-
-def _reduce(day: Day) -> Shop | None:
-    """Each product must have one dock and each floor room for all, and no visit may gain from other unloading times."""
-    if day.real is not None or (day.handles.sum(0) != 1).any():
+    Each product must have one dock and each floor room for all, and no visit may gain from other unloading times.
+    """
+    if not _has_paper_rules(day) or (day.handles.sum(0) != 1).any():
         return None
     docks, line_dock = len(day.capacity), day.handles.argmax(0)[day.line_product]
     ids, line_visit = np.unique(day.line_truck * docks + line_dock, return_inverse=True)
@@ -73,7 +76,26 @@ def _reduce(day: Day) -> Shop | None:
     with_all_goods, with_first_goods = ready(inbound.start, np.maximum, 0), ready(release[:count], np.minimum, NEVER)
     if (with_all_goods > with_first_goods).any():
         return None
-    return Shop(truck[count:], dock[count:], length[count:], with_all_goods, inbound, line_dock, line_visit)
+    shop = Shop(truck[count:], dock[count:], length[count:], with_all_goods, inbound, line_dock, line_visit)
+    return shop if _longest_without_idling(day, shop) <= first_interruption(day) else None
+
+
+def _has_paper_rules(day: Day) -> bool:
+    """Apart from closures, breaks and a crew, which may never bind."""
+    real, paper = as_real(day), as_real(day._replace(real=None))
+    same = set(real._fields) - {"rates", "closed", "breaks", "crew", "roster"}
+    if not (is_makespan_only(day) and all(np.array_equal(getattr(real, name), getattr(paper, name)) for name in same)):
+        return False
+    supply, demand = (day.line_units[(day.line_truck < day.inbound_count) == side].sum() for side in (True, False))
+    is_staffed = real.roster[:, 2] >= day.doors.sum(0)[real.roster[:, 0]] * real.crew.max(initial=0)
+    return bool(supply == demand and len(day.release) and day.line_units.all() and is_staffed.all())
+
+
+def _longest_without_idling(day: Day, shop: Shop) -> int:
+    """If no door idles while a truck could use it, the last truck waits only while its last dock is busy."""
+    route = np.bincount(shop.truck, shop.length + day.travel.max() + day.changeover).max()
+    queue = (np.bincount(shop.dock, shop.length + day.changeover, len(day.capacity)) / day.doors[OUTBOUND]).max()
+    return int(shop.ready.max() + route + queue)
 
 
 def _first_come(day: Day, trucks: Integers, docks: Integers, lengths: Integers) -> Timetable:

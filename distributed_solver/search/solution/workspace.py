@@ -1,66 +1,90 @@
-"""The arrays that the kernels work on.
+"""The arrays that all kernels of the search work on. tables.py fills them, with neutral values for absent rules.
 
 A visit is numbered `truck * dock_count + dock`, and exists while it has units. A portion is the units of one line at
-one dock. A profile is the stock of one product at one dock over time. A group is the doors of one side of one dock,
-numbered `2 * dock + side`. Sets of docks are bit masks.
+one dock. A profile is the stock of one product at one dock over time. A door group is the doors that a truck can use at
+one dock. Sets of docks are bit masks. Two fields `first_x` and `end_x` are a range of rows in the table `x`.
 """
 
 from typing import NamedTuple
 
-import numpy as np
+from ...jit import Column, Row, record
 
-from ...jit import Column, Row, by_reference, record, table
-from ...problem.day import UNLIMITED, Day
-from ..timing import NEVER, earliest_starts_after, visit_lengths
-from . import ALL_DOCKS
-
-NOBODY = -1
-
-FLOOR_PROBES = 256
-GROUP_PROBES = 32
-MEMORY_SIZE = 4096
-MOST_MOVE_KINDS = 16
+NOBODY = ANY_DOOR = -1
+DOORS, CREW, FLOOR = range(3)  # the kinds of resource
+QUANTA = 64  # the steps in which a period, a door, a member of the crew and a mean truckload are counted
+MOST_PERIODS = 1024
+PROBES = 32  # the instants at which a door group's backlog is measured
 BLOCK_SIZE = 64
-MOST_SHIFTS = 256  # in one move
+MOST_SHIFTS = 256  # of units between docks, in one move
+MEMORY_SIZE = 4096  # of tabu search
+MOVE_KINDS = 11
 
-
-# `priority` is when a move wants the visit to change the stock; `event_time` is when the evaluation says it does.
-VISIT = record(f8="priority", i8="units event_time hold", i4="id truck door next slot", i2="dock side edited")
-TRUCK = record(i8="release docks stamp", f8="overlap trial weight", i4="first_line end_line foreign")
-LINE = record(i8="docks", i4="truck product block bit")
+# A move writes `start` as a wish, and the view makes it true. `hold` makes a packed door stand idle: see packing.py.
+# `slot` is one more than the visit's place in the journal, or 0. A unit changes the stock by `flow`: 1, -1, or 0 for
+# a booking, which the search gives one unit that takes neither time nor room.
+VISIT = record(i8="start end hold units", i4="id truck door previous next slot", i2="dock side flow moved")
+# `groups` is its door group at dock 0. `is_plain` says that only the rates of its `TERMS` are not neutral.
+TRUCK = record(
+    i8="docks release visit_time handling stamp",
+    f8="cost trial weight",
+    i4="first_line end_line first_tracked end_tracked first_link end_link groups",
+    i1="flow frozen is_plain",
+)
+TERMS = record(
+    i8="arrival due pinned_until turnaround lateness late_fee crew left_at deadline",
+    i4="left_dock pinned_dock first_stop end_stop first_announced end_announced after first_follower next_follower",
+)
+LINE = record(i8="docks allowed", i4="truck product units block bit")
+TRACKED = record(i4="line product")  # the lines whose stock needs a profile
+LINK = record(i4="truck number line other_line product units")  # to a supplier or a customer: see goods.py
 PEER = record(i8="line truck")  # the lines again, by product and release
-BLOCK = record(i8="inbound foreign first_peer")  # of peers
-PRESENCE = record(
-    i8="holds calls alone"
-)  # a block's peers with units at a dock, with a visit, and with one of their own
-PRODUCT = record(i8="docks", i4="first_block end_block")
-DOCK = record(i8="capacity overflow")
-GROUP = record(i8="clock stamp excess trial", i4="first_door doors first_waiting waiting pending")
-DOOR = record(i8="stamp early", f8="cost trial weight", i4="group first begin end")
-PROFILE = record(i8="stamp", f8="shortage trial weight", i4="begin end changes")
-STOCK = record(i8="supplied taken latest", i4="begin head end")
+BLOCK = record(i8="inbound frozen first_peer")  # of peers; the first two are sets of them
+PRESENCE = record(i8="holds calls alone")  # a block's peers with units at a dock, with a visit, and with nothing else
+PRODUCT = record(i8="docks", i4="first_block end_block first_peer end_peer", i1="is_tracked is_plentiful keeps_spare")
+DOCK = record(
+    i8="capacity opening level space freed_at overflow",
+    i4="shared floor crew first_departure first_pause end_pause first_roster end_roster first_crew end_crew",
+)
+GROUP = record(i8="clock stamp excess trial", i4="first_usable doors first_use end_use pending")
+DOOR = record(i8="free", f8="demand", i4="number sides")  # `demand` is below 1, and higher the more trucks can use it
+RANGE = record(i4="begin end")
+INTERVAL = record(i8="begin end")
+STOP = record(i8="dock start end")
+ANNOUNCED = record(i4="dock door")
+PINNED_GOODS = record(i8="time dock product units judged")
+LEAVE_BY = record(i8="truck dock time")
+SPAN = record(i8="resource begin end height")
+SHIFT = record(i4="line dock units")
+PLACE = record(i8="time", i4="visit group")
+# What the exact timetable made of a visit. One that has to wait `needs` units of the stock that it `lacks`.
+TIMING = record(i8="start end least needs", i4="door wanted_door rank lacks next_waiting is_served")
+WHEREABOUTS = record(i8="free", i4="dock visits_left")
+STOCK = record(i8="units owed paid_at", i4="begin head end first_waiting last_waiting")
+LOT = record(i8="time units")
+EVENT = record(i8="time units", i4="dock judged next")
+ROW = record(i8="line dock door start units")
+WANT = record(f8="worth units")
+PROFILE = record(i8="stamp opening balance", f8="shortage trial weight", i4="begin end changes")
 STEP = record(i8="time level")
 CHANGE = record(i8="time units", i4="next")
-SHIFT = record(i4="line dock units")
-SPAN = record(i8="dock begin end units")
-PLACE = record(f8="priority", i8="visit")
-BOOKING = record(i8="event_time visit")
-WANT = record(f8="worth units")
-ROW = record(i8="line dock door start units")
+DELAY = record(i8="cell ticks")
 KIND = record(f8="share tried gained")
 MEMORY = record(i8="until uses")
-
 NOW = record(
-    i8="stage docks target stamp evaluations step visits placed edits shifts changes spans lined_up "
-    "dirty_doors dirty_trucks dirty_profiles dirty_groups troubled focus owned levered makespan overflow "
-    "best_makespan best_rows least_overflow bound first_block end_block by_product",
-    f8="cost trial least_cost floor_scale opens closes credit",
+    i8="in_view has_target target horizon periods is_supplied stamp evaluations step visits trial_visits "
+    "edits shifts changes spans delays dirty_trucks dirty_profiles dirty_groups "  # counts of the move being tried
+    "troubled next_look aimed focus any_door first_block end_block "
+    "docks movable opens closes by_product sharers first_period end_period "  # what a member of a team may change
+    "served woken next_pinned forced events exact_cost makespan "  # of the last exact timing
+    "best_cost best_makespan best_rows least_overflow bound",
+    f8="cost least_cost quanta_a_tick broken soft_target credit",
 )
-PARAMS = record(
-    f8="temperature candidates tenure wear aim reach dwell visit_price credit noise "
-    "softness inbound_weight flow_weight overflow_weight "
-    "pressure depth_weight short_weight unit_weight early_weight overlap_weight floor_weight "
-    "group_weight deep_weight margin"
+# settings.py explains these.
+PARAMETERS = record(
+    f8="temperature candidates tenure wear aim look_every dwell reach same_door margin aimed_margin floor_margin "
+    "visit_price credit noise repay_in_full pause flow_weight visit_weight makespan_weight overlap_weight "
+    "short_weight unit_weight door_weight floor_weight broken_weight growth growth_step kept "
+    "door_step floor_step door_share floor_reserve pressure work_weight deep_weight softness"
 )
 
 
@@ -72,22 +96,55 @@ class Workspace(NamedTuple):
     inbound_count: int
     door_count: int
     block_count: int
-    handling: int
+    pinned_count: int
+    leave_by_count: int
+    resource_count: int
+    opening_count: int
+    link_count: int
     changeover: int
     transfer: int
+    makespan_rate: int
+    last_pinned: int
+    change_fee: int
+    visit_fee: int
+    has_closures: bool
+    has_breaks: bool
+    has_crews: bool
+    has_floors: bool
+    has_followers: bool
+    has_past_goods: bool  # which may fill a floor, however patiently visits wait for room
+    is_overdrawn: bool  # the past took more from a dock than it had
+    waiting_helps: bool  # for goods, for floor space, for the crew or for the truck
     truckload: float  # mean units on a truck
-    mean_visit: float  # of that load, with its changeover
+    visit_length: float  # of that load, with its changeover
+    mean_visit_time: float
     travel: Column
     dock: Column
-    group: Column
+    group: Column  # 2 * dock + side, and the same again for each type of door
     door: Column
+    usable: Column  # the doors of each group
+    fits: Column  # by type and door
+    closures: Column  # a range of `closure` for each door and side, and after the doors for each group as a whole
+    closure: Column
+    pause: Column  # the breaks
+    roster: Column
+    resource: Column  # its kind
+    use: Column  # the resources that a visit to each door group takes
+    opening: Column  # how much there is of each resource, and when
     truck: Column
+    terms: Column
+    stop: Column
+    announced: Column
+    pinned_goods: Column
+    leave_by: Column
     line: Column
+    tracked: Column
+    link: Column
     peer: Column
     block: Column
     product: Column
     # The decisions
-    visit: Column
+    visit: Column  # after the visits, an empty one at the head of each door
     portion: Column
     presence: Column
     # The move being tried
@@ -96,150 +153,39 @@ class Workspace(NamedTuple):
     # Exact timing
     order: Column
     trial_order: Column
-    placed: Column
-    stock: Column
+    arrivals: Column
+    timing: Column
+    whereabouts: Column
+    stock: Column  # one for each profile, then each dock's free floor space, then each truck's having left
     lot: Column
-    waiting: Column
-    door_free: Column
-    truck_free: Column
-    truck_at: Column
-    together: Column
-    wanted: Column
+    crew: Column  # steps of how many are free
+    woken: Column
+    event: Column
     best: Column
-    # Local evaluation
+    wanted: Column
+    path: Column
+    # Local pricing
     profile: Column
     step: Column
     merged: Column
     change: Column
-    lineup: Column
-    floor: Column
+    delay: Column  # by link and dock: how long after their loading the goods come
+    saved_delay: Column
+    excess: Column  # by resource and period: use, less what there is, plus the price
+    supply: Column
+    price: Column
     span: Column
     backlog: Column
     trial_backlog: Column
-    leverage: Column  # by side and probe, while `now.levered`
-    dirty_door: Column
+    leverage: Column  # by side and probe, while `now.sharers` is set
     dirty_truck: Column
     dirty_profile: Column
     dirty_group: Column
     # The search
-    owned: Column  # the trucks that moves start from
+    movable: Column  # the trucks that are not frozen
     troubled: Column
     kind: Column
     memory: Column
     random: Column
     now: Row
     params: Row
-
-
-def make_workspace(day: Day) -> Workspace:
-    """A workspace without any visits."""
-    docks, products = day.handles.shape
-    trucks, lines = len(day.release), len(day.line_truck)
-    group, door = _groups_and_doors(day)
-    line, peer, block, product = _lines(day)
-    profile, stock, step_count = _profiles(day)
-    most_visits, most_portions = trucks * docks, int(day.handles.sum(0)[day.line_product].sum())
-    truckload = float(day.line_units.sum() / trucks)
-    # Most of the large arrays are never touched beyond their start, and so take no memory.
-    space = Workspace(
-        dock_count=docks,
-        product_count=products,
-        truck_count=trucks,
-        inbound_count=day.inbound_count,
-        door_count=len(door),
-        block_count=len(block),
-        handling=day.handling,
-        changeover=day.changeover,
-        transfer=day.transfer,
-        truckload=truckload,
-        mean_visit=earliest_starts_after(day, visit_lengths(day, truckload)),
-        travel=np.append(day.travel, np.zeros(docks, np.int64)),  # the last row is from the gate
-        dock=table(DOCK, docks, capacity=day.capacity),
-        group=group,
-        door=door,
-        truck=table(
-            TRUCK, trucks, weight=1, release=day.release, first_line=day.first_line[:-1], end_line=day.first_line[1:]
-        ),
-        line=line,
-        peer=peer,
-        block=block,
-        product=product,
-        visit=np.zeros(most_visits, VISIT),
-        portion=np.zeros(lines * docks, np.int32),
-        presence=np.zeros(len(block) * docks, PRESENCE),
-        saved=np.empty(most_visits, VISIT),
-        shift=np.empty(2 * MOST_SHIFTS, SHIFT),
-        order=np.empty(most_visits, PLACE),
-        trial_order=np.empty(most_visits, PLACE),
-        placed=np.empty(most_visits, BOOKING),
-        stock=stock,
-        lot=np.empty(step_count, STEP),
-        waiting=np.empty(most_visits, np.int32),
-        door_free=np.zeros(len(door), np.int64),
-        truck_free=np.zeros(trucks, np.int64),
-        truck_at=np.zeros(trucks, np.int64),
-        together=np.empty(len(door), np.int32),
-        wanted=np.zeros(products, WANT),
-        best=np.empty(most_portions, ROW),
-        profile=profile,
-        step=np.empty(step_count, STEP),
-        merged=np.empty(trucks + 2, STEP),
-        change=np.empty(2 * most_portions + 4 * MOST_SHIFTS, CHANGE),
-        lineup=np.empty(most_visits, PLACE),
-        floor=np.zeros(docks * FLOOR_PROBES, np.int64),
-        span=np.empty(2 * most_visits, SPAN),
-        backlog=np.zeros(2 * docks * GROUP_PROBES, np.int64),
-        trial_backlog=np.zeros(2 * docks * GROUP_PROBES, np.int64),
-        leverage=np.ones(2 * GROUP_PROBES, np.int64),
-        dirty_door=np.empty(len(door), np.int32),
-        dirty_truck=np.empty(trucks, np.int32),
-        dirty_profile=np.empty(len(profile), np.int32),
-        dirty_group=np.empty(len(group), np.int32),
-        owned=np.arange(trucks, dtype=np.int32),
-        troubled=np.empty(2 * most_visits, np.int32),
-        kind=np.zeros(MOST_MOVE_KINDS, KIND),
-        memory=np.zeros(MEMORY_SIZE, MEMORY),
-        random=np.zeros(1, np.uint64),
-        now=table(
-            NOW, 1, docks=ALL_DOCKS, owned=trucks, opens=-NEVER, closes=NEVER, best_makespan=NEVER, least_overflow=NEVER
-        )[0],
-        params=np.zeros(1, PARAMS)[0],
-    )
-    return by_reference(space)
-
-
-def _starts(counts: np.ndarray) -> np.ndarray:
-    return np.cumsum(counts) - counts
-
-
-def _groups_and_doors(day: Day) -> tuple[np.ndarray, np.ndarray]:
-    trucks = np.tile([day.inbound_count, len(day.release) - day.inbound_count], len(day.capacity))
-    doors = day.doors.T.flatten()
-    group = table(GROUP, len(doors), doors=doors, first_door=_starts(doors), first_waiting=_starts(trucks))
-    return group, table(DOOR, doors.sum(), group=np.repeat(np.arange(len(doors)), doors), first=NOBODY, weight=1)
-
-
-def _lines(day: Day) -> tuple[np.ndarray, ...]:
-    by_product = np.lexsort((day.release[day.line_truck], day.line_product))
-    counts = np.bincount(day.line_product)
-    masks = np.bitwise_or.reduce(day.handles.T << np.arange(len(day.capacity)), axis=1)
-    blocks, rank = -(-counts // BLOCK_SIZE), np.empty_like(by_product)
-    rank[by_product] = np.arange(len(rank)) - np.repeat(_starts(counts), counts)
-    block, bit = _starts(blocks)[day.line_product] + rank // BLOCK_SIZE, rank % BLOCK_SIZE
-    inbound = np.zeros(blocks.sum(), np.int64)
-    np.bitwise_or.at(inbound, block, (day.line_truck < day.inbound_count) << bit)
-    return (
-        table(LINE, len(rank), truck=day.line_truck, product=day.line_product, block=block, bit=bit),
-        table(PEER, len(by_product), line=by_product, truck=day.line_truck[by_product]),
-        table(BLOCK, len(inbound), inbound=inbound, first_peer=_starts(np.bincount(block))),
-        table(PRODUCT, len(counts), docks=masks, first_block=_starts(blocks), end_block=np.cumsum(blocks)),
-    )
-
-
-def _profiles(day: Day) -> tuple[np.ndarray, np.ndarray, int]:
-    """Profile `dock * product_count + product`. After these, `stock` has one more for each dock's floor space."""
-    goods = (day.handles * np.bincount(day.line_product)).flatten()
-    sizes = np.concatenate([goods, (day.capacity < UNLIMITED) * len(day.release)]) + 2
-    begin = _starts(sizes)
-    profile = table(PROFILE, len(goods), begin=begin[: len(goods)], weight=1)
-    return profile, table(STOCK, len(sizes), begin=begin), int(sizes.sum())

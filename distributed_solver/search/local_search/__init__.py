@@ -1,1 +1,0 @@
-"""Simulated annealing and tabu search on days whose cost is the makespan."""

@@ -1,1 +1,0 @@
-"""How a chain spends its budget, and the parameters of each stage."""

@@ -1,1 +1,0 @@
-"""Annealing and tabu search on a real day."""
