@@ -75,3 +75,13 @@ def column(sheet, letter, *values, number_format=None):
             put(sheet, f"{letter}{row}", value, number_format)(book)
 
     return change
+
+
+def book_of(**sheets):
+    """A workbook with just these sheets, each a list of rows."""
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet(name, *rows)(book)
+    book.save(content := io.BytesIO())
+    return content.getvalue()

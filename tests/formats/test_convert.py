@@ -10,7 +10,7 @@ from openpyxl import load_workbook
 from distributed_solver import Dock, InputError, Truck, convert, read_instance, write_instance, write_schedule
 from distributed_solver.problem.instance import Announcement, Closure
 from tests.days import DAY, ODD_NAMES, day_named
-from tests.strategies import instances, real_days
+from tests.strategies import crewed_days, instances, real_days
 
 SUFFIXES = [".json", ".csv", ".tsv", ".xlsx"]
 
@@ -34,6 +34,7 @@ def released(*releases, **changes):
     return replace(DAY, inbound=[first, late], outbound=outbound, **changes)
 
 
+CLOSED_DOORS = [Closure(600, 610, None, 2), Closure(620, 630, "outbound", 1), Closure(640, 650, "inbound", 3)]
 DAYS = {
     "clock": DAY,
     "plain decimals": released(1.125, 0, 1200, 0.001, clock=False),
@@ -47,6 +48,16 @@ DAYS = {
     "named as a setting": replace(DAY, name="now"),
     "a matrix": replace(DAY, travel_time={"East": {"West": 1.125}, "West": {"East": 3}}),
     "every kind of dock": replace(DAY, docks=[Dock("A"), Dock("B", 3, 0, [], 1, 2), Dock("C", products=["unused"])]),
+    "a start of its own": released(1200, 60, 1500, 1600, day_starts=1080),
+    "painted and typed doors": replace(
+        DAY,
+        docks=[
+            Dock("A", 2, shared_doors=1, door_names={"outbound": ["7", "8"], "shared": ["x; y"]}, closed=CLOSED_DOORS),
+            Dock("B", 2, door_names={"inbound": ["1", "2"], "outbound": ["2", "1"]}, closed=CLOSED_DOORS[:2]),
+            Dock("C", 3, door_types={"cold": [1, 3], "a, b": [3]}, crew=2),
+        ],
+        announced=[Announcement("outbound", "Bonn", "B", 1)],
+    ),
     "more products than a cell holds": replace(DAY, docks=[Dock("A", products=[f"{n:0100}" for n in range(700)])]),
 }
 
@@ -75,19 +86,22 @@ def spread(day, stretch, shift, **calendar):
     def trucks(side):
         return [replace(t, release=later(t.release), due=later(t.due)) for t in day.trucks(side)]
 
-    docks = [
-        replace(dock, closed=[replace(c, start=later(c.start), end=later(c.end)) for c in dock.closed])
-        for dock in day.docks
-    ]
+    def spans(some):
+        return [replace(one, start=later(one.start), end=later(one.end)) for one in some]
+
+    def crew(dock):
+        return dock.crew if isinstance(dock.crew, int | None) else [replace(s, start=later(s.start)) for s in dock.crew]
+
+    docks = [replace(dock, closed=spans(dock.closed), breaks=spans(dock.breaks), crew=crew(dock)) for dock in day.docks]
     pins = [replace(pin, start=later(pin.start), end=later(pin.end)) for pin in day.pinned if day.is_past(pin)]
     sides = {side: trucks(side) for side in ("inbound", "outbound")}
     return replace(day, docks=docks, now=later(day.now), pinned=pins, clock=True, **sides, **calendar)
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
-@settings(derandomize=True, deadline=None, database=None, max_examples=20, suppress_health_check=list(HealthCheck))
+@settings(derandomize=True, deadline=None, database=None, max_examples=30, suppress_health_check=list(HealthCheck))
 @given(
-    day=real_days(),
+    day=real_days() | crewed_days(),
     stretch=st.sampled_from([None, 1, 60, 240]),
     shift=st.sampled_from([0, 360, 1320]),
     first_day=st.sampled_from([None, date(2026, 3, 4)]),

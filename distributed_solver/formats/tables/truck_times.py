@@ -61,6 +61,9 @@ def due_cells(table: Table) -> set[Cell]:
 
 def join_dates(table: Table, settings: Mapping[str, Any]) -> dict[str, Any]:
     """Put a column of dates and the times beside it together. Returns the settings that follow from them."""
+    words = {word: column for column, word in table.other_columns().items()}
+    if "release" not in table.positions and {"date", "time"} <= words.keys():
+        table.positions["release"] = words["time"]
     for name in (name for name in _DATE_HEADINGS if table.filled(name)):
         dates_first = all(map(is_mere_date, table.filled(name)))
         pattern = (_TIME_HEADINGS if dates_first else _DATE_HEADINGS)[name]
