@@ -53,7 +53,7 @@ DAYS = {
         DAY,
         docks=[
             Dock("A", 2, shared_doors=1, door_names={"outbound": ["7", "8"], "shared": ["x; y"]}, closed=CLOSED_DOORS),
-            Dock("B", 2, door_names={"inbound": ["1", "2"], "outbound": ["2", "1"]}, closed=CLOSED_DOORS[:2]),
+            Dock("B", 2, door_names={"inbound": ["1", "2"], "outbound": ["3", "4"]}, closed=CLOSED_DOORS[:2]),
             Dock("C", 3, door_types={"cold": [1, 3], "a, b": [3]}, crew=2),
         ],
         announced=[Announcement("outbound", "Bonn", "B", 1)],

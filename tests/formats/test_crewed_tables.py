@@ -135,7 +135,7 @@ def test_one_name_on_both_sides_gets_a_note(noted):
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 def test_the_planners_own_columns_stay_with_their_trucks(read, tmp_path, suffix):
-    text = "truck,side,product,quantity,Carrier,Phone\nA,in,Rice,1,Swift,+41 079\nA,in,Tea,1,Swift,\nB,out,Rice,1,=Öl,\nB,out,Tea,1,,"
+    text = "truck,side,product,quantity,Carrier,Phone\nA,in,Rice,1,Swift,+41 079\nA,in,Rice,1,Swift,\nB,out,Rice,2,=Öl,"
     day = read(text, site=HALL)
     assert [truck.notes for truck in day.fleet.values()] == [
         {"Carrier": "Swift", "Phone": "+41 079"},

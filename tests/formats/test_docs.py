@@ -11,7 +11,9 @@ def blocks(page, language):
 
 
 def test_the_example_files_can_be_read(read):
-    assert read(blocks("files.md", "json")[0], "day.json", None).name == "Monday"
+    site, day, _ = blocks("files.md", "json")
+    assert read(day, "day.json", None).name == "Monday"
+    assert read(blocks("files.md", "csv")[0], site=site).docks[0].closures("inbound", 1) == [(1320, 1800)]
     assert read(blocks("files.md", "text")[0], "day.txt", None).outbound[0].load == {"P1": 40}
 
 

@@ -69,7 +69,8 @@ def as_ods(book):
         rows = "".join(f"<table:table-row>{''.join(map(written, row))}</table:table-row>" for row in sheet.rows)
         tables.append(f'<table:table table:name="{sheet.title}">{rows}</table:table>')
     body = f'<table:null-date table:date-value="{book.epoch.date()}"/>{"".join(tables)}'
-    return f"<office:document {NAMESPACES}><office:automatic-styles>{''.join(styles)}</office:automatic-styles>{body}</office:document>"
+    head = f"<office:automatic-styles>{''.join(styles)}</office:automatic-styles>"
+    return f"<office:document {NAMESPACES}>{head}{body}</office:document>"
 
 
 def ods(*changes, edit=str):
