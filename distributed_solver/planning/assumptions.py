@@ -155,8 +155,10 @@ class Replay:
         dock, start = self._day.dock_named[visit.dock], thousandths(visit.start)
         if dock.resumes(start) > start:
             return "that is in a break"
+        # A typed load says how far the truck had got when its door closed.
+        can_interrupt = visit.call not in self._firm_loads
         for since, until in dock.closures(visit.side, visit.door):
-            if since < min(visit.end, self._now) and visit.start < until:
+            if visit.start < until and (since <= visit.start or (can_interrupt and since < min(visit.end, self._now))):
                 return f"its door is closed from {self._at(since)}"
         return None
 

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..problem.clock import show_time
+from ..problem.description import Description
 from ..problem.errors import Faults, InputError
 from ..problem.instance import SIDES, Instance, Side
 from ..problem.past import REST, as_of, described_as_of, with_rests
@@ -124,6 +125,8 @@ class _Progress:
     def _with_known_end(self, visit: Visit, mark: Mark | None) -> Visit:
         truck, dock = self._day.fleet[visit.side, visit.truck], self._day.dock_named[visit.dock]
         units, end = sum(visit.load.values()), visit.end
+        if mark != "done" and visit.call in self._firm_loads:
+            end = min(end, self._day.visit_end(truck, visit.start, units, dock.name))
         if mark != "done" and any(visit.start < pause.start < visit.end for pause in dock.breaks):
             end = max(end, self._day.visit_end(truck, visit.start, units, dock.name))
         if mark == "at door":
@@ -216,7 +219,9 @@ class _Progress:
                         lost = goods_in_words(leftover)
                         self._note(route[-1], f"is taken to have left without {lost}, for which the goods are lacking.")
                 elif leftover - (Counter() if have_left else cut) and any(visit.load for visit in route):
-                    self._plan_rest(route, leftover - cut, has_more_visits=key in with_more_visits)
+                    can_go_on = key in with_more_visits or all(visit.call in self._pinned_by_day for visit in route)
+                    if not (can_go_on and self._can_finish_elsewhere(pinned, route, leftover - cut)):
+                        self._plan_rest(route)
         self._faults.raise_any()
 
     def _load_more(self, route: Sequence[Visit], cut: Counter[str], *, has_more_visits: bool) -> None:
@@ -240,15 +245,37 @@ class _Progress:
         lay_ready = uncut and all(units <= self._to_spare(last, product) for product, units in uncut.items())
         return last.side == "outbound" and any(visit.load for visit in route) and not lay_ready
 
-    def _plan_rest(self, route: Sequence[Visit], leftover: Counter[str], *, has_more_visits: bool) -> None:
-        last, key = route[-1], (route[-1].side, route[-1].truck)
-        was_cut_short = any(visit.call in self._short_of_goods for visit in route) or (
-            any(visit.call in self._plan.confirmed_loads for visit in route)
-            and leftover - total(visit.load for visit in self.movable if (visit.side, visit.truck) == key)
+    def _can_finish_elsewhere(self, so_far: Description, route: Sequence[Visit], leftover: Counter[str]) -> bool:
+        """Whether a truck can do without coming back to a dock of its route. `so_far` pins the fixed visits."""
+        key = route[0].side, route[0].truck
+        planned = total(visit.load for visit in self.movable if (visit.side, visit.truck) == key)
+        if any(visit.call in self._short_of_goods for visit in route):
+            return False
+        if leftover - planned and any(visit.call in self._plan.confirmed_loads for visit in route):
+            return False
+        return all(
+            self._has_a_dock_left(route, product) and (key[0] == "inbound" or self._is_in_reach(so_far, route, product))
+            for product in leftover
         )
-        can_go_on = has_more_visits or all(visit.call in self._pinned_by_day for visit in route)
-        if can_go_on and not was_cut_short and all(self._has_a_dock_left(route, product) for product in leftover):
-            return
+
+    def _is_in_reach(self, so_far: Description, route: Sequence[Visit], product: str) -> bool:
+        """Whether the other docks can get enough of the product for all trucks that have been to those of the route."""
+        behind, routes = {visit.dock for visit in route}, routes_of(so_far.pinned)
+        ahead = {dock.name for dock in so_far.docks if dock.name not in behind and dock.handles(product)}
+        stock = Counter({dock: so_far.dock_named[dock].stock.get(product, 0) for dock in ahead})
+        for visit in (visit for visit in so_far.pinned if visit.dock in ahead):
+            stock[visit.dock] += visit.load.get(product, 0) * (1 if visit.side == "inbound" else -1)
+        to_spare = (+stock).total()
+        for key, load in so_far.loads_left.items():
+            visited = {visit.dock for visit in routes.get(key, ()) if key not in self.rests}
+            if key[0] == "inbound" and ahead - visited:
+                to_spare += load.get(product, 0)
+            elif key[0] == "outbound" and behind <= visited:
+                to_spare -= load.get(product, 0)
+        return to_spare >= 0
+
+    def _plan_rest(self, route: Sequence[Visit]) -> None:
+        last, key = route[-1], (route[-1].side, route[-1].truck)
         if (last.side, last.truck + REST) in self._instance.fleet:
             self._fault(last, f"has goods left, whose job needs the name of the truck {last.truck}{REST}; rename that")
         self.rests.add(key)
@@ -261,6 +288,8 @@ class _Progress:
         fixed = [self._finished(visit, facts) for visit in self._fixed.values() if self._is_kept(visit)]
         self._faults.raise_any()
         self.notes += self._closures_ahead(fixed)
+        for visit in (visit for visit in self.movable if visit.call in self._plan.confirmed_loads):
+            self._note(visit, "has a typed load but has not begun, so it is planned anew. To keep that load, pin it.")
         if self._instance.announced:
             self.notes.append("the doors of the plan in force take the place of those that the day lists as announced.")
         past = {visit.call for visit in fixed if visit.start < self._now}

@@ -6,9 +6,11 @@ from random import Random
 import pytest
 
 from distributed_solver import Break, Closure, CrewStep, Dock, InputError, Instance, Schedule, Truck, Visit, check
+from distributed_solver.generators.generate import real_day
 from distributed_solver.planning.replanning import situation
 from distributed_solver.problem.cost import terms
 from distributed_solver.problem.past import as_of, continuing, with_changes
+from tests.planning.events import disturbed
 from tests.problem.samples import generated_days, solved_days
 
 DAY = Instance(
@@ -169,6 +171,34 @@ def test_a_truck_that_began_with_part_of_its_goods_missing_comes_back_for_the_re
     left = situation(day_with("Farm", day, release=50), plan_with(BERN, "begun"), 14).day
     assert (left.fleet["outbound", "Bern"].load, left.fleet["outbound", "Bern (rest)"].load) == ({"A": 6}, {"A": 4})
     assert left.fleet["outbound", "Bern (rest)"].after == ("outbound", "Bern")
+
+
+def test_a_truck_comes_back_to_a_dock_if_its_goods_can_no_longer_reach_another():
+    day = Instance([Dock("D", stock={"A": 9}), Dock("E")], [], [Truck("Bern", {"A": 9})], allow_surplus=True)
+    first, second = (
+        Visit("outbound", "Bern", "D", 1, 0, 4, {"A": 4}),
+        Visit("outbound", "Bern", "E", 1, 25, 30, {"A": 5}),
+    )
+    plan = Schedule([first, Visit("inbound", "Gone", "E", 1, 20, 25, {"A": 5}), second])
+    assert situation(day, plan, 10).movable == [replace(second, truck="Bern (rest)")]
+    assert second in situation(replace(day, inbound=[Truck("Gone", {"A": 5})]), plan, 10).movable
+
+
+@pytest.mark.parametrize("family", ["crewed", "crewed-corners"])
+def test_with_nothing_typed_the_past_of_a_crewed_day_obeys_every_rule_but_that_of_length(family):
+    yielded = 0
+    for seed in range(25):
+        day, plan = real_day(family, seed=seed, **({"trucks": 16} if family == "crewed" else {}))
+        if day.pinned or not plan.visits:
+            continue
+        random = Random(seed)
+        now = max(day.now or 0, random.choice(plan.visits).end)
+        left = situation(disturbed(day, now, random), plan, now)
+        yielded += any(visit.start < now for visit in left.movable)
+        # Rule 1 is broken by the trucks that are yet to be planned.
+        judged = replace(left.day, now=None, pinned=(), announced=())
+        assert {broken.rule for broken in check(judged, Schedule(left.day.pinned))} <= {1, 3}
+    assert yielded >= 3
 
 
 def test_a_typed_load_stands_whatever_the_stock_and_is_refused_if_the_day_has_less():

@@ -26,6 +26,7 @@ from distributed_solver import (
 from distributed_solver.cli import main
 from distributed_solver.generators.generate import real_day
 from distributed_solver.problem.past import as_of
+from tests.planning.events import disturbed
 
 QUICK = {"iterations": 1000, "islands": 1, "workers": 1, "milp": False}
 DAY = Instance(
@@ -149,6 +150,12 @@ def test_a_typed_load_is_known_without_an_actual_time_and_an_untouched_one_follo
     assert (loads["Dairy"], loads["Bern"], loads["Bern (rest)"]) == (33, 8, 22)
 
 
+def test_a_typed_load_alone_says_how_far_a_truck_got_before_its_door_broke():
+    type_in("plan.xlsx", "Bern", milk=9)
+    visits = {visit.truck: visit for visit in replan(BROKEN_DOOR, "plan.xlsx", "06:45", **QUICK).schedule.visits}
+    assert (visits["Bern"].end, visits["Bern"].load, visits["Bern (rest)"].door) == (399, {"Milk": 9}, 2)
+
+
 def test_a_run_without_a_plan_leaves_the_files_as_they_were_and_names_the_truck():
     run(DAY, "solve day.xlsx -o new.xlsx -o new.csv -o new.html")
     before = {path: path.read_bytes() for path in Path().glob("new.*")}
@@ -205,22 +212,6 @@ def test_a_truck_that_does_not_fit_its_shift_is_named():
     day = replace(DAY, docks=[Dock("Hall", doors=2, closed=[Closure(470, 1300)])])
     said = run(day, f"solve day.xlsx {OUTPUTS}")
     assert in_every_output("Chur does not fit the shift that ends at 07:50", said)
-
-
-def disturbed(day, now, random):
-    """Some trucks are delayed, some carry less, and some never come, whether or not their time is past."""
-    cancelled = {key for key in day.fleet if random.random() < 0.08}
-
-    def as_it_is(truck):
-        truck = replace(truck, after=None) if truck.after in cancelled else truck
-        if (draw := random.random()) < 0.12:
-            return replace(truck, release=truck.release + random.choice([5, 40, now]))
-        less = {product: random.randint(1, units) for product, units in truck.load.items()}
-        return replace(truck, load=less) if draw < 0.24 else truck
-
-    sides = {s: [as_it_is(t) for t in day.trucks(s) if (s, t.name) not in cancelled] for s in ("inbound", "outbound")}
-    docks = [replace(dock, capacity=None) for dock in day.docks]  # so that what nobody takes has a place
-    return replace(day, **sides, docks=docks, allow_shortage=True, allow_surplus=True)
 
 
 @pytest.mark.parametrize("seed", range(12))
