@@ -11,6 +11,7 @@ import distributed_solver
 from distributed_solver.bounds.bound import BoundResult
 from distributed_solver.problem.rules import BrokenRule
 from distributed_solver.runner.batches.tally import Tally
+from distributed_solver.simulation.simulate import Simulation
 from tests.doc_examples import blocks_of, run_page
 
 ROOT = Path(__file__).parents[1]
@@ -48,7 +49,13 @@ def test_the_members_in_the_reference_exist():
 
 @pytest.mark.parametrize(
     ("function", "kind"),
-    [("solve", distributed_solver.Result), ("batch", Tally), ("bound", BoundResult), ("check", BrokenRule)],
+    [
+        ("solve", distributed_solver.Result),
+        ("batch", Tally),
+        ("bound", BoundResult),
+        ("check", BrokenRule),
+        ("simulate", Simulation),
+    ],
 )
 def test_the_returned_attributes_in_the_reference_exist(function, kind):
     names = re.findall(r"`(\w+)`", re.search(rf"^\| `{function}`.*? \| (.*)", API, re.M)[1])

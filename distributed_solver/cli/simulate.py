@@ -61,12 +61,9 @@ def command(
     click.echo(shown.basis)
     for figure in shown.figures:
         click.echo(f"{figure.title}: {figure.value} ({figure.note})")
-    at_risk = [risk.truck for risk in result.risks if risk.cause]
-    if late_anyway := len(result.risks) - len(at_risk):
-        click.echo(f"Late even without delays: {counted(late_anyway, 'truck')}")
-    if at_risk:
-        click.echo(f"Most at risk, of {counted(len(at_risk), 'truck')} that delays can make late:")
-    for truck in at_risk[:_MOST_TRUCKS_LISTED]:
-        click.echo(printable(f"  {' '.join(truck)}: {shown.risks[truck].in_words}"))
+    if shown.risks:
+        click.echo(f"Most at risk, of {counted(len(shown.risks), 'truck')} that delays can make late:")
+    for (side, name), risk in shown.ranked()[:_MOST_TRUCKS_LISTED]:
+        click.echo(printable(f"  {side} {name}: {risk.in_words}"))
     for path in output:
         click.echo(f"Wrote {printable(path)}")

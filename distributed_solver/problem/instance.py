@@ -56,10 +56,29 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Instance(Description):
-    """A day, with the fields of docs/problem.md as keywords.
+    """A day to be scheduled. Times are in any one unit, with up to three decimals. docs/problem.md has the rules.
 
-    With `clock`, times are minutes from the first midnight, whose date is `first_day` if known. With `utc_offset`,
-    the minutes by which that clock is ahead of UTC, dated times are shown with their zone.
+    Args:
+        docks: The cross-docks.
+        inbound: The trucks that bring goods.
+        outbound: The trucks that take them away.
+        name: How results and pictures call the day.
+        handling_time: The time to move one unit.
+        travel_time: From one dock to another: one time for all, or times by origin and then by target.
+        changeover_time: How long a door stays empty between two trucks.
+        transfer_time: From the end of unloading until the goods can be loaded.
+        clock: Whether times are minutes from the first midnight, and are shown as clock times.
+        first_day: The date of that midnight, if it is known.
+        utc_offset: The minutes by which that clock is ahead of UTC, so that dated times are shown with their zone.
+        visit_time: The fixed part of each visit.
+        allow_surplus: Whether goods may be left on the floor.
+        allow_shortage: Whether outbound loads are cut where there are too few goods.
+        now: No visit but a pinned one starts before this.
+        pinned: Visits that a schedule must hold as they are.
+        announced: The doors that trucks have been told to go to.
+        objective: A weight for each term of the cost. By default it depends on whether any truck has a due time.
+        day_starts: The time of day, such as "18:00", at which a table's day of bare times begins.
+        clock_zone: Set by the readers of tables.
     """
 
     @collector_paused()

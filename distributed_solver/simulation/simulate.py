@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import NormalDist
@@ -16,7 +16,7 @@ from ..planning import review
 from ..problem.cost import cost
 from ..problem.day import Integers
 from ..problem.errors import Faults
-from ..problem.instance import Instance, Job
+from ..problem.instance import Instance, Job, Side
 from ..problem.past import as_of
 from ..problem.rules import require_valid
 from ..problem.schedule import Cost, Schedule
@@ -43,11 +43,6 @@ class Risk(NamedTuple):
     truck: Job
     chance: float
     cause: Job | None
-
-    def in_words(self) -> str:
-        if self.cause is None:
-            return "late even without delays"
-        return f"most often because {'it' if self.cause == self.truck else ' '.join(self.cause)} comes late"
 
 
 @dataclass(frozen=True)
@@ -205,7 +200,13 @@ def outlook(result: Simulation) -> review.Outlook:
     if result.with_due_time:
         note = f"{result.planned_on_time:.1%} as planned, of {counted(result.with_due_time, 'truck')} with a due time"
         figures.append(review.Figure("On time under delays", f"{result.on_time:.1%}", note))
-    risks: Mapping = {risk.truck: review.Risk(risk.chance, risk.in_words()) for risk in result.risks}
+    risks: dict[tuple[Side, str], review.Risk] = {
+        truck: review.Risk(chance, f"most often because {'it' if cause == truck else ' '.join(cause)} comes late")
+        for truck, chance, cause in result.risks
+        if cause
+    }
+    if late := len(result.risks) - len(risks):
+        figures.append(review.Figure("Late even without delays", counted(late, "truck"), "not listed as at risk"))
     return review.Outlook(figures, result.basis, risks)
 
 
