@@ -67,7 +67,7 @@ LAST_ATTEMPTS = f"""
 """
 
 _MOST_RETRIES = 20
-_RECENT = 60.0  # seconds within which a file was written that its writer may be about to swap
+_RECENT = 120.0  # seconds within which a file was written that its writer may be about to swap
 _LISTEN_EVERY = 0.1  # seconds
 _FAULTS_OF_THE_SQL = (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException)
 
@@ -137,9 +137,9 @@ def _dataset(folder: Folder, table: str, files: Mapping[str, FileInfo]) -> ds.Da
     def part(name: str, info: FileInfo) -> ds.Dataset:
         if name in of_format_1:
             return ds.dataset(upgraded(table, open_file(folder, name).read(), releases).select(schema.names))
-        # Held in memory, or a query that outlasts the pause between two writes would never end.
-        is_growing = info.size < FULL_BYTES and info.mtime.timestamp() > time.time() - _RECENT
-        content = folder.read(name) if is_growing else None
+        # Held in memory, or a query that outlasts the pause between two swaps would never end.
+        may_go = info.size < FULL_BYTES and info.mtime.timestamp() > time.time() - _RECENT
+        content = folder.read(name) if may_go else None
         source = (pa.py_buffer(content),) if content else (folder.path(name), folder.filesystem)
         return ds.FileSystemDataset([parquet.make_fragment(*source)], schema, parquet)
 

@@ -41,7 +41,7 @@ class Store:
         self._has_read = False
         self._names: dict[str, str] | None = None
         self._mended: set[str] = set()
-        self._last_files: dict[str, str] = {}
+        self._small_files: set[str] = set()
         self._records: list[Record] = []
         self._instances: dict[str, bytes] = {}
         self._waiting_bytes = 0
@@ -180,7 +180,7 @@ class Store:
         self._catch_up(records)
 
     def _append(self, rows: Mapping[str, pa.Table]) -> None:
-        self._last_files = tables.append(self._folder, rows, self._last_files)
+        self._small_files = tables.append(self._folder, rows, self._small_files)
 
     def _catch_up(self, records: list[Record]) -> None:
         self._known.read_instances()

@@ -1,9 +1,9 @@
 """Writing the files of the tables, as one transaction.
 
-A file is named after its content, so one name never holds two contents. A writer adds rows by swapping its own last
-file of each table for a longer one, and starts another once that is full, which keeps the files few however often it
-writes. It never touches what other writers left. So two copies of a store share exactly the files from before the
-copy, and can be merged by copying files.
+A file is named after its content and never changes, so one name never holds two contents. Each write adds a file to
+each table that gets rows. To keep them few, a writer now and then swaps its own small files for one that holds them
+all. It never touches what other writers left. So two copies of a store share exactly the files from before the copy,
+and can be merged by copying files.
 
 A journal lists the files of a swap beforehand. The swap counts once all its new files are there, and the next writer
 completes or undoes one that was cut short. Callers of `append` and `settle` hold the lock.
@@ -12,7 +12,7 @@ completes or undoes one that was cut short. Callers of `append` and `settle` hol
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -27,7 +27,8 @@ from .schema import FORMAT_VERSION, SCHEMAS
 FORMAT_FILE, JOURNAL = "format.json", ".journal"
 MENDED_FILE = "mended.json"  # the ids of runs that failed on a file that has since been read
 
-FULL_BYTES, FULL_ROWS = 1_000_000, 50_000  # these bound the work of one append
+FULL_BYTES, FULL_ROWS = 1_000_000, 50_000  # a file of this size is left as it is
+MOST_SMALL_FILES = 16  # a swap may trip up another program that is reading, so it should be rare
 
 
 def is_file_of_a_store(file: Path) -> bool:
@@ -88,21 +89,20 @@ def _upgrade(folder: Folder) -> None:
             _swap(folder, dict([_file(table, _number(name), rows)]), [name])
 
 
-def append(folder: Folder, rows: Mapping[str, pa.Table], own: Mapping[str, str]) -> dict[str, str]:
-    """Add rows to several tables: all of them, or none. Takes and returns this writer's last file of each table."""
-    new, old, last = {}, [], dict(own)
+def append(folder: Folder, rows: Mapping[str, pa.Table], own: Collection[str]) -> set[str]:
+    """Add rows to several tables: all of them, or none. Takes and returns the small files that this writer made."""
+    new, old, small = {}, [], set(own)
     for table in sorted(rows, key=lambda table: table == "runs"):  # so that a run never lacks its other rows
         files, content = files_of(folder, table), rows[table]
-        number = max(map(_number, files), default=-1) + 1
-        name = own.get(table, _placeholder(table)[0])
-        if name in files and files[name].size < FULL_BYTES:
-            earlier = open_file(folder, name)
-            if earlier.metadata.num_rows < FULL_ROWS:
-                number, content = _number(name), pa.concat_tables([earlier.read(use_threads=False), content])
-                old.append(name)
-        last[table], new[last[table]] = _file(table, number, content)
+        if len(joined := [name for name in files if name in own]) >= MOST_SMALL_FILES:
+            content = pa.concat_tables([*(open_file(folder, name).read(use_threads=False) for name in joined), content])
+            old += joined
+        name, encoded = _file(table, max(map(_number, files), default=0) + 1, content)
+        new[name] = encoded
+        if len(encoded) < FULL_BYTES and len(content) < FULL_ROWS:
+            small.add(name)
     _swap(folder, new, old)
-    return last
+    return small.difference(old)
 
 
 def _swap(folder: Folder, new: Mapping[str, bytes], old: Sequence[str]) -> None:

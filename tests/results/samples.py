@@ -83,3 +83,7 @@ def assert_exactly_once(folder, keys):
         assert Counter(row["run_id"] for row in tables[table]) == {row["run_id"]: count for row in tables["runs"]}
     hashes = sorted({row["instance_hash"] for row in tables["runs"]})
     assert sorted(row["instance_hash"] for row in tables["instances"]) == hashes
+
+
+def last_file(folder, table):
+    return max(Path(folder, table).iterdir())

@@ -15,7 +15,7 @@ from distributed_solver.cli import main
 from distributed_solver.results.record import record_of
 from distributed_solver.results.schema import FIRST_COLUMNS, SCHEMAS
 from distributed_solver.results.store import Store
-from tests.results.samples import add, day, run, stored
+from tests.results.samples import add, day, last_file, run, stored
 from tests.runner import support
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
@@ -71,7 +71,7 @@ def test_equal_costs_have_equal_gaps_whichever_run_had_the_better_bound(tmp_path
 def test_the_gap_counts_from_the_first_release_even_where_format_1_did_not(tmp_path):
     stored(tmp_path, [run(day(release=360), 372, bound=368)])
     assert values(query(tmp_path, "SELECT gap FROM runs")) == [(0.5,)]
-    (file,) = (tmp_path / "runs").iterdir()
+    file = last_file(tmp_path, "runs")
     rows = pq.read_table(file).select(FIRST_COLUMNS["runs"])
     pq.write_table(rows.drop_columns("gap").append_column("gap", [[372 / 368 - 1]]), file.with_name("old.parquet"))
     file.unlink()

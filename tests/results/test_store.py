@@ -19,7 +19,7 @@ from distributed_solver.results.record import RUN_SETTINGS, record_of
 from distributed_solver.results.schema import SCHEMAS, VERSION_KEY
 from distributed_solver.results.store import Store
 from distributed_solver.search.algorithms import ALGORITHMS, parameters_of
-from tests.results.samples import add, assert_exactly_once, day, plain_rows, run, stored
+from tests.results.samples import add, assert_exactly_once, day, last_file, plain_rows, run, stored
 
 
 @pytest.mark.parametrize("results", [[], [run(makespan=None)], [run(makespan=None), run(makespan=12.5)]])
@@ -80,12 +80,13 @@ def test_runs_without_a_key_are_all_kept_and_share_their_instance(tmp_path):
 
 def test_files_follow_the_rows_and_not_the_writes(tmp_path, monkeypatch):
     monkeypatch.setattr(tables, "FULL_ROWS", 16)
+    monkeypatch.setattr(tables, "MOST_SMALL_FILES", 3)
     with Store(tmp_path) as store:
         for key in range(12):
             add(store, run(), str(key))
             store.flush()
     files = {table: len(list((tmp_path / table).iterdir())) for table in SCHEMAS}
-    assert files == {"runs": 1, "chains": 2, "trace": 2, "visits": 3, "instances": 1, "logs": 1, "labels": 1}
+    assert files == {"runs": 4, "chains": 4, "trace": 4, "visits": 4, "instances": 2, "logs": 1, "labels": 1}
     assert_exactly_once(tmp_path, map(str, range(12)))
 
 
@@ -104,7 +105,8 @@ def test_two_copies_that_both_went_on_merge_without_loss_or_repeats_for_any_read
     assert_exactly_once(ours, ["shared", "our", "their"])
 
 
-def test_a_copy_made_in_mid_batch_shares_no_name_with_other_content_and_counts_nothing_twice(tmp_path):
+def test_a_copy_made_in_mid_batch_shares_no_name_with_other_rows_and_counts_nothing_twice(tmp_path, monkeypatch):
+    monkeypatch.setattr(tables, "MOST_SMALL_FILES", 1)
     with Store(tmp_path / "ours") as store:
         for key in "abc":
             add(store, run(), key)
@@ -128,7 +130,9 @@ def test_a_day_that_both_stores_hold_joins_once_and_a_run_that_both_made_is_summ
     assert query(tmp_path / "ours")["runs"].to_pylist() == [1, 1]
 
 
-def test_a_query_outlasts_the_writes_that_come_while_it_runs(tmp_path):
+def test_a_query_outlasts_the_writes_that_come_while_it_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr(tables, "MOST_SMALL_FILES", 1)
+
     def slowly(database):
         add(store, run())
         store.flush()
@@ -150,7 +154,7 @@ def test_a_key_whose_digest_ends_in_a_zero_byte_is_found():
 @pytest.mark.parametrize("use", [Store, query])
 @pytest.mark.parametrize("marked", ["store", "file"])
 def test_a_newer_format_is_refused(tmp_path, use, marked):
-    (path,) = (stored(tmp_path, [run()]) / "runs").iterdir()
+    path = last_file(stored(tmp_path, [run()]), "runs")
     if marked == "store":
         (tmp_path / "format.json").write_text('{"format_version": 4}')
     else:
@@ -188,7 +192,7 @@ def test_a_broken_file_is_named(tmp_path, use):
 @pytest.mark.parametrize("table", SCHEMAS)
 def test_a_foreign_file_is_named_and_left_out_by_every_reader(tmp_path, caplog, table):
     stored(tmp_path, [run(makespan=None)])
-    (other,) = (tmp_path / ("visits" if table == "runs" else "runs")).iterdir()
+    other = last_file(tmp_path, "visits" if table == "runs" else "runs")
     foreign = {
         "0-prices.parquet": pa.table({"price": [1.5]}),
         "zz-extract.parquet": pa.table({"run_id": ["x"], "instance_hash": ["y"], "status": ["feasible"]}),
@@ -223,7 +227,7 @@ def test_a_foreign_file_with_our_columns_but_other_values_is_left_out(tmp_path, 
 def test_a_file_that_a_user_rewrote_still_belongs(tmp_path, caplog, tool):
     with Store(tmp_path) as store:
         add(store, run(), "key")
-    (ours,), theirs = (tmp_path / "runs").iterdir(), tmp_path / "runs" / "all.parquet"
+    ours, theirs = last_file(tmp_path, "runs"), tmp_path / "runs" / "all.parquet"
     if tool == "pandas":
         pd.read_parquet(ours).to_parquet(theirs)
     else:

@@ -23,8 +23,10 @@ STEPS = ("fsync", "replace", "rename", "unlink")  # between two of these, a read
 
 WRITER = """
 import sys
+from distributed_solver.results import tables
 from distributed_solver.results.store import Store
 from tests.results.samples import add, day, run
+tables.MOST_SMALL_FILES = 2
 with Store(sys.argv[1]) as store:
     print(flush=True)
     sys.stdin.readline()
@@ -77,14 +79,14 @@ def start_writer(folder, runs):
 
 
 def test_a_kill_at_any_step_leaves_a_store_that_opens_and_resumes(tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "FULL_ROWS", 8)  # so that the third write starts a new file
+    monkeypatch.setattr(tables, "MOST_SMALL_FILES", 2)  # so that the third write swaps files
     states = states_during(finish, tmp_path / "store", tmp_path / "states")
     torn = 0
     for state in states:
         rows = {table: plain_rows(state, table) for table in SCHEMAS}
         runs = len({row["run_id"] for row in rows["runs"]})
         torn += len(rows["visits"]) != 4 * runs
-        assert (query(state, "FROM runs").num_rows, query(state, "FROM visits").num_rows) == (runs, 4 * runs)
+        assert query(state, "FROM runs FULL JOIN visits USING (run_id)").num_rows == 4 * runs
         finish(state)
         assert_exactly_once(state, KEYS)
     assert torn >= len(KEYS)
