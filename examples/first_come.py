@@ -10,3 +10,6 @@ def first_come(instance, run):
     decoder = Decoder(instance)
     releases = [instance.fleet[truck].release for truck in decoder.trucks]
     return decoder.schedule(sorted(range(len(releases)), key=releases.__getitem__))
+
+
+first_come.known_rules = ["crew", "breaks", "door_type", "after", "booking"]  # the decoder keeps them

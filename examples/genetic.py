@@ -10,6 +10,7 @@ from distributed_solver import Decoder
 
 class Genetic:
     parameters = {"population": 30, "mutations": 2, "spread": 0.1}  # noqa: RUF012
+    known_rules = ("crew", "breaks", "door_type", "after", "booking")  # the decoder keeps them
 
     def __init__(self, instance):
         self.decoder = Decoder(instance)

@@ -261,6 +261,8 @@ def _svg(figure: Figure) -> str:
 
 
 def _pdf(figure: Figure) -> bytes:
+    """Call it after `_svg`, whose layout it keeps: that is half the work of drawing."""
+    figure.set_layout_engine("none")
     content = io.BytesIO()
     with rc_context({"pdf.fonttype": 42}):  # TrueType, since many journals refuse matplotlib's Type 3 fonts
         figure.savefig(content, format="pdf", metadata={"CreationDate": None})
