@@ -10,7 +10,7 @@ import pytest
 
 from distributed_solver import check
 from distributed_solver.problem.cost import cost
-from distributed_solver.problem.day import as_real, closed_by_door, ends_with_breaks
+from distributed_solver.problem.day import EVERY_DOOR, as_real, ends_with_breaks
 from distributed_solver.problem.encoding import encode
 from tests.problem.samples import disturbed, generated_crewed_days, generated_days, solved_crewed_days, solved_days
 
@@ -63,11 +63,11 @@ def crews_are_at_hand(day, real, visits):
 
 
 def doors_are_free(day, real, visits):
-    closed = closed_by_door(day)
     for truck, side, dock, door, start, end, _ in visits:
         if real.door_type[truck] >= 0 and [real.door_type[truck], dock, side, door] not in real.typed_doors.tolist():
             return False
-        if any(tuple(row[:3]) == (dock, side, door) and start < row[4] and row[3] < end for row in closed):
+        places = (dock, side, door), (dock, side, EVERY_DOOR)
+        if any(tuple(row[:3]) in places and start < row[4] and row[3] < end for row in real.closed):
             return False
     for first, second in combinations(sorted(visits, key=lambda visit: visit[4]), 2):
         same_door = first[2:4] == second[2:4] and (first[1] == second[1] or first[3] < real.shared[first[2]])
