@@ -63,5 +63,5 @@ LEAST_STRIDE = 5e-4  # of the deadline, where ticks are fine
 HOPELESS_MARGIN, HOPELESS_AFTER = 0.01, 0.6  # it ends if it is this share of the deadline short, so far into its steps
 SPLIT_MEMORY, SPLIT_SLOW_MEMORY = 0.95, 0.97
 NEAR_START, FAR_START, SPLIT_END = (0.12, 0.005), (0.3, 0.05), (0.002, 0.00015)  # pace and heat; far if doors differ
-SPLIT_PACES = 1, 1, 1, 0.4, 0.5, 0.15, 5  # times the pace, for each part of the prices
+SPLIT_DOOR_PACES, SPLIT_GOODS_PACES = (1, 1), (1, 0.4, 0.5)  # times the pace, for each part of the prices
 CALM_SLOPE = 0.01  # slopes below this move a price less than a full step

@@ -13,7 +13,7 @@ from distributed_solver.bounds.counting import counting_bound
 from distributed_solver.bounds.methods import proofs
 from distributed_solver.bounds.proof import Proof, Task
 from distributed_solver.bounds.splits import Ascent
-from distributed_solver.bounds.splits.lagrangian import Lagrangian, Partners
+from distributed_solver.bounds.splits.lagrangian import Lagrangian
 from distributed_solver.bounds.splits.options import Routes, Starts
 from distributed_solver.problem.encoding import encode
 from tests.bounds.days import day, examples, references, stretched
@@ -37,7 +37,7 @@ def in_fine_ticks(instance, factor):
 
 def highest_margin(paper, deadline, steps):
     routes = Routes(paper)
-    relaxation = Lagrangian(paper, routes, Partners(paper, routes), deadline, 4)
+    relaxation = Lagrangian(paper, routes, deadline, 4)
     ascent = Ascent(relaxation)
     for step in range(steps):
         ascent.step(relaxation, step / steps)

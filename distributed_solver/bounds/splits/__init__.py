@@ -20,16 +20,17 @@ from ..tuning import (
     LONGEST_SPLIT_STEP,
     MOST_SPLIT_STEPS,
     NEAR_START,
+    SPLIT_DOOR_PACES,
     SPLIT_END,
+    SPLIT_GOODS_PACES,
     SPLIT_MEMORY,
-    SPLIT_PACES,
     SPLIT_PERIODS,
     SPLIT_PHASES,
     SPLIT_ROUND,
     SPLIT_SLOW_MEMORY,
 )
 from ..words import dock_names, time_of
-from .lagrangian import Lagrangian, Partners, Prices
+from .lagrangian import Lagrangian, Prices
 from .options import Routes
 
 DEAR = 0.8  # of the highest price of a door: docks with as much are named
@@ -41,7 +42,7 @@ def split_proofs(task: Task, cutoffs: list[int], proof: Proof) -> Iterator[Proof
     routes = Routes(day)
     longest_step = min(budget.seconds_left() / ENOUGH_SPLIT_STEPS, LONGEST_SPLIT_STEP)
     phases = max((n for n in SPLIT_PHASES if _step_seconds(routes, n) <= longest_step), default=SPLIT_PHASES[0])
-    relaxation = Lagrangian(day, routes, Partners(day, routes), proof.lower_bound, phases)
+    relaxation = Lagrangian(day, routes, proof.lower_bound, phases)
     ascent = Ascent(relaxation)
     for shares in _rounds(budget, _step_seconds(routes, phases)):
         while (margin := relaxation.margin(ascent.prices)) > 0:
@@ -71,7 +72,7 @@ def _rounds(budget: Budget, step_seconds: float) -> Iterator[list[float]]:
 def _step_seconds(routes: Routes, phases: int) -> float:
     """About, on one core."""
     kinds = routes.doors.shape[1]
-    by_phase = routes.units.size + 2 * kinds * len(routes.unit_line)
+    by_phase = routes.units.size + kinds * len(routes.unit_line)
     return 1e-3 + 3.5e-8 * (phases * by_phase + 8 * SPLIT_PERIODS * kinds * len(routes.sizes))
 
 
@@ -93,15 +94,13 @@ class Ascent:
     def __init__(self, relaxation: Lagrangian) -> None:
         """Start from the prices of the lag bound: inbound doors and goods get cheaper, and outbound doors dearer."""
         day, kinds, phases = relaxation.day, relaxation.kinds, relaxation.phases
-        rising, lines = np.tile(2 * (np.arange(SPLIT_PERIODS) + 0.5) / SPLIT_PERIODS, (kinds, 1)), len(day.line_units)
+        rising = np.tile(2 * (np.arange(SPLIT_PERIODS) + 0.5) / SPLIT_PERIODS, (kinds, 1))
         first = Prices(
             doors=np.array([2 - rising, rising]),
             all_doors=np.zeros((2, SPLIT_PERIODS)),
             stock=np.tile(np.linspace(2.0 * day.handling, 0, SPLIT_PERIODS + 1), (kinds, 1)),
             products=np.zeros((day.handles.shape[1], kinds, phases)),
             lines=np.where(day.line_truck < day.inbound_count, 0, 2.0 * day.handling),
-            partners=np.zeros((lines, kinds, phases)),
-            blends=np.full((len(relaxation.partners.line), kinds, phases), 0.5),
         )
         self.prices = first.held_as(np.float32)  # twice as quick, and good enough to steer
         self._means, self._squares = ([np.zeros_like(part) for part in self.prices] for _ in range(2))
@@ -114,8 +113,7 @@ class Ascent:
         prices, self._steps, self.share = self.prices, self._steps + 1, share
         pace, heat = (self._first * (SPLIT_END / self._first) ** share).tolist()
         slopes = relaxation.slopes(prices, self._door_time * heat)
-        paces = [*SPLIT_PACES]
-        paces[2:-1] = (relaxation.day.handling * each for each in paces[2:-1])  # on goods, for each tick of handling
+        paces = *SPLIT_DOOR_PACES, *(relaxation.day.handling * each for each in SPLIT_GOODS_PACES)
         for price, slope, mean, square, own in zip(prices, slopes, self._means, self._squares, paces, strict=True):
             mean += (1 - SPLIT_MEMORY) * (slope - mean)
             square += (1 - SPLIT_SLOW_MEMORY) * (slope * slope - square)
@@ -127,9 +125,9 @@ class Ascent:
             if is_falling:
                 price[:] = _never_rising(price)
             elif price is not prices.lines:
-                np.clip(price, 0, 1 if price is prices.blends else None, out=price)
+                np.maximum(price, 0, out=price)
         mean_rent = relaxation.offer(prices) / relaxation.door_time.sum()
-        for price in prices[:-1]:
+        for price in prices:
             price /= mean_rent
 
 

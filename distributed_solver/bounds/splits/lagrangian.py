@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...problem.day import Day, Integers
 from ..doors import Floats
@@ -25,57 +24,16 @@ class Prices(NamedTuple):
     stock: Floats  # [kind, edge], a unit, paid for loading and earned by unloading; never rising
     products: Floats  # [product, kind, phase], on top of that; never rising
     lines: Floats  # [line], earned for each unit moved
-    partners: Floats  # [line, kind, phase], at least 0
-    blends: Floats  # [pair, kind, phase], from 0 to 1; the only part that does not scale
 
     def held_as(self, precision: type) -> "Prices":
         return Prices(*(np.asarray(part, precision) for part in self))
 
 
-class Partners:
-    """Rows that keep a small share of a truck from passing for a whole one.
-
-    What an outbound line has loaded at a dock by the end of a phase came from inbound lines that were there by then.
-    Each gave at most as many units as the smaller of the two lines holds, and of so many no more than it had unloaded,
-    nor than the outbound line has loaded. Any blend of those two limits is a limit too. Backwards in time the same
-    holds for an inbound line, since nothing is left over.
-
-    A pair is a line and a line of the same product on the other side. Arrays end in kind of dock and phase.
-    """
-
-    def __init__(self, day: Day, routes: Routes) -> None:
-        is_loaded, first, units = day.line_truck >= day.inbound_count, routes.first_unit[:-1], len(routes.unit_line)
-        same_product = day.line_product[:, None] == day.line_product
-        self.line, partner = np.nonzero(same_product & (is_loaded[:, None] != is_loaded))
-        shared = np.minimum(day.line_units[self.line], day.line_units[partner])
-        # Columns are each unit as moved from a phase on, and then each as moved up to a phase.
-        view = units * is_loaded
-        self._whole = _runs(view + first, day.line_units, 2 * units)
-        self._own = _runs(view[self.line] + first[self.line], shared, 2 * units)
-        self._other = _runs(view[self.line] + first[partner], shared, 2 * units)
-        self._pairs = _runs(np.searchsorted(self.line, np.arange(len(first))), np.bincount(self.line), len(self.line))
-
-    def unit_prices(self, prices: Floats, blends: Floats) -> Floats:
-        """By unit, from `prices` by line and `blends` by pair."""
-        by_pair = prices[self.line]
-        by_own = by_pair * blends
-        total = _times(self._whole.T, prices) - _times(self._own.T, by_own) - _times(self._other.T, by_pair - by_own)
-        from_then, until_then = np.split(total, 2)
-        return running_sum(from_then) + remaining_sum(until_then)
-
-    def excess(self, moved: Floats, blends: Floats) -> tuple[Floats, Floats]:
-        """By how much each line's row is broken, and how much more it would be with a higher blend."""
-        so_far = np.concatenate([remaining_sum(moved), running_sum(moved)])
-        other = _times(self._other, so_far)
-        gap = other - _times(self._own, so_far)
-        return _times(self._whole, so_far) - _times(self._pairs, other - blends * gap), gap
-
-
 class Lagrangian:
     """A day that must end by `deadline`. Each stop of a route takes its cheapest size, instant and units by itself."""
 
-    def __init__(self, day: Day, routes: Routes, partners: Partners, deadline: int, phases: int) -> None:
-        self.day, self.routes, self.partners, self.deadline, self.phases = day, routes, partners, deadline, phases
+    def __init__(self, day: Day, routes: Routes, deadline: int, phases: int) -> None:
+        self.day, self.routes, self.deadline, self.phases = day, routes, deadline, phases
         self.starts = starts = Starts(day, routes.sizes, deadline, phases)
         self.kinds, self.widths = routes.doors.shape[1], np.diff(starts.edges)
         self.door_time = routes.doors[:, :, None] * self.widths.astype(np.float64)
@@ -89,7 +47,7 @@ class Lagrangian:
         self._rows = np.arange(0, self._unit.size, len(routes.sizes)).reshape(-1, phases, 1)
 
     def by(self, deadline: int) -> "Lagrangian":
-        return Lagrangian(self.day, self.routes, self.partners, deadline, self.phases)
+        return Lagrangian(self.day, self.routes, deadline, self.phases)
 
     def margin(self, prices: Prices) -> float:
         """What the trucks pay beyond the price of all door time, for each door. Above 0, the deadline is too soon."""
@@ -97,8 +55,8 @@ class Lagrangian:
         by_instant = least_from(self._table(prices))
         by_stop = (self._cheapest_units(prices)[0] + by_instant.ravel()[self._cell]).min(axis=(1, 2))
         by_truck = np.minimum.reduceat(self.routes.stops @ by_stop, self.routes.first)
-        offer, dearest_unit = self.offer(prices), sum(np.abs(part).max() for part in prices[2:5])
-        tolerance = ROUNDING * (offer + units.sum() * (dearest_unit + prices.partners.sum()))
+        offer, dearest_unit = self.offer(prices), sum(np.abs(part).max() for part in prices[2:])
+        tolerance = ROUNDING * (offer + units.sum() * dearest_unit)
         return float((by_truck.sum() + (prices.lines * units).sum() - offer - tolerance) / self.day.doors.sum())
 
     def offer(self, prices: Prices) -> float:
@@ -121,17 +79,17 @@ class Lagrangian:
         is_short_of_trucks = self.all_door_time < self.door_time.sum(axis=1)
         return used - load * self.door_time, (used.sum(axis=1) - load * self.all_door_time) * is_short_of_trucks, stock
 
-    def _goods_slopes(self, prices: Prices, unit: Integers, taken: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    def _goods_slopes(self, prices: Prices, unit: Integers, taken: Floats) -> tuple[Floats, Floats]:
         moved = added_up(unit.ravel(), taken.ravel(), (len(self.routes.unit_line) + 1) * self.kinds * self.phases)
         moved = moved.astype(taken.dtype).reshape(-1, self.kinds, self.phases)[:-1]
         by_line, products = np.add.reduceat(moved, self.routes.first_unit[:-1]), np.zeros_like(prices.products)
         np.add.at(products, self.day.line_product, by_line * self._signs)
-        return products, self.day.line_units - by_line.sum(axis=(1, 2)), *self.partners.excess(moved, prices.blends)
+        return products, self.day.line_units - by_line.sum(axis=(1, 2))
 
     def _cheapest_units(self, prices: Prices) -> tuple[Floats, Integers]:
         """For each option, the price of the sure units and the cheapest others, and the last unit taken."""
         by_line = prices.products[self.day.line_product] * self._signs - prices.lines[:, None, None]
-        by_unit = by_line[self.routes.unit_line] + self.partners.unit_prices(prices.partners, prices.blends)
+        by_unit = by_line[self.routes.unit_line]
         on_offer = np.append(by_unit, np.zeros_like(by_unit[0]))[self._unit]
         ranks = on_offer + self.routes.priority[:, None].astype(on_offer.dtype)
         order = np.argsort(ranks, kind="stable") + self._rows
@@ -194,17 +152,6 @@ def option_shares(routes: Routes, costs: Floats) -> Floats:
 
 def _weights(extra_costs: Floats) -> Floats:
     return np.exp(-np.minimum(extra_costs, FAINTEST))
-
-
-def _runs(first: Integers, length: Integers, columns: int) -> csr_array:
-    """Each row is a run of ones."""
-    ends = np.append(0, np.cumsum(length))
-    places = np.repeat(first - ends[:-1], length) + np.arange(ends[-1])
-    return csr_array((np.ones(ends[-1], np.float32), places, ends), (len(first), columns))
-
-
-def _times(matrix: csr_array, values: Floats) -> Floats:
-    return np.asarray(matrix @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
 
 def running_sum(values: Floats) -> Floats:

@@ -12,8 +12,6 @@ from .layout import FAR, FINISH, ORIGIN
 from .simplex import add_length, add_row, add_term, end, is_dropped, is_made, least_lag, length, start, value
 from .workspace import Workspace
 
-_TANGENT_TOLERANCE = 4  # times that of other cuts, since there is always another tangent
-
 
 @kernel
 def add_cuts(s: Workspace) -> bool:
@@ -31,8 +29,6 @@ def add_cuts(s: Workspace) -> bool:
                 _cut_turns(s, s.groups[group], backwards)
             for dock in range(s.dock_count):
                 _cut_backlog(s, dock, backwards)
-        for dock in range(s.dock_count):
-            _cut_throughput(s, s.groups[2 * dock], s.groups[2 * dock + 1])
     return s.top.rows > before
 
 
@@ -185,35 +181,6 @@ def _marked_goods(s: Workspace, stock: Row, coefficient: float) -> float:
             if s.marks[s.portions[portion].visit] and (portion < stock.first_taken) == (brought >= taken):
                 add_term(s, portion, coefficient)
     return max(brought, taken)
-
-
-@kernel
-def _cut_throughput(s: Workspace, ins: Row, outs: Row) -> None:
-    """Two cuts that need no order: for the longest visit, and for the mean lag of loading."""
-    is_used, work, squares, longest = False, 0.0, 0.0, ins.first
-    for visit in range(ins.first, outs.last):
-        is_used |= is_made(s, visit)
-        work += s.visits[visit].length * (visit < ins.last)
-        squares += s.visits[visit].length ** 2
-        if s.visits[visit].length > s.visits[longest].length:
-            longest = visit
-    if work < s.handling:
-        return
-    idle = float(s.transfer + is_used * (_head(s, ins, 0) + _head(s, outs, 1)))
-    share, pace = 1 / max(ins.doors, outs.doors), (1 / ins.doors + 1 / outs.doors) / 2
-    if idle + (work + s.visits[longest].length) * share > value(s, FINISH) + s.cut_tolerance:
-        for visit in range(ins.first, ins.last):
-            add_length(s, visit, -share)
-        add_length(s, longest, -share)
-        add_term(s, FINISH, 1.0)
-        add_row(s, idle)
-    if idle + pace * work + squares / (2 * work) > value(s, FINISH) + _TANGENT_TOLERANCE * s.cut_tolerance:
-        for visit in range(ins.first, outs.last):
-            if not is_dropped(s, visit):
-                for_work = (pace - squares / (2 * work**2)) * (visit < ins.last)
-                add_length(s, visit, -for_work - s.visits[visit].length / work)
-        add_term(s, FINISH, 1.0)
-        add_row(s, idle)
 
 
 @kernel
