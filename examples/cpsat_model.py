@@ -1,4 +1,8 @@
-"""All nine rules and five terms of docs/problem.md as one exact CP-SAT model. cpsat.py solves it."""
+"""Rules 1 to 9 and all five terms of docs/problem.md as one exact CP-SAT model. cpsat.py solves it.
+
+It does not know crews, breaks, door types, `after` or bookings. cpsat.py declares none of them, so `solve` and `batch`
+refuse such a day and name the rule.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, field

@@ -1,21 +1,21 @@
 """When and where a visit can take place: groups of like doors, their closures, and each dock's breaks and crew."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..problem.day import EVERY_DOOR, UNLIMITED, Day, Integers, Plan, as_real, ends_with_breaks, plan_of
+from ..problem.dock import merged
 from ..problem.encoding import Encoding
 from ..problem.rules import check
 from .tuning import CLOSURE_EFFORT, EFFORT_OF_ANY_DOOR
 
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
-Span = tuple[int, int]
-Closures = tuple[Span, ...]  # in order, and apart from each other
+Closures = Sequence[tuple[int, int]]  # in order, and apart from each other
 
 NEVER = UNLIMITED
 
@@ -44,30 +44,24 @@ def door_groups(day: Day, *, by_announcement: bool = False) -> list[DoorGroup]:
     announced = real.rates.announced.tolist() if by_announcement else []
     told = {(dock, int(truck >= day.inbound_count), door) for truck, dock, door in announced}
     alike = defaultdict(list)
+
+    def own_closures(dock: int, side: int, door: int) -> Closures:
+        return tuple(merged(closed.get((dock, side, door), ())))
+
     for dock, shared in enumerate(real.shared.tolist()):
         for sides, first, last in (((0, 1), 0, shared), *(((side,), shared, day.doors[side, dock]) for side in (0, 1))):
             for door in range(first, last):
-                own = tuple(merged(closed.get((dock, side, door), ())) if side in sides else None for side in (0, 1))
+                own = tuple(own_closures(dock, side, door) if side in sides else None for side in (0, 1))
                 name = door if any((dock, side, door) in told for side in sides) else None
                 alike[dock, own, tuple(types.get((dock, sides[0], door), ())), name].append(door)
 
     def with_common(dock: int, side: int, own: Closures | None) -> Closures | None:
-        return None if own is None else merged([*own, *closed.get((dock, side, EVERY_DOOR), ())])
+        return None if own is None else merged([*own, *closed[dock, side, EVERY_DOOR]])
 
     return [
         DoorGroup(dock, tuple(doors), tuple(with_common(dock, side, own[side]) for side in (0, 1)), kinds)
         for (dock, own, kinds, _), doors in alike.items()
     ]
-
-
-def merged(closures: Iterable[Span]) -> Closures:
-    spans: list[Span] = []
-    for start, end in sorted(closures):
-        if spans and start <= spans[-1][1]:
-            spans[-1] = spans[-1][0], max(end, spans[-1][1])
-        else:
-            spans.append((start, end))
-    return tuple(spans)
 
 
 class Calendar:

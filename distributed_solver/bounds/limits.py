@@ -11,12 +11,12 @@ from .paper_day import RESTRICTIONS
 from .proof import Formulation
 from .trucks import Trucks
 
-# The rules and terms that each method knows. A day with any other is refused, so a new rule must be added here by name.
-_KNOWN = REAL_DAY_FEATURES | {Feature.CREW, Feature.BREAKS, Feature.DOOR_TYPE, Feature.AFTER, Feature.BOOKING}
+# The rules and terms that each method knows. A day with any other is refused, until that rule is added to its entry.
+_CREWED_DAY_FEATURES = {Feature.CREW, Feature.BREAKS, Feature.DOOR_TYPE, Feature.AFTER, Feature.BOOKING}
 FEATURES: dict[str, frozenset[Feature]] = {
-    "counting": _KNOWN,  # and the causes of infeasibility
-    "relaxed": _KNOWN,
-    "compact": _KNOWN,
+    "counting": REAL_DAY_FEATURES | _CREWED_DAY_FEATURES,  # and the causes of infeasibility
+    "relaxed": REAL_DAY_FEATURES | _CREWED_DAY_FEATURES,
+    "compact": REAL_DAY_FEATURES | _CREWED_DAY_FEATURES,
     "tree": RESTRICTIONS,  # it bounds the day without them
     "paper": frozenset(),
 }

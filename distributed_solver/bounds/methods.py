@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterator
 from ..problem.encoding import Encoding
 from ..problem.features import features
 from .causes import infeasibility
+from .counting.suppliers import suppliers_a_truck
 from .limits import FEATURES, MOST_SPLIT_OPTIONS, compact_constraints, refusal, split_options
 from .paper_day import is_paper_day_in_effect, without_restrictions
 from .proof import Formulation, Proof, Task
 from .trucks import Trucks
 from .tuning import (
+    MANY_SUPPLIERS,
     PROMISING_MILP_CONSTRAINTS,
     PROMISING_PAPER_TRUCKS,
     PROMISING_SPLIT_OPTIONS,
@@ -32,17 +34,21 @@ def worth_trying(encoding: Encoding, lower_bound: int) -> Formulation | None:
     is_promising: dict[Formulation, bool] = {
         "tree": is_paper and size <= PROMISING_TREE_CONSTRAINTS,
         "compact": size <= (PROMISING_TREE_CONSTRAINTS if is_paper else PROMISING_MILP_CONSTRAINTS),
-        "relaxed": not is_paper or _has_prices_that_beat_counting(trucks),
+        "relaxed": _may_prices_beat_counting(trucks, is_paper=is_paper),
     }
     rules = features(encoding.instance)
     known = (method for method in is_promising if is_promising[method] and rules <= FEATURES[method])
     return next((method for method in known if not refusal(trucks, method, lower_bound)), None)
 
 
-def _has_prices_that_beat_counting(trucks: Trucks) -> bool:
-    """On a paper day with a choice of docks, only the prices for split loads do."""
-    has_method = trucks.most_visits.max() == 1 or split_options(trucks.day) <= PROMISING_SPLIT_OPTIONS
-    return trucks.count <= PROMISING_PAPER_TRUCKS and has_method
+def _may_prices_beat_counting(trucks: Trucks, *, is_paper: bool) -> bool:
+    if trucks.have_costs:
+        return True
+    if is_paper and trucks.count > PROMISING_PAPER_TRUCKS:
+        return False
+    if is_paper and trucks.most_visits.max() > 1:  # then only the prices for split loads do
+        return split_options(trucks.day) <= PROMISING_SPLIT_OPTIONS
+    return suppliers_a_truck(trucks) < MANY_SUPPLIERS
 
 
 def proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:

@@ -179,6 +179,12 @@ class Trucks:
         np.maximum.at(kept, (told[:, 1], told[:, 0]), repeats)
         return np.bincount(announced[:, 0], minlength=self.count) - (kept * self.reach).sum(axis=0)
 
+    @property
+    def have_costs(self) -> bool:
+        """Whether the objective has any term but the makespan."""
+        rates = self.real.rates
+        return bool(rates.change_fee or (rates.turnaround + rates.lateness + rates.late_fee).any())
+
     def cost(self, truck: Integers | slice, end: Integers) -> Integers:
         """What a truck costs, apart from changes and the makespan, if its last visit that is not pinned ends then."""
         rates = self.real.rates

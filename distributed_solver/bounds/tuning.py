@@ -8,6 +8,7 @@ PROMISING_TREE_CONSTRAINTS = 9_000  # of a paper day's MILP: about 30 trucks at 
 PROMISING_MILP_CONSTRAINTS = 2_500  # on other days, about 18 trucks at one dock; beyond that prices do better
 PROMISING_PAPER_TRUCKS = 300  # for prices on a paper day; on larger ones the search has better use for the time
 PROMISING_SPLIT_OPTIONS = 200_000  # 180 trucks of 33 units at 5 unlike docks
+MANY_SUPPLIERS = 3  # for each outbound truck; from here on, counting bounds a makespan better than prices do
 RELAXATION_SHARE = 0.25  # of the time, where a MILP follows
 IDLE_AFTER = 2  # times the makespan's bound: a closure or break that begins so late is not expected to bind
 
@@ -22,7 +23,7 @@ LAG_RELEASES, LAG_CELLS = 6, 256  # the release times tried, and the pieces into
 WHOLE_LOAD_TRUCKS, WHOLE_LOAD_LINES = 100, 1_000  # the most on a side
 WHOLE_LOAD_STEPS, WHOLE_LOAD_STEPS_A_TIME = 80_000, 20_000
 SUPPLIER_TABLE = 5 * 10**6  # outbound trucks times inbound lines
-SUPPLIER_EFFORT, SUPPLIER_TIMES = 3 * 10**8, 16  # sets tried times pairs of trucks; and the instants looked at
+SUPPLIER_EFFORT, SUPPLIER_TIMES = 10**8, 16  # sets tried times pairs of trucks; and the instants looked at
 
 # Trials. The first step is a share of the bound, and it doubles after a trial that took this share of the time left.
 MILP_FIRST_STEP, MILP_QUICK_TRIAL = 0.07, 1 / 12

@@ -1,6 +1,7 @@
 """Days for the tests of bounds."""
 
 import csv
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from math import comb, prod
@@ -10,6 +11,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from distributed_solver import Dock, Instance, Truck, read_instance
+from distributed_solver.bounds.counting import counting_bound
+from distributed_solver.bounds.methods import proofs
+from distributed_solver.bounds.proof import Proof, Task
+from distributed_solver.problem.encoding import encode
 from distributed_solver.problem.instance import SIDES, Closure
 from tests.strategies import instances
 
@@ -29,9 +34,30 @@ def day(inbound, outbound, docks=None, **times):
     return Instance(docks or [Dock("D1")], trucks("R", inbound), trucks("S", outbound), **times)
 
 
+def counted(instance):
+    """The counting bound, and what holds it up."""
+    encoding = encode(instance)
+    bound = counting_bound(encoding)
+    return encoding.cost(bound.cost), bound.reason
+
+
+def relaxed(instance, effort=0.1):
+    """The same by prices, with a counted budget."""
+    encoding = encode(instance)
+    counted = counting_bound(encoding).cost
+    steps = [Proof(counted), *proofs(Task(encoding, math.inf, counted, None, "relaxed", effort=effort), [])]
+    assert [proof.lower_bound for proof in steps] == sorted(proof.lower_bound for proof in steps)
+    return encoding.cost(steps[-1].lower_bound), steps[-1].bottleneck and steps[-1].bottleneck.reason
+
+
 def with_capacities(instance, capacities):
     docks = [replace(dock, capacity=capacities.get(dock.name, dock.capacity)) for dock in instance.docks]
     return replace(instance, docks=docks)
+
+
+def with_a_late_closure(instance):
+    first, *others = instance.docks
+    return replace(instance, docks=[replace(first, closed=[Closure(10**7, 10**7 + 60)]), *others])
 
 
 def is_quick_to_enumerate(instance):
@@ -69,6 +95,16 @@ def real_references(*sets):
         for row in rows:
             best = float(row["best_known"]) if folder == "real" else int(row["published"]) + int(row["offset"])
             yield read_instance(SHARED / folder / row["set"] / f"{row['instance']}.json"), best
+
+
+def cota_day(place):
+    """With its published bound and makespan."""
+    if not SHARED.is_dir():
+        pytest.skip("the reference instances are not beside the checkout")
+    with (SHARED / "field" / "published.csv").open() as file:
+        row = [row for row in csv.DictReader(file) if row["set"] == "cota"][place]
+    instance = read_instance(SHARED / "field" / "cota" / f"{row['instance']}.json")
+    return instance, int(row["lower_bound"]), int(row["published"])
 
 
 def stretched(instance, factor):

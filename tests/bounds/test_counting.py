@@ -8,14 +8,8 @@ from hypothesis import given
 from distributed_solver import Dock, generate
 from distributed_solver.bounds.counting import counting_bound
 from distributed_solver.problem.encoding import encode
-from tests.bounds.days import day, examples, references, small_days
+from tests.bounds.days import counted, day, examples, references, small_days
 from tests.brute_force import optimum
-
-
-def counted(instance):
-    encoding = encode(instance)
-    bound = counting_bound(encoding)
-    return encoding.time(bound.cost), bound.reason
 
 
 @examples(150)

@@ -5,13 +5,14 @@ import sys
 import time
 
 import psutil
+import pytest
 
 from distributed_solver import Dock, check, generate
 from distributed_solver.bounds.counting import counting_bound
 from distributed_solver.bounds.methods import worth_trying
 from distributed_solver.bounds.prover import Prover, prove
 from distributed_solver.problem.encoding import encode
-from tests.bounds.days import day
+from tests.bounds.days import counted, day, with_a_late_closure
 
 EASY = encode(day([{"A": 4}], [{"A": 4}], [Dock("D1"), Dock("D2")]))
 
@@ -107,3 +108,10 @@ def test_the_method_is_chosen_by_the_size_and_shape_of_the_day():
     assert choice(generate("open", trucks=80)) == "relaxed"
     assert choice(generate("bulk", trucks=80)) is None
     assert choice(day([({"A": 1}, 10**7), {"A": 1}], [{"A": 2}])) == "relaxed"
+
+
+@pytest.mark.parametrize(("family", "trucks"), [("table1-10", None), ("open", 80), ("single", 60), ("bulk", 80)])
+def test_a_closure_long_after_the_end_changes_neither_the_method_nor_the_counting_bound(family, trucks):
+    instance = generate(family, trucks=trucks)
+    closed = with_a_late_closure(instance)
+    assert (choice(closed), counted(closed)) == (choice(instance), counted(instance))

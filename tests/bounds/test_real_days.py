@@ -1,23 +1,19 @@
 """Counting, and the causes that it proves, on days with every field."""
 
+import time
 from dataclasses import replace
 
 import pytest
 from hypothesis import given
 
-from distributed_solver import Dock, Instance, Truck, Visit, bound
+from distributed_solver import Dock, Instance, Truck, Visit
 from distributed_solver.bounds.causes import infeasibility
 from distributed_solver.bounds.counting import counting_bound
 from distributed_solver.problem.encoding import encode
 from distributed_solver.problem.instance import Closure
-from tests.bounds.days import day, examples, real_references
+from tests.bounds.days import counted, day, examples, real_references
 from tests.brute_force import optimum
 from tests.strategies import real_days
-
-
-def counted(instance):
-    result = bound(instance, formulation="counting")
-    return result.lower_bound, result.bottleneck
 
 
 @examples(80)
@@ -75,3 +71,12 @@ def test_the_lag_of_loading_counts_on_a_real_day_too():
 )
 def test_the_cause_of_an_infeasible_day_is_named(instance, cause):
     assert (infeasibility(encode(instance)), optimum(instance)) == (cause, None)
+
+
+def test_counting_is_quick_at_a_thousand_doors_with_closures_of_their_own():
+    closed = [Closure(30 * n + 25, 30 * n + 27, door=door) for n in range(100) for door in (None, n + 1)]
+    loads = [({"A": 20}, n) for n in range(500)]
+    encoding = encode(day(loads, loads, [Dock(f"D{n}", doors=1000, closed=closed) for n in range(3)]))
+    began = time.process_time()
+    assert counting_bound(encoding).cost > 499 + 20
+    assert time.process_time() - began < 2

@@ -1,6 +1,5 @@
 """The relaxation, in this process and with a counted budget."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,27 +11,15 @@ from hypothesis import strategies as st
 from distributed_solver import Dock, Instance, Truck, generate, read_instance
 from distributed_solver.bounds.causes import infeasibility
 from distributed_solver.bounds.counting import counting_bound
-from distributed_solver.bounds.proof import Proof, Task
-from distributed_solver.bounds.relaxed import Relaxation
 from distributed_solver.bounds.relaxed.grid import Rows
 from distributed_solver.bounds.relaxed.lagrangian import Lagrangian
 from distributed_solver.bounds.trucks import Trucks
 from distributed_solver.generators.generate import real_day
 from distributed_solver.problem.cost import cost
 from distributed_solver.problem.encoding import encode
-from tests.bounds.days import day, examples, real_references, stretched
+from tests.bounds.days import day, examples, real_references, relaxed, stretched
 from tests.brute_force import optimum
 from tests.strategies import real_days
-
-
-def relaxed(instance, effort=0.1):
-    """The bound, and what holds it up."""
-    encoding = encode(instance)
-    counted = counting_bound(encoding).cost
-    relaxation = Relaxation(Task(encoding, math.inf, counted, None, effort=effort), [], Proof(counted))
-    proofs = [relaxation.proof, *relaxation.proofs()]
-    assert [proof.lower_bound for proof in proofs] == sorted(proof.lower_bound for proof in proofs)
-    return encoding.cost(proofs[-1].lower_bound), proofs[-1].bottleneck and proofs[-1].bottleneck.reason
 
 
 @examples(15)

@@ -1,6 +1,5 @@
 """The relaxation for split loads, on paper days with several docks."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,24 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from distributed_solver import Dock, generate
-from distributed_solver.bounds.counting import counting_bound
-from distributed_solver.bounds.methods import proofs
-from distributed_solver.bounds.proof import Proof, Task
 from distributed_solver.bounds.splits import Ascent
 from distributed_solver.bounds.splits.lagrangian import Lagrangian
 from distributed_solver.bounds.splits.options import Routes, Starts
 from distributed_solver.problem.encoding import encode
-from tests.bounds.days import day, examples, references, stretched
+from tests.bounds.days import counted, day, examples, references, relaxed, stretched, with_a_late_closure
 from tests.brute_force import best_schedule, optimum
 from tests.strategies import instances
-
-
-def relaxed(instance, effort):
-    """The counting bound, the relaxation's, and what holds that up."""
-    encoding = encode(instance)
-    counted = counting_bound(encoding).cost
-    *_, last = Proof(counted), *proofs(Task(encoding, math.inf, counted, None, "relaxed", effort=effort), [])
-    return encoding.cost(counted), encoding.cost(last.lower_bound), last.bottleneck and last.bottleneck.reason
 
 
 def in_fine_ticks(instance, factor):
@@ -81,13 +69,13 @@ def test_a_truck_that_can_drive_on_within_a_changeover_holds_two_doors():
 
 def test_pricing_split_loads_lifts_counting_names_the_doors_and_repeats():
     instance = generate("zoned", trucks=20, docks=2, seed=3)
-    counted, lower, reason = relaxed(instance, 0.4)
-    assert counted < lower
+    lower, reason = relaxed(instance, 0.4)
+    assert counted(instance)[0] < lower
     assert reason.startswith("trucks compete most for the ")
-    assert relaxed(instance, 0.4) == (counted, lower, reason)
+    assert relaxed(instance, 0.4) == relaxed(with_a_late_closure(instance), 0.4) == (lower, reason)
 
 
 def test_no_bound_is_above_a_known_optimum():
     for instance, row in references("tiny")[::6]:
         if row["best_known"].isdigit():
-            assert relaxed(instance, 0.1)[1] <= int(row["best_known"]), instance.name
+            assert relaxed(instance, 0.1)[0] <= int(row["best_known"]), instance.name

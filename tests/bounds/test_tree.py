@@ -95,6 +95,15 @@ def test_the_milp_takes_over_where_a_detour_only_seems_quicker():
     assert (proof.lower_bound, proof.plan.cost, proof.prover) == (33, 33, "the MILP")
 
 
+@pytest.mark.parametrize(("since", "best", "prover"), [(10**7, 11, "branch and bound"), (8, 15, "the MILP")])
+def test_the_tree_bounds_a_day_without_its_closures_and_the_milp_goes_on_if_they_bind(since, best, prover):
+    instance = replace(
+        HALVES, docks=[replace(dock, closed=[{"from": since, "to": since + 3}]) for dock in HALVES.docks]
+    )
+    *_, proof = proofs(Task(encode(instance), math.inf, 0, None, "tree"), [])
+    assert (proof.lower_bound, proof.plan.cost, proof.prover) == (best, optimum(instance), prover)
+
+
 def test_a_tree_too_deep_for_its_memory_proves_nothing(monkeypatch):
     monkeypatch.setattr(workspace, "_MOST_LEVELS", 4)
     proof = last_proof(generate("table1-01"))

@@ -55,6 +55,11 @@ def supplier_bounds(encoding: Encoding, trucks: Trucks, to_beat: int) -> Iterato
                 yield Bound(best + origin - day.changeover, f"outbound trucks wait for all their suppliers, and {why}")
 
 
+def suppliers_a_truck(trucks: Trucks) -> float:
+    """The mean number for which an outbound truck waits."""
+    return _suppliers(trucks)[2].sum() / max(trucks.count - trucks.day.inbound_count, 1)
+
+
 def _suppliers(trucks: Trucks) -> tuple[Integers, Integers, Flags]:
     """Inbound and outbound trucks that make one visit each, and by outbound truck the inbound ones that it needs."""
     day, real, products = trucks.day, trucks.real, trucks.day.handles.shape[1]
@@ -80,7 +85,7 @@ class Search:
     def __init__(self, first: Stage, second: Stage, needs: Flags) -> None:
         order = np.argsort(-(needs @ first.work), kind="stable")  # the neediest first, which prunes soonest
         self.first, self.needs, self.work, self.doors = first, needs[order], second.work[order], second.doors
-        self.needed_work = (self.needs * first.work).T
+        self.needed_work = np.ascontiguousarray((self.needs * first.work).T)
         self.earliest = np.maximum(second.earliest[order], self.needed_work.max(axis=0))
         self.all_ready = first.work.sum() / first.doors
         self.sets_left = SUPPLIER_EFFORT // max(needs.size, 1_000)
@@ -95,9 +100,10 @@ class Search:
                 stack.append((outside[_BATCH:], last[_BATCH:]))
                 outside, last = outside[:_BATCH], last[:_BATCH]
             self.sets_left -= len(last) + _BATCH_OVERHEAD
-            union, extra = ~outside @ self.first.work, outside @ self.needed_work
+            # Not by BLAS, whose threads would cost more than they save.
+            union, extra = (~outside * self.first.work).sum(axis=1), np.einsum("ni,io", outside * 1.0, self.needed_work)
             is_ready = may_be_ready & (extra == 0)
-            left = ~is_ready @ self.work
+            left = (~is_ready * self.work).sum(axis=1)
             if (rows := instant + left / self.doors < best).any():
                 starts = np.maximum(np.ceil((union[rows, None] + extra[rows]) / self.first.doors), self.earliest)
                 best = min(best, self._end(np.where(is_ready[rows], np.inf, np.maximum(starts, instant)), left[rows]))

@@ -39,7 +39,7 @@ class Relaxation:
 
     def proofs(self) -> Iterator[Proof]:
         rates = self.rates
-        if rates.change_fee or (rates.turnaround + rates.lateness + rates.late_fee).any():
+        if self.trucks.have_costs:
             yield from self._sum_over_trucks(SUM_SHARE if rates.makespan else 1)
         elif rates.makespan:
             self.makespan = max(self.makespan, self._given // rates.makespan)
