@@ -21,7 +21,7 @@ from benchmarks.tables import markdown
 from distributed_solver import generate, solve, write_instance
 from distributed_solver.results.record import hash_of, record_of
 from distributed_solver.results.store import Store
-from distributed_solver.runner.batches.plan import grid_of
+from distributed_solver.runner.batch.plan import grid_of
 
 DAYS = [generate("zoned", trucks=40, seed=seed) for seed in range(10)]
 RUN_SECONDS, SHORT_RUN = 0.3, 5000

@@ -17,11 +17,11 @@ import psutil
 from distributed_solver import generate
 from distributed_solver.problem.encoding import encode
 from distributed_solver.results.store import Store
-from distributed_solver.runner.batches import queue
-from distributed_solver.runner.batches.loading import Reader
-from distributed_solver.runner.batches.plan import grid_of
-from distributed_solver.runner.batches.slices import Entry, Slice, run_slice
-from distributed_solver.runner.batches.tally import Tally
+from distributed_solver.runner.batch import queue
+from distributed_solver.runner.batch.loading import Reader
+from distributed_solver.runner.batch.plan import grid_of
+from distributed_solver.runner.batch.slices import Entry, Slice, run_slice
+from distributed_solver.runner.batch.tally import Tally
 from distributed_solver.runner.clock import Clock
 from distributed_solver.runner.pace import EPOCH_SECONDS_PER_WORKER
 from distributed_solver.runner.pool.workers import Workers

@@ -10,7 +10,7 @@ import pytest
 import distributed_solver
 from distributed_solver.bounds.bound import BoundResult
 from distributed_solver.problem.rules import BrokenRule
-from distributed_solver.runner.batches.tally import Tally
+from distributed_solver.runner.batch.tally import Tally
 from distributed_solver.simulation.simulate import Simulation
 from tests.doc_examples import blocks_of, run_page
 

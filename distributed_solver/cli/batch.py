@@ -10,7 +10,7 @@ from .objective import objective_option
 from .running import ALGORITHM_HELP, leave, parameter_values, run_options
 
 if TYPE_CHECKING:
-    from ..runner.batches.tally import Tally
+    from ..runner.batch.tally import Tally
 
 
 @click.command()
@@ -50,8 +50,8 @@ def command(
     Each PATH is a file, a folder or a glob. Exits with 1 if some runs failed.
     """
     from ..runner.batch import batch_in
-    from ..runner.batches.loading import reader_of
-    from ..runner.batches.plan import grid_of
+    from ..runner.batch.loading import reader_of
+    from ..runner.batch.plan import grid_of
     from ..runner.interrupts import Interrupts
     from ..runner.session import Session
     from .progress import ProgressLine

@@ -12,8 +12,8 @@ from distributed_solver.results.folder import Disk
 from distributed_solver.results.store import Store
 from distributed_solver.runner import batch as batch_module
 from distributed_solver.runner import run as run_module
-from distributed_solver.runner.batches import queue, slices
-from distributed_solver.runner.batches.loading import origins_of
+from distributed_solver.runner.batch import queue, slices
+from distributed_solver.runner.batch.loading import origins_of
 from distributed_solver.runner.pool.workers import Workers
 from distributed_solver.runner.verdict import Verdict
 from tests.runner.support import PATIENCE, easy_day, hard_day, rows, saved, visits_by_seed

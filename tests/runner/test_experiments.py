@@ -12,7 +12,7 @@ from distributed_solver import Dock, InputError, Instance, Truck, batch, query, 
 from distributed_solver.cli import main
 from distributed_solver.results.labels import ContenderFacts, DayFacts, contender_names, day_names
 from distributed_solver.results.query import export
-from distributed_solver.runner.batches.variants import varied
+from distributed_solver.runner.batch.plan import varied
 from tests.runner.support import easy_day, hard_day, rows, saved
 
 QUICK = {"iterations": 10, "islands": 1, "workers": 1, "milp": False}

@@ -32,7 +32,6 @@ import psutil
 from ...problem.encoding import encode
 from ...problem.errors import InputError
 from ...problem.features import REAL_DAY_FEATURES, Feature
-from ...problem.instance import Dock, Instance, Truck
 from ...problem.text import printable, quoted, suggestion
 from ...processes import kill_family, pipes_to_parent, send
 from ..pool.calls import Failed
@@ -40,7 +39,7 @@ from . import sandbox
 from .context import GRACE, Finished, News, RunContext, Task
 from .identity import Fingerprint, file_digest
 from .sandbox import DECODER_SEARCH, End, Load, Loaded, Ready
-from .sources import SourceImporter, is_library
+from .sources import PACKAGE, SourceImporter, is_library
 
 _OUR_FOLDER = f"{Path(__file__).parents[2]}{os.sep}"
 _NOT_THE_USERS = (_OUR_FOLDER, f"{Path(os.__file__).parent}{os.sep}", "<")
@@ -74,12 +73,9 @@ def _load_libraries(load: Load) -> None:
             pkgutil.resolve_name(name)
     if load.warms_decoder:
         from ...search.algorithms import compile_kernels
-        from ...search.decoder import Decoder
 
+        import_module(f"{PACKAGE}.search.decoder")
         compile_kernels(DECODER_SEARCH)
-        decoder = Decoder(Instance([Dock("D")], [Truck("in", {"A": 1})], [Truck("out", {"A": 1})]))
-        decoder.cost([0, 1])
-        decoder.schedule([0, 1])
 
 
 class Child:

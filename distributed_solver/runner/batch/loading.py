@@ -25,9 +25,8 @@ from ...results.store import Store
 from ...results.tables import is_file_of_a_store
 from ..pool.calls import Failed
 from ..session import Session
-from .plan import Grid
+from .plan import Grid, Variant, variants_of, varied
 from .tally import Tally
-from .variants import Variant, variants_of, varied
 
 Origin = Instance | Path
 Days = Instance | str | os.PathLike[str] | Iterable[Instance | str | os.PathLike[str]]

@@ -1,4 +1,8 @@
-"""Many runs, resumed where they were left."""
+"""Many runs, resumed where they were left.
+
+plan.py says which runs there are on each day, and loading.py which days. queue.py hands them to workers, and
+slices.py is what a worker does with them.
+"""
 
 import math
 import time
@@ -6,19 +10,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..cpus import usable_cpus
-from ..problem.errors import InputError
-from ..problem.text import counted
-from ..results.store import Store
-from .batches.loading import Days, Reader, origins_of, reader_of, unfinished
-from .batches.plan import Algorithms, Grid, Parameters, Seeds, grid_of
-from .batches.queue import Queue
-from .batches.tally import Tally
-from .interrupts import Interrupts
-from .outputs import StrPath
-from .pool.workers import POLL_SECONDS, Workers
-from .session import RAY_PAYS_OFF, Session, load_kernels
-from .settings import MOST_WORKERS, checked_workers
+from ...cpus import usable_cpus
+from ...problem.errors import InputError
+from ...problem.text import counted
+from ...results.store import Store
+from ..interrupts import Interrupts
+from ..outputs import StrPath
+from ..pool.workers import POLL_SECONDS, Workers
+from ..session import RAY_PAYS_OFF, Session, load_kernels
+from ..settings import MOST_WORKERS, checked_workers
+from .loading import Days, Reader, origins_of, reader_of, unfinished
+from .plan import Algorithms, Grid, Parameters, Seeds, grid_of
+from .queue import Queue
+from .tally import Tally
 
 _DRAIN_SECONDS, _SAVE_SECONDS = 2.0, 1.0  # after Ctrl-C: for the slices that are out, and to store what they bring
 _SECONDS_TO_JUDGE_PACE = 1.0

@@ -1,4 +1,4 @@
-"""The runs that a batch makes on each day, and the keys by which a later batch knows them again."""
+"""What a batch runs: the contenders and seeds, the variants of each day, and the keys by which runs are known again."""
 
 import hashlib
 import os
@@ -6,12 +6,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from ... import __version__
 from ...problem.errors import InputError
-from ...problem.text import printable, quoted, shortened, suggestion
+from ...problem.instance import DOCK_FIELDS, SETTINGS, Instance
+from ...problem.text import listed, printable, quoted, shortened, suggestion
 from ...results.known import StoredCode
 from ...search.algorithms.protocol import Algorithm
 from ..plugins.forms import Plugin
@@ -20,8 +21,17 @@ from ..settings import AnyAlgorithm, Settings, checked_algorithm, checked_settin
 Algorithms = AnyAlgorithm | Sequence[AnyAlgorithm] | Mapping[str, AnyAlgorithm]
 Parameters = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 Seeds = int | str | Iterable[int]
+Variant = Mapping[str, Any]  # a value for each field, which is `FIELD` or `DOCK.FIELD`
 
 _MOST_SEEDS = 10**7
+
+# The fields that can vary: those that hold one number or switch.
+_OF_THE_DAY = (
+    *("handling_time", "travel_time", "changeover_time", "transfer_time", "visit_time"),
+    *("allow_surplus", "allow_shortage"),
+)
+_OF_A_DOCK = ("doors", "inbound_doors", "outbound_doors", "shared_doors", "capacity", "crew")
+_MAY_BE_UNLIMITED = ("capacity", "crew")
 
 
 class Job(NamedTuple):
@@ -96,7 +106,7 @@ class _Entrant(NamedTuple):
 def grid_of(algorithms: Algorithms, seeds: Seeds, parameters: Parameters, **options: Any) -> Grid:
     """Each algorithm with each combination of the parameters that it has. `options` are those of all runs."""
     seeds, entrants = _checked_seeds(seeds), _entrants(algorithms)
-    configurations = [parameters] if isinstance(parameters, Mapping) else listed_values(parameters)
+    configurations = [parameters] if isinstance(parameters, Mapping) else _as_list(parameters)
     if not all(isinstance(configuration, Mapping) for configuration in configurations):
         raise InputError(f"the parameters must be a dict, or a list of dicts, not {shortened(parameters)}")
     contenders = []
@@ -109,7 +119,7 @@ def grid_of(algorithms: Algorithms, seeds: Seeds, parameters: Parameters, **opti
     return Grid(contenders, seeds)
 
 
-def listed_values(values: Any) -> list[Any]:
+def _as_list(values: Any) -> list[Any]:
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str | Mapping) else [values]
 
 
@@ -120,19 +130,19 @@ def _checked_seeds(seeds: Seeds) -> Sequence[int]:
         return range(whole_number("seeds", seeds, 1, _MOST_SEEDS))
     if isinstance(seeds, str) or not isinstance(seeds, Iterable):
         raise InputError(f"seeds must be a count such as 10, or a range such as 10-19, not {shortened(seeds)}")
-    listed = seeds if isinstance(seeds, range) else list(seeds)
-    if not listed or listed[_MOST_SEEDS:]:
+    given = seeds if isinstance(seeds, range) else list(seeds)
+    if not given or given[_MOST_SEEDS:]:
         raise InputError(f"give from 1 to {_MOST_SEEDS:,} seeds, and a range from its first seed to its last")
-    if isinstance(listed, range):
-        for seed in (listed[0], listed[-1]):
+    if isinstance(given, range):
+        for seed in (given[0], given[-1]):
             whole_number("a seed", seed, -(2**63), 2**63 - 1)
-        return listed
-    return list(dict.fromkeys(whole_number("a seed", seed, -(2**63), 2**63 - 1) for seed in listed))
+        return given
+    return list(dict.fromkeys(whole_number("a seed", seed, -(2**63), 2**63 - 1) for seed in given))
 
 
 def _entrants(algorithms: Algorithms) -> list[_Entrant]:
     given: list[tuple[Any, Any]]
-    given = list(algorithms.items() if isinstance(algorithms, Mapping) else map(_labelled, listed_values(algorithms)))
+    given = list(algorithms.items() if isinstance(algorithms, Mapping) else map(_labelled, _as_list(algorithms)))
     if not given:
         raise InputError("a batch needs at least one algorithm")
     labels = [label for label, _ in given if label is not None]
@@ -166,7 +176,7 @@ def _sweeps(entrants: Sequence[_Entrant], configuration: Mapping[str, Any]) -> l
         name, owners = _owners(entrants, given)
         if not (takers := [index for index in owners if entrants[index].method.takes(name)]):
             entrants[owners[0]].method.check_parameters({name: 0})
-        if not (values := listed_values(configuration[given])):
+        if not (values := _as_list(configuration[given])):
             raise InputError(f"the parameter {quoted(given)} has no values")
         for index in takers:
             sweeps[index][name] = values
@@ -186,3 +196,53 @@ def _owners(entrants: Sequence[_Entrant], given: str) -> tuple[str, list[int]]:
     known = list(dict.fromkeys(entrant.label or entrant.method.name for entrant in entrants))
     hint = suggestion(owner, known) or f"; it has {printable(', '.join(known))}"
     raise InputError(f"the parameter {quoted(given)}: the batch has no algorithm {quoted(owner)}{hint}")
+
+
+def variants_of(vary: Mapping[str, Any] | None) -> list[Variant]:
+    """Without fields to vary, there is one variant, which changes nothing."""
+    if not (vary is None or isinstance(vary, Mapping)):
+        raise InputError(f"vary must be a dict of fields and their values, not {shortened(vary)}")
+    values = {field: _checked_values(field, _as_list(given)) for field, given in (vary or {}).items()}
+    fields = sorted(values)
+    return [dict(zip(fields, chosen, strict=True)) for chosen in product(*map(values.__getitem__, fields))]
+
+
+def _checked_values(field: str, values: list[Any]) -> list[Any]:
+    dock, _, name = str(field).rpartition(".")
+    known = _OF_A_DOCK if dock else (*_OF_THE_DAY, *_OF_A_DOCK)
+    if name not in known:
+        hint = suggestion(name, known) or f"; choose from {', '.join(known)}"
+        raise InputError(f"--vary: {quoted(name)} is no field of {'a dock' if dock else 'a day'} that can vary{hint}")
+    if not values:
+        raise InputError(f"--vary: {quoted(field)} has no values")
+    try:
+        return list(dict.fromkeys(_checked_value(name, value) for value in values))
+    except InputError as error:
+        raise InputError(f"--vary {quoted(field)}: {error}") from None
+
+
+def _checked_value(name: str, value: Any) -> Any:
+    if name in _MAY_BE_UNLIMITED and (value is None or str(value).lower() in ("unlimited", "none", "null")):
+        return None
+    if not isinstance(value, Real):
+        kind = "true or false" if name.startswith("allow") else "a number"
+        raise InputError(f"must be {kind}{' or unlimited' * (name in _MAY_BE_UNLIMITED)}, not {shortened(repr(value))}")
+    checked = (DOCK_FIELDS if name in _OF_A_DOCK else SETTINGS)[name](value)
+    return checked if isinstance(checked, Integral) else float(checked)
+
+
+def varied(instance: Instance, variant: Variant) -> Instance:
+    """Raises `InputError` if that gives no valid day."""
+    settings = {field: value for field, value in variant.items() if field in _OF_THE_DAY}
+    changes: dict[str, dict[str, Any]] = {dock.name: {} for dock in instance.docks}
+    # A field of one dock outranks that of all docks, and a side's own count of doors outranks `doors`.
+    for field in sorted(variant.keys() - settings.keys(), key=lambda field: ("." in field, field)):
+        dock, _, name = field.rpartition(".")
+        if dock and dock not in changes:
+            hint = suggestion(dock, changes) or f"; it has {listed([quoted(other) for other in changes])}"
+            raise InputError(f"there is no dock {quoted(dock)}{hint}")
+        for target in [dock] if dock else changes:
+            if name == "doors":  # or a side's own count would leave it without effect
+                changes[target] |= {"inbound_doors": None, "outbound_doors": None}
+            changes[target][name] = variant[field]
+    return replace(instance, docks=[replace(dock, **changes[dock.name]) for dock in instance.docks], **settings)
