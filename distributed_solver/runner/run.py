@@ -106,9 +106,10 @@ class Run:
             self.logs.append(LoggedNumber(island, max(self.seconds - age, 0), name, value))
         self.loaded_files |= account.files
         self.cpu_seconds += account.cpu_seconds
-        self.has_ended, self.overran = self.has_ended or account.has_ended, self.overran or account.overran
         if account.failure:
             self._fail(account.failure)
+        elif account.has_ended:
+            self.has_ended, self.overran = True, account.overran
 
     def _fail(self, failure: Failed) -> None:
         if not (self.settings.plugin and self.settings.plugin.is_released):  # then we ended its process, after Ctrl-C
