@@ -144,7 +144,8 @@ def loading(*loads, **fields):
                 [],
                 [Truck("S1", {"A": 9, "B": 2}, door_type="cold")],
             ),
-            "outbound truck 'S1' can load product 'A' only at dock 'D1', where there is no outbound door of type 'cold'",
+            "outbound truck 'S1' can load product 'A' only at dock 'D1', where there is no outbound door "
+            "of type 'cold'",
         ),
     ],
 )

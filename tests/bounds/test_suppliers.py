@@ -10,7 +10,7 @@ from distributed_solver.bounds.counting.suppliers import supplier_bounds
 from distributed_solver.bounds.methods import worth_trying
 from distributed_solver.bounds.trucks import Trucks
 from distributed_solver.problem.encoding import encode
-from tests.bounds.days import cota_day, counted
+from tests.bounds.days import cota_day, counted, day
 
 
 def hub(chance, trucks, doors, latest=0, **times):
@@ -79,3 +79,9 @@ def test_a_search_that_runs_out_of_effort_proves_nothing(monkeypatch):
 def test_it_lies_between_the_published_bound_and_makespan_of_the_benchmark(place):
     instance, lower, upper = cota_day(place)
     assert lower <= counted(instance)[0] <= upper
+
+
+def test_the_example_in_the_docs():
+    needs = ["A", "ABC", "ABD", "BCD"]
+    inbound = [{product: "".join(needs).count(product)} for product in "ABCD"]
+    assert counted(day(inbound, [dict.fromkeys(need, 1) for need in needs], visit_time=10, handling_time=0))[0] == 60
