@@ -153,7 +153,7 @@ class Delays:
             arrives = last.end + thousandths(self._instance.travel(last.dock, stop.dock))
             if arrives <= stop.start:
                 yield (stop.ready, arrives), Delay("earlier job", 0, stop, other=last)
-        if stop.units and (wait := self._floor_wait(stop) if stop.side == "inbound" else self._goods_wait(stop)):
+        if stop.units and (wait := self._floor_wait(stop, work) if stop.side == "inbound" else self._goods_wait(stop)):
             yield (stop.ready, stop.ready + wait.length), wait
         yield from ((pause, Delay("break", 0, stop, pause=pause)) for pause in dock.pauses)
         # What the visit overlaps, as the past may, has not kept it from starting. A short gap is lost to what ends it.
@@ -230,15 +230,16 @@ class Delays:
         source = self._mover(stop, product, time)
         return Delay("goods", time - stop.ready, stop, stop.ready, source, product) if source else None
 
-    def _floor_wait(self, stop: Stop) -> Delay | None:
+    def _floor_wait(self, stop: Stop, work: int) -> Delay | None:
         dock = self._docks[stop.dock]
         if dock.capacity is None:
             return None
-        arrives = stock_time(self._instance, stop)
-        earliest = arrives - stop.waiting
+        arrives, transfer = stock_time(self._instance, stop), thousandths(self._instance.transfer_time)
+        earliest = dock.finishes(stop.ready, work) + transfer
         time = _holds_since(self._stock(stop.dock, None), (dock.capacity - stop.units).__ge__, earliest, arrives)
         taker = self._mover(stop, None, time) if time > earliest else None
-        return Delay("floor", time - earliest, stop, stop.ready, taker) if taker else None
+        length = _latest_start(dock, time - transfer, work) - stop.ready
+        return Delay("floor", length, stop, stop.ready, taker) if taker else None
 
     def _mover(self, stop: Stop, product: str | None, time: int) -> Stop | None:
         """The other side's largest move at that time. Only the past, which is not judged, can have done without."""

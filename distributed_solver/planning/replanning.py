@@ -41,6 +41,8 @@ def situation(instance: Instance, plan: Schedule, now: Time) -> Situation:
     progress = _Progress(instance, plan, now)
     progress.sort_visits()
     progress.test_assumptions()
+    if void := progress.void_rests():
+        return situation(instance, replace(plan, visits=[visit for visit in plan.visits if visit not in void]), now)
     progress.place_leftovers()
     settled = progress.settled()
     try:
@@ -97,7 +99,8 @@ class _Progress:
             if len({visit.dock for visit in route}) < len(route):
                 self._fault(route[0], "has two visits to one dock; if a visit has several rows, change them all alike")
             # A visit that the planner has seen shows that the truck has made those before it.
-            seen_until = self._now if key in self.rests else max((visit.start for visit in typed), default=-1)
+            seen = [*typed, *(v for v in self._visits_of_rest(key) if self._marks.get(v.call) in _FACTS)]
+            seen_until = max((visit.start for visit in seen), default=-1)
             for visit in route:
                 self._sort(visit, is_seen=visit.start <= seen_until)
         self._faults.raise_any()
@@ -195,6 +198,10 @@ class _Progress:
         others = (dock for dock in self._day.docks if dock.name not in visited)
         return any(dock.handles(product) and dock.doors_for(side, door_type) for dock in others)
 
+    def void_rests(self) -> set[Visit]:
+        """The visits of rests whose first job has turned out not to have begun, so that the truck is whole again."""
+        return {visit for first in self.movable for visit in self._visits_of_rest((first.side, first.truck))}
+
     def place_leftovers(self) -> None:
         """What a truck's fixed visits leave of its load goes to a later visit, is gone without, or is a job of its own.
 
@@ -243,7 +250,8 @@ class _Progress:
         """Not if the goods lay ready, as when its door broke down."""
         last = route[-1]
         lay_ready = uncut and all(units <= self._to_spare(last, product) for product, units in uncut.items())
-        return last.side == "outbound" and any(visit.load for visit in route) and not lay_ready
+        is_last_job = (last.side, last.truck) not in self.rests
+        return last.side == "outbound" and is_last_job and any(visit.load for visit in route) and not lay_ready
 
     def _can_finish_elsewhere(self, so_far: Description, route: Sequence[Visit], leftover: Counter[str]) -> bool:
         """Whether a truck can do without coming back to a dock of its route. `so_far` pins the fixed visits."""
@@ -352,6 +360,10 @@ class _Progress:
     def _has_rest(self, key: tuple[Side, str]) -> bool:
         rest = key[0], key[1] + REST
         return rest in self._day.fleet and rest not in self._instance.fleet
+
+    def _visits_of_rest(self, key: tuple[Side, str]) -> list[Visit]:
+        visits = self._plan.visits if self._has_rest(key) else ()
+        return [visit for visit in visits if visit.side == key[0] and visit.truck.startswith(key[1] + REST)]
 
     def _routes(self) -> dict[tuple[Side, str], list[Visit]]:
         return routes_of(sorted(self._fixed.values(), key=lambda visit: visit.start))

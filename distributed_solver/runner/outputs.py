@@ -26,7 +26,7 @@ _STORING = (0.3, 1.5e-5)
 _WRITING_TEXT = (0.0, 1e-5)
 _WRITING = {".xlsx": (0.3, 7e-4), ".html": (0.1, 3e-5), ".png": (1.0, 1.2e-4), ".svg": (0.8, 1.4e-4)}
 _EXPLAINING = {".json": (0.0, 0.0), ".xlsx": (0.0, 3e-4)}  # why trucks are late, on a real day
-_EXPLAINING_BRIEFLY = (0.0, 8e-5)  # in any other output, and on the terminal
+_EXPLAINING_BRIEFLY = (0.0, 1e-4)  # in any other output, and on the terminal
 _NAMING_A_TRUCK = 3e-3  # on its bars in an image
 _FREE_SECONDS = 1.8  # of the 3 s that a run may last beyond its limit
 

@@ -195,7 +195,7 @@ def test_causes_are_gathered_over_trucks_and_ranked_by_cost():
 
 def hurried(family, seed):
     """A generated plan, on a day whose every truck is due soon after it arrives."""
-    instance, schedule = real_day(family, seed=seed, **{} if family == "corners" else {"trucks": 20})
+    instance, schedule = real_day(family, seed=seed, **{} if family.endswith("corners") else {"trucks": 20})
     if instance.cuts:  # due times decide who goes short
         return instance, schedule
     sides = {
@@ -205,7 +205,8 @@ def hurried(family, seed):
     return replace(instance, **sides), Schedule(schedule.visits)
 
 
-PLANS = [("shift", 0), ("shift", 1), ("replan", 0), ("replan", 1), *(("corners", seed) for seed in range(40))]
+PLANS = [("shift", 0), ("shift", 1), ("replan", 0), ("replan", 1), *(("corners", seed) for seed in range(25))]
+PLANS += [("crewed", 0), ("crewed", 1), ("bookings", 0), *(("crewed-corners", seed) for seed in range(15))]
 
 
 @pytest.fixture(scope="module")
@@ -228,15 +229,19 @@ def test_the_parts_add_up_to_the_lateness_and_the_causes_to_its_cost(plans):
 
 def test_a_start_during_a_wait_breaks_the_rule_that_is_blamed(plans):
     rules, seen = {"goods": 6, "door": 5, "closure": 8, "floor": 7, "past": 9, "plan": None}, set()
+    rules |= {"crew": 10, "earlier job": 12, "break": 13}
     for instance, schedule in plans:
         routes = routes_of(instance, schedule.visits)
         delays = Delays(instance, routes)
         for delay in (d for route in routes for d in delays.of(route) if d.kind in rules and not d.stop.pinned):
+            if delay.since is None:  # a break within the visit
+                continue
             stop, start = delay.stop, delay.since + delay.length // 2
-            times = {"start": from_thousandths(start), "end": from_thousandths(start + stop.end - stop.start)}
+            start = from_thousandths(start)
+            times = {"start": start, "end": instance.visit_end(instance.fleet[stop[:2]], start, stop.units, stop.dock)}
             visits = [replace(v, **times) if (v.side, v.truck, v.dock) == stop[:3] else v for v in schedule.visits]
             broken = {found.rule for found in check(instance, Schedule(visits))}
-            rule = 9 if start < thousandths(instance.now or 0) else rules[delay.kind]  # the past is not judged
+            rule = 9 if start < (instance.now or 0) else rules[delay.kind]  # the past is not judged
             assert rule in broken if rule else not broken, delay
             seen.add(delay.kind)
     assert seen == rules.keys()

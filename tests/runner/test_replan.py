@@ -123,7 +123,7 @@ def test_two_commands_carry_a_planner_through_a_shift(tmp_path, monkeypatch):
     rows["Basel"][header.index("actual start")].value = "05:55"
     rows["Dairy 4"][header.index("pinned")].value = "x"
     book.save("plan.xlsx")
-    inbound = [replace(truck, release=700) if truck.name == "Springs 3" else truck for truck in day.inbound]
+    inbound = [replace(truck, release=900) if truck.name == "Springs 3" else truck for truck in day.inbound]
     write_instance(day := replace(day, inbound=inbound, outbound=day.outbound[:-1]), "day.xlsx")
 
     said = run("replan day.xlsx plan.xlsx --now 09:30 -o plan2.xlsx -o plan2.json")

@@ -156,6 +156,15 @@ def test_a_typed_load_alone_says_how_far_a_truck_got_before_its_door_broke():
     assert (visits["Bern"].end, visits["Bern"].load, visits["Bern (rest)"].door) == (399, {"Milk": 9}, 2)
 
 
+def test_a_truck_is_whole_again_once_its_first_job_turns_out_not_to_have_begun():
+    type_in("plan.xlsx", "Bern", milk=9)
+    split = replan(BROKEN_DOOR, "plan.xlsx", "06:45", **QUICK).schedule
+    visits = replan(changed(BROKEN_DOOR, Bern={"release": 500}), split, "06:50", **QUICK).schedule.visits
+    assert [(visit.truck, visit.start, visit.load) for visit in visits if "Bern" in visit.truck] == [
+        ("Bern", 500, {"Milk": 30})
+    ]
+
+
 def test_a_run_without_a_plan_leaves_the_files_as_they_were_and_names_the_truck():
     run(DAY, "solve day.xlsx -o new.xlsx -o new.csv -o new.html")
     before = {path: path.read_bytes() for path in Path().glob("new.*")}
@@ -214,10 +223,13 @@ def test_a_truck_that_does_not_fit_its_shift_is_named():
     assert in_every_output("Chur does not fit the shift that ends at 07:50", said)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_with_nothing_typed_the_past_of_a_disturbed_day_obeys_the_rules_too(seed):
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("family", "docks"), [("shift", 1), ("shift", 3), ("crewed", 1), ("crewed", 2), ("bookings", 1)]
+)
+def test_with_nothing_typed_the_past_of_a_disturbed_day_obeys_the_rules_too(family, docks, seed):
     random = Random(seed)
-    day, plan = real_day("shift", seed=seed, trucks=16, docks=1 + seed % 2)
+    day, plan = real_day(family, seed=seed, trucks=16, docks=docks)
     plan, now = Schedule(plan.visits), 0
     for _ in range(2):
         now = max(now, int(random.choice(plan.visits).start) + random.randint(1, 30))

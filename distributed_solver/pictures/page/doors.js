@@ -6,7 +6,7 @@ const CLOSED_PART = { null: [0, 1], inbound: [0, 0.5], outbound: [0.5, 0.5] };
 const isFaded = (truck) => (view.followed ? truck !== view.followed : !view.wanted(truck));
 const looksOf = (visit) => visit.truck.side + (visit.signs.includes("past") ? " past" : "");
 
-function doorShapes(door) {
+function doorShapes(door, breaks) {
   const visits = door.visits.filter(inView), outlines = new Map();
   for (const visit of visits) {
     const add = (kind, outline) => {
@@ -21,12 +21,14 @@ function doorShapes(door) {
     if (visit.signs.includes("moved")) add("sign moved", `M${left - 4} ${top}l9 5l-9 5z`);
     if (visit.signs.includes("pinned")) add("sign pinned", box(left - 3, left + 4, top + ROW - 8, 7));
   }
+  const paused = ([start, end]) => box(xInView(start), xInView(end), rowTop(door), ROW);
   const signsLast = [...outlines].sort(([a], [b]) => a.startsWith("sign") - b.startsWith("sign"));
   return [
     text("end", LEFT - 8, rowMiddle(door), door.name),
     text("end", width, rowMiddle(door), `${Math.round(100 * door.use)}%`),
     ...(door.closed.length ? [path("closed", door.closed.map((closure) => closedBox(door, closure)).join(""))] : []),
     ...signsLast.map(([looks, outline]) => path(looks, outline)),
+    ...(breaks.length ? [path("break", breaks.map(paused).join(""))] : []),
     ...door.visits.filter((visit) => visit.truck === view.followed).flatMap(highlight),
     ...visits.flatMap((visit, i) => nameOn(visit, visits[i + 1])),
   ];

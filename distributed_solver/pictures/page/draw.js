@@ -34,14 +34,12 @@ function draw() {
 
 function drawDock(dock) {
   const bottom = curveTop(dock, dock.curves.length) - GAP;
-  const breaks = dock.breaks.map(([start, end]) => box(xInView(start), xInView(end), TOP, dock.doors.length * ROW));
   const bands = dock.doors.map((door) => box(LEFT, width - RIGHT, rowTop(door) + 1, ROW - 2));
   show(dock.svg, bottom + AXIS, [
     path("band", bands.join("")),
     ...axis(bottom),
     text("end", width, TOP - 9, "door use"),
-    ...dock.doors.flatMap(doorShapes),
-    ...(breaks.length ? [path("break", breaks.join(""))] : []),
+    ...dock.doors.flatMap((door) => doorShapes(door, dock.breaks)),
     ...dock.curves.flatMap(({ profile, title, limit }, number) => curve(profile, title, curveTop(dock, number), limit)),
     ...boundLines(bottom),
     ...nowLine(bottom),
