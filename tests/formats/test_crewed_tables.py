@@ -32,6 +32,11 @@ def test_three_columns_and_a_number_of_doors_are_a_day(tmp_path, caplog):
     assert (day.outbound, day.docks, caplog.text) == ((), (Dock("Dock", shared_doors=2),), "")
 
 
+def test_a_total_is_no_booking(noted):
+    day, notes = noted("truck,release,duration\nA,08:00,45\nTotal,,45", site=HALL)
+    assert (len(day.inbound), "row 3: passed over as a total" in notes) == (1, True)
+
+
 def test_bookings_stand_beside_loads_and_a_duration_is_the_whole_time(noted):
     text = "truck,side,duration,product,quantity\nA,in,,Rice,4\nB,out,25,Rice,4\nC,out,10,,"
     day, notes = noted(text, site=HALL)

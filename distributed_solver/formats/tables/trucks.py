@@ -73,6 +73,9 @@ def instance_from_table(sheet: Sheet, site: TypedSite, name: str, plan: Schedule
     assert plain
     day = _settle_times(table, found, day, plan)
     _settle_jobs(table, found)
+    if plain.settings.get("visit_time") and "product" in table.positions:
+        untimed = [rows for rows in found if not (rows.load or rows.fields.keys() & {"visit_time", "duration"})]
+        _note_trucks(table, untimed, "product", "is empty, so {} is a booking that takes the day's visit_time.")
     trucks = {side: _trucks(table, [rows for rows in found if rows.side == side]) for side in SIDES}
     faults.raise_any()
     docks = with_products_spelt(plain.docks, Spellings(spelling.values()))
@@ -104,7 +107,13 @@ def _lines(table: Table, site: TypedSite) -> list[Line]:
     products = table.read("product", cell_name, required=False)
     units = table.read("quantity", lambda cell: as_units(cell_number(cell)), required=False)
     if "product" not in table.positions:
-        return list(zip(sides, names, products, units, strict=True))
+        totals = [
+            i
+            for i, cell in enumerate(table.cells("release"))
+            if is_blank(cell) and without_total(names[i] or "-") == ""
+        ]
+        table.note_rows([table.rows[index].number for index in totals], "passed over as a total.")
+        return [(side, None if i in totals else names[i], None, None) for i, side in enumerate(sides)]
     _refuse_doubtful_rows(table, site)
     timed = zip(*map(table.cells, ("product", "quantity", "duration", "visit_time")), strict=True)
     for index, (product, count, *lengths) in enumerate(timed):
@@ -265,10 +274,6 @@ def _trucks(table: Table, found: list[_Rows]) -> list[Truck]:
             table.fault(rows.indices[0], "quantity", str(error))
     loaded = [rows for rows in found if rows.load and "duration" in rows.places]
     _note_trucks(table, loaded, "duration", "is the whole time at a door for {}, whatever the load.")
-    untimed = [rows for rows in found if not rows.load and "visit_time" not in rows.fields]
-    _note_trucks(
-        table, untimed, "truck", "{} has neither goods nor a duration, and is booked for the day's visit_time."
-    )
     return trucks
 
 

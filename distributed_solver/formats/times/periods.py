@@ -21,6 +21,7 @@ _LIKELY_SLIP = 4 * HOUR  # an end so shortly before its start is more likely mis
 _BETWEEN_SHIFTS = 4 * HOUR  # the shortest closure that ends a shift
 _WEEK, _MOST_DAYS = 7 * MINUTES_A_DAY, 2000
 _MOST_TRUCKS_NAMED = 5
+_DAILY = "like all in bare times, it holds on every day. Write +0d or a date for one day only."
 
 
 class Period(NamedTuple):
@@ -51,7 +52,7 @@ def with_periods(day: Description, clock: DayClock, periods: Sequence[Period], s
     is_open = any(period.is_daily or period.end is None for period, _ in spans)
     reach = _reach(day, clock, spans, since) if is_open else LATEST
     far = MINUTES_A_DAY * ceil((2 * reach + _WEEK) / MINUTES_A_DAY)
-    notes = {}  # by place, since one row may stand for many docks and doors
+    notes: dict[str, str] = {}  # by place, since one row may stand for many docks and doors
     for period, (start, end) in spans:
         if period.end is None:
             end = max(far, days_later(start, 7))
@@ -59,8 +60,8 @@ def with_periods(day: Description, clock: DayClock, periods: Sequence[Period], s
         elif end <= 0:
             notes[period.place] = "is over before the first day, so it is not used."
         times = [*_every_day(start, end, clock.first, reach)] if period.is_daily else [(start, end)] * (end > 0)
-        if period.is_daily and times != [(start, end)]:
-            notes[period.place] = "names no day, so it holds on every day. Write +0d or a date for one day only."
+        if period.is_daily and times != [(start, end)] and _DAILY not in notes.values():
+            notes[period.place] = _DAILY
         entries[period.dock, period.field] += [{"from": max(a, 0), "to": b, **period.rest} for a, b in times]
     for place, message in notes.items():
         note(place, message)
@@ -123,31 +124,44 @@ def _roster(day: Description, clock: DayClock, steps: Sequence[Period]) -> list[
     return [{"from": max(time, 0), **step.rest} for time, step in timed]
 
 
-def _reach(day: Description, clock: DayClock, spans: Sequence[tuple[Period, tuple[Time, Time]]], since: Time) -> Time:
-    """A time by which a plan is done even if the two sides, and docks with different products, never work at once."""
-    lost = [period.dock for period, _ in spans if period.end is None]
+def _work_done(day: Description, lost_doors: Sequence[str], since: Time) -> tuple[Time, Time]:
+    """A late estimate of when all trucks are served if no dock ever stops, and the longest visit.
+
+    Each side queues for its doors in order of arrival, and at each dock one side may have to wait for all of the other.
+    `lost_doors` names a dock for each of its closures until further notice.
+    """
 
     @cache
-    def lanes(side: Side, product: str, door_type: str | None, crew: int) -> int:
-        docks = [dock for dock in day.docks if not product or dock.handles(product)]
-        doors = [max(len(dock.doors_for(side, door_type)) - lost.count(dock.name), 0) for dock in docks]
-        teams = [min((max(step.size // crew, 1) for step in d.roster if crew), default=10**9) for d in docks]
-        return max(sum(map(min, doors, teams)), 1)
+    def lanes(side: Side, product: str, door_type: str | None, crew: int) -> dict[str, int]:
+        """How many such trucks each dock that takes the product can serve at once."""
+        found = {}
+        for dock in (dock for dock in day.docks if not product or dock.handles(product)):
+            if doors := dock.doors_for(side, door_type):
+                teams = min((step.size // crew or 1 for step in dock.roster if crew), default=len(doors))
+                found[dock.name] = max(min(len(doors) - lost_doors.count(dock.name), teams), 1)
+        return found
 
-    comes = {p: truck.release for truck in sorted(day.inbound, key=lambda truck: truck.release) for p in truck.load}
+    since = max([since, *(b.start for dock in day.docks for a, b in pairwise(dock.roster) if b.size > a.size)])
     stop = day.changeover_time + max(day.travel(one.name, other.name) for one in day.docks for other in day.docks)
-    jobs, longest = [], 0.0
-    for (side, _), truck in day.fleet.items():
-        length = _length(day, truck) + (day.pace(truck)[0] + stop) * (min(len(day.docks), len(truck.load) or 1) - 1)
-        width = min(lanes(side, product, truck.door_type, truck.crew) for product in [*truck.load] or [""])
-        goods = [comes.get(product, 0) for product in truck.load] if side == "outbound" else []
-        jobs.append((max(truck.release, since, *goods), (length + day.changeover_time) / (1 if truck.after else width)))
-        longest = max(longest, length)
-    done = max((b.start for dock in day.docks for a, b in pairwise(dock.roster) if b.size > a.size), default=0)
-    for ready, work in sorted(jobs):
-        done = max(done, ready) + work
-    done += 2 * longest + day.transfer_time
-    limit = done + 4 * sum(work for _, work in jobs) + _WEEK
+    work, done = defaultdict[tuple[str, Side], float](float), defaultdict[tuple[str, Side], float](float)
+    longest, chained = 0.0, 0.0
+    for (side, _), truck in sorted(day.fleet.items(), key=lambda item: item[1].release):
+        longest = max(longest, length := _length(day, truck) + stop)
+        chained += length if truck.after else 0
+        for product, units in truck.load.items() or [("", 1)]:
+            usable = lanes(side, product, truck.door_type, truck.crew)
+            share = length * units / (sum(truck.load.values()) or 1) / (sum(usable.values()) or 1)
+            for key in ((dock, side) for dock in usable):
+                work[key] += share
+                done[key] = max(done[key], truck.release, since) + share
+    ends = (time + work.get((dock, SIDES[side == "inbound"]), 0) for (dock, side), time in done.items())
+    return max(ends, default=since) + chained + longest + day.transfer_time, longest
+
+
+def _reach(day: Description, clock: DayClock, spans: Sequence[tuple[Period, tuple[Time, Time]]], since: Time) -> Time:
+    """A time by which a plan is done, with closures and breaks. Each of them may cost a visit's length as well."""
+    done, longest = _work_done(day, [period.dock for period, _ in spans if period.end is None], since)
+    limit = done + 4 * (done - max(clock.last, since)) + _WEEK  # where a truck fits no shift, there is no such time
     if day.clock and limit - clock.first > _MOST_DAYS * MINUTES_A_DAY:
         raise InputError(f"the day could last over {_MOST_DAYS:,} days; give each closure and break a date and an end")
     stops = {(one.start, one.end) for dock in day.docks for some in (dock.closed, dock.breaks) for one in some}
@@ -155,7 +169,7 @@ def _reach(day: Description, clock: DayClock, spans: Sequence[tuple[Period, tupl
         stops |= {*_every_day(*span, clock.first, limit)} if period.is_daily else {span}
     for start, end in sorted(stops):
         if start < done and end > clock.first:
-            done += end - max(start, clock.first) + longest
+            done += end - max(start, clock.first) + longest * (start > clock.first)
     return min(done, limit)
 
 
