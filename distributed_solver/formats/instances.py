@@ -33,7 +33,7 @@ from .tables.workbook import VISIT_COLUMNS, site_from_workbook, trucks_and_site
 from .tables.writing import DAY_SHEETS, Shown, instance_to_workbook, own_headings, truck_table
 from .times.clock import DayClock, time_cell, time_field, time_with_its_day
 from .times.day_start import YET_UNREAD
-from .times.plan import beside, now_of
+from .times.plan import now_of, on_one_clock
 
 INSTANCE_SUFFIXES = (".json", ".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 SITE_ENDING = ".site.json"
@@ -77,7 +77,7 @@ def read_day_beside(
             guide = plan if now is None else replace(plan, now=now_of(draft, plan, now))
         day = _read_file(path, typed, guide)
     _remark_on_near_misses(day, path)
-    moved, plan = beside(day, plan)
+    moved, plan = on_one_clock(day, plan)
     if moved is not day and plan.now is not None:  # before the day's first midnight, it had no place
         with unremarked():
             plan = replace(plan, now=read_plan(moved).now)
@@ -186,12 +186,9 @@ def _announced(sheet: Sheet, instance: Instance) -> list[Announcement]:
         if (side, truck := spelt[side](typed)) not in instance.fleet:
             hint = suggestion(truck, (one.name for one in instance.trucks(side))) if len(faults.found) < 100 else ""
             table.fault(index, "truck", f"the day has no {side} truck {quoted(truck)}{hint}")
-        number = faults.attempt(table.place(index, "door"), door_number, instance.dock_named[dock], side, door)
-        told += (
-            []
-            if number is None
-            else [faults.attempt(table.place(index, "door"), Announcement, side, truck, dock, number)]
-        )
+        place = table.place(index, "door")
+        if (number := faults.attempt(place, door_number, instance.dock_named[dock], side, door)) is not None:
+            told.append(faults.attempt(place, Announcement, side, truck, dock, number))
     faults.raise_any()
     return [*filter(None, told)]
 

@@ -78,6 +78,11 @@ def test_a_type_does_not_spread_to_the_door_with_the_same_number_on_the_other_si
     assert used == [{"inbound": "5", "outbound": "8"}[side] for side in sides]
 
 
+def test_a_closure_with_an_empty_end_holds_until_further_notice(read):
+    (closure,) = read(*crewed(doors=DOORS, closed=[["from", "to", "door"], [time(8), None, 6]])).docks[0].closed
+    assert (closure.start, closure.side, closure.door, closure.end > 7 * 1440) == (480, "inbound", 2, True)
+
+
 def test_counted_doors_may_be_listed_only_where_they_have_a_type(read):
     day = read(*crewed(docks=[["dock", "doors", "crew"], ["Hall", 10, 3]], doors=[["name", "types"], [9, "cold"]]))
     assert day.docks == (Dock("Hall", 10, crew=3, door_types={"cold": [9]}),)

@@ -205,6 +205,14 @@ def test_a_plan_that_was_never_saved_keeps_its_date_too(read):
     assert (day.first_day, starts(plan)["B"], releases(day)["B"]) == (date(2026, 5, 4), 1455, 1455)
 
 
+def test_a_day_that_was_read_without_its_plan_gets_a_note_if_the_two_disagree(read, tmp_path, caplog):
+    plan = solve(read(table("A in 23:00", "B out 23:30"), site=site()), **QUICK).schedule
+    replan(read(table("A in 00:30", "B out 01:00"), site=site()), plan, "22:30", **QUICK)
+    assert "truck 'A' comes at 00:30, but was planned for 23:00" in caplog.text
+    day = read_instance(tmp_path / "day.csv", site=tmp_path / "site.json", plan=plan)
+    assert releases(day) == {"A": 1470, "B": 1500}
+
+
 def test_a_plan_typed_by_hand_passes_midnight_as_its_day_does(read, tmp_path):
     day = read(table("A in 23:00", "B out 01:00"), site=site())
     rows = "side,truck,dock,door,start,product,quantity\nin,A,Hall,1,23:00,Rice,10\nout,B,Hall,1,01:00,Rice,10"

@@ -33,15 +33,12 @@ PERIOD_COLUMNS = {
     "crew": {"dock": DOCK, "from": _FROM, "size": Column(True, "crewsize | crew people forklifts workers staff")},
 }
 
-# Columns that a sheet has no use for, and that would change what its rows mean.
-_MISPLACED = {
-    "closed": {},
-    "breaks": {"side|doors?": "a break stops the whole dock; list what closes only some doors in the sheet 'closed'"},
-    "crew": {
-        "to|until|end(time)?": "a crew works until the next row's 'from'; give the size from then on in such a row"
-    },
-}
-_DAY = {".*(date|day|datum).*": "seems to say on which day; put the date in 'from' and 'to', as 2026-03-31 12:00"}
+# Headings of columns that a sheet has no use for, but that would change what its rows mean.
+_MISPLACED = (
+    (PERIOD_COLUMNS, ".*(date|day|datum).*", "seems to say on which day; write the times as 2026-03-31 12:00"),
+    (["breaks"], "side|doors?", "a break stops the whole dock; what closes only some doors goes in the sheet 'closed'"),
+    (["crew"], "to|until|end(time)?", "a crew works until the next row's 'from'; give the size from then on there"),
+)
 
 
 def with_period_sheet(kind: str, site: TypedSite, sheet: Sheet, faults: Faults) -> TypedSite:
@@ -56,21 +53,17 @@ def with_period_sheet(kind: str, site: TypedSite, sheet: Sheet, faults: Faults) 
         columns["size"] = table.read("size", lambda cell: as_crew_size(cell_number(cell)))
     sides = table.read("side", lambda c: None if folded(cell_text(c)) in EVERY else cell_side(c), required=False)
     for column, heading in table.other_columns().items():
-        for pattern, cause in (_DAY | _MISPLACED[kind]).items():
-            if re.fullmatch(pattern, heading) and table.distinct(column):
+        for sheets, pattern, cause in _MISPLACED:
+            if kind in sheets and re.fullmatch(pattern, heading) and table.distinct(column):
                 faults.add(table.heading_place(column), cause)
     names, periods = docks_by_row(table, site.docks, every=True), []
     table.account_for_rest()
     for index, door in enumerate(table.cells("door") if len(faults.found) == known else ()):
-        keys, spot = (
-            {key: values[index] for key, values in columns.items()},
-            cell_place(sheet, table.rows[index].number),
-        )
+        keys = {key: values[index] for key, values in columns.items()}
+        spot = cell_place(sheet, table.rows[index].number)
         for name in names[index] or ():
             if kind == "crew" and docks[name].crew is not None:
-                table.fault(
-                    index, "size", f"dock {quoted(name)} has a crew in the sheet 'docks' too; keep one of the two"
-                )
+                table.fault(index, "size", f"dock {quoted(name)} has a crew in the sheet 'docks' too; keep only one")
             doors = faults.attempt(table.place(index, "door"), _doors, docks[name], sides[index], door) or []
             periods += [TypedPeriod(kind, name, keys | some, current_file(), spot) for some in doors]
     return replace(site, periods=[*site.periods, *periods])

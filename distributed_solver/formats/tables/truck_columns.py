@@ -80,7 +80,7 @@ def columns_of(sheet: Sheet) -> Columns:
     return BOOKING_COLUMNS if has & {"duration", "visit_time"} and not has_goods else TRUCK_COLUMNS
 
 
-def refuse_overlooked_columns(table: Table, dated: bool) -> None:
+def refuse_overlooked(table: Table, dated: bool) -> None:
     """Unknown columns are passed over, but not one that changes what the others mean."""
     only_dates = bool(releases := table.filled("release")) and all(map(is_mere_date, releases))
     for column, heading in table.other_columns().items():

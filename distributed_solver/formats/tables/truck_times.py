@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
 from functools import cache
 from itertools import pairwise
@@ -41,7 +41,7 @@ _DATE_HEADINGS = {
     "due": r"(due|departure|deadline|etd|cutoff)(date|day)",
 }
 _TIME_HEADINGS = {"release": r"(release|arrival|appointment|eta|slot)?(time|uhrzeit)", "due": "$^"}
-_LONGEST_LULL = 14 * HOUR  # between the times of one date, beyond which they look like a night shift
+_LONGEST_LULL = timedelta(hours=14)  # between the times of one date, beyond which they look like a night shift
 
 
 def holds_a_time(cell: Cell) -> bool:
@@ -60,36 +60,40 @@ def due_cells(table: Table) -> set[Cell]:
 
 
 def join_dates(table: Table, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Put a column of dates and the times beside it together. Returns the settings that follow from them."""
+    """Put a column of dates and the times beside it together. Returns the settings, with a date that follows."""
     words = {word: column for column, word in table.other_columns().items()}
     if "release" not in table.positions and {"date", "time"} <= words.keys():
         table.positions["release"] = words["time"]
-    for name in (name for name in _DATE_HEADINGS if table.filled(name)):
-        dates_first = all(map(is_mere_date, table.filled(name)))
-        pattern = (_TIME_HEADINGS if dates_first else _DATE_HEADINGS)[name]
-        others = [column for column, word in table.other_columns().items() if re.fullmatch(pattern, word)]
-        for other in others if len(others) == 1 else ():
-            dates, times = (table.positions[name], other)[:: 1 if dates_first else -1]
-            days, filled = table.distinct(dates), table.distinct(times) if name == "release" else due_cells(table)
-            respelt = with_colons(filled, "hhmm" if dates_first else table.said_of(name))
-            moments = {cell: found[0] for cell in filled if (found := moments_in([respelt.get(cell, cell)]))}
-            if not days or not all(map(is_mere_date, days)) or not moments or any(m.day for m in moments.values()):
-                continue
-            table.positions |= {f"{name} date": dates, name: times}
-            order = date_order([*days, *table.filled("due")], settings.get("first_day"))
-            read = table.read(f"{name} date", lambda cell, order=order: cell_moment(cell, order), required=False)  # type: ignore[misc]
-            by_row = [moment.day if isinstance(moment, Moment) else None for moment in read]
-            if name == "release" and len(days) == 1 and settings.get("day_starts") is not None:
-                return {"first_day": next(filter(None, by_row), None), **settings}  # the date of the shift
-            for row, day in zip(table.rows, by_row, strict=True):
-                if day and (cell := row.at(times)) in moments:
-                    row.cells[times] = f"{day} {_as_text(respelt.get(cell, cell))}"
-            clock = sorted(moment.time / timedelta(minutes=1) for moment in moments.values())
-            if len(days) == 1 and any(b - a > _LONGEST_LULL for a, b in pairwise(clock)):
-                note(
-                    table.heading_place(dates), "is the date of every time. If a shift passes midnight, set day_starts."
-                )
-    return dict(settings)
+    of_shift = _join_date(table, "release", words, is_shift=settings.get("day_starts") is not None)
+    _join_date(table, "due", words, is_shift=False)
+    return {"first_day": of_shift, **settings} if of_shift else dict(settings)
+
+
+def _join_date(table: Table, name: str, words: dict[str, int], *, is_shift: bool) -> date | None:
+    """If the day `is_shift` with a start of its own, a single date is that of its start, and is only returned."""
+    holds_dates = all(map(is_mere_date, table.filled(name)))
+    pattern = _TIME_HEADINGS[name] if holds_dates else _DATE_HEADINGS[name]
+    others = [column for word, column in words.items() if re.fullmatch(pattern, word)]
+    if len(others) != 1 or not table.filled(name):
+        return None
+    dates, times = (table.positions[name], others[0]) if holds_dates else (others[0], table.positions[name])
+    days, filled = table.distinct(dates), table.distinct(times) if name == "release" else due_cells(table)
+    respelt = with_colons(filled, "hhmm" if holds_dates else table.said_of(name))
+    moments = {cell: found[0] for cell in filled if (found := moments_in([respelt.get(cell, cell)]))}
+    if not (days and moments and all(map(is_mere_date, days))) or any(moment.day for moment in moments.values()):
+        return None
+    table.positions |= {f"{name} date": dates, name: times}
+    order = date_order([*days, *table.filled("due")])
+    read = table.read(f"{name} date", lambda cell: cell_moment(cell, order), required=False)
+    by_row = [moment.day if isinstance(moment, Moment) else None for moment in read]
+    if is_shift and len(days) == 1:
+        return next(filter(None, by_row), None)
+    for row, day in zip(table.rows, by_row, strict=True):
+        if day and (cell := row.at(times)) in moments:
+            row.cells[times] = f"{day} {_as_text(respelt.get(cell, cell))}"
+    if len(days) == 1 and any(b - a > _LONGEST_LULL for a, b in pairwise(sorted(m.time for m in moments.values()))):
+        note(table.heading_place(dates), "is the date of every time. If a shift passes midnight, set day_starts.")
+    return None
 
 
 def _as_text(cell: Cell) -> Cell:

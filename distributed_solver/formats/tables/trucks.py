@@ -13,7 +13,7 @@ from ...problem.errors import Faults, InputError
 from ...problem.instance import SIDES, TRUCK_FIELDS, Dock, Instance, Side, Truck, as_units
 from ...problem.schedule import Schedule
 from ...problem.text import quoted, suggestion
-from ...problem.times import MINUTES_A_DAY
+from ...problem.times import MINUTES_A_DAY, Time
 from ...problem.values import total
 from ..json.instance import with_products_spelt
 from ..names import Spellings, folded, keyword, tidy, with_references_spelt
@@ -24,14 +24,7 @@ from ..site import TypedSite
 from ..source import note
 from ..times.clock import DayClock, Reading, time_of_day
 from ..times.day_start import Arrival, place_releases
-from .truck_columns import (
-    SIDE_WORDS,
-    cell_name,
-    cell_side,
-    columns_of,
-    refuse_other_measure,
-    refuse_overlooked_columns,
-)
+from .truck_columns import SIDE_WORDS, cell_name, cell_side, columns_of, refuse_other_measure, refuse_overlooked
 from .truck_times import due_cells, join_dates, read_dues, read_releases
 
 Line = tuple[Side | None, str | None, str | None, int | None]  # side, truck, product and units
@@ -63,8 +56,8 @@ def instance_from_table(sheet: Sheet, site: TypedSite, name: str, plan: Schedule
     columns = {"release": releases, "due": dues, **_own_fields(table, site)}
     columns = {key: values for key, values in columns.items() if key in table.positions}
     lines = _lines(table, site)
-    refuse_overlooked_columns(table, day.first_day is not None)
-    table.account_for_rest(" Their text is only printed with the trucks.")
+    refuse_overlooked(table, day.first_day is not None)
+    table.account_for_rest(" Such text is only printed with its trucks.")
     unit = site.one_unit(day.clock, [[*set(values)] for values in columns.values()])
     spelling = _product_spellings(lines, site.docks)
     found = _gather(table, lines, {key: _in_unit(values, unit) for key, values in columns.items()}, spelling)
@@ -107,11 +100,8 @@ def _lines(table: Table, site: TypedSite) -> list[Line]:
     products = table.read("product", cell_name, required=False)
     units = table.read("quantity", lambda cell: as_units(cell_number(cell)), required=False)
     if "product" not in table.positions:
-        totals = [
-            i
-            for i, cell in enumerate(table.cells("release"))
-            if is_blank(cell) and without_total(names[i] or "-") == ""
-        ]
+        untimed = (index for index, cell in enumerate(table.cells("release")) if is_blank(cell))
+        totals = [index for index in untimed if without_total(names[index] or "-") == ""]
         table.note_rows([table.rows[index].number for index in totals], "passed over as a total.")
         return [(side, None if i in totals else names[i], None, None) for i, side in enumerate(sides)]
     _refuse_doubtful_rows(table, site)
@@ -198,15 +188,15 @@ def _settle_times(table: Table, found: list[_Rows], day: DayClock, plan: Schedul
     table.faults.raise_any()
     for message in notes:
         note(place, message)
-    was_moved = times != [arrival.release.time for arrival in arrivals]
-    opens = (day.day_starts if day.clock and day.day_starts is not None else min(times) if was_moved else 0) or 0
+    opens: Time = 0  # when a truck without a release can start
+    if day.clock and day.day_starts is not None:
+        opens = day.day_starts
+    elif times != [arrival.release.time for arrival in arrivals]:
+        opens = min(times)
     for rows, time in zip(timed, times, strict=True):
         rows.fields["release"] = time
-    if timed:
-        empty = [rows for rows in found if "release" not in rows.fields]
-        _note_trucks(
-            table, empty, "release", f"is empty, so {{}} can start at {time_of_day(opens) if day.clock else 0}."
-        )
+    empty = [rows for rows in found if timed and "release" not in rows.fields]
+    _note_trucks(table, empty, "release", f"is empty, so {{}} can start at {time_of_day(opens) if day.clock else 0}.")
     planned = [plan.day_starts] if plan and plan.day_starts and not day.first_day else []
     day = replace(day, first=min([*times, *planned], default=opens), last=max(times, default=opens))
     overnight, overdue = [], []
@@ -233,19 +223,16 @@ def _settle_jobs(table: Table, found: list[_Rows]) -> None:
         meant = [named[side][name] for side in sides if name in named[side]]
         if not meant and word in SIDE_WORDS and rest in named[SIDE_WORDS[word]]:
             meant = [named[SIDE_WORDS[word]][rest]]
+        comes = f"truck {quoted(rows.name)} comes after {quoted(typed)}, which is"
         if len(meant) == 1:
             rows.fields["after"] = meant[0].side, meant[0].name
-            continue
-        hint = suggestion(typed, (one.name for one in found if one is not rows)) if len(table.faults.found) < 99 else ""
-        cause = (
-            f"is on both sides; write 'inbound {typed}' or 'outbound {typed}'" if meant else f"is no other truck{hint}"
-        )
-        table.fault(
-            rows.places["after"], "after", f"truck {quoted(rows.name)} comes after {quoted(typed)}, which {cause}"
-        )
-    twice = [
-        rows for name, rows in named["outbound"].items() if name in named["inbound"] and "after" not in rows.fields
-    ]
+        elif meant:
+            either = " or ".join(quoted(f"{side} {typed}") for side in SIDES)
+            table.fault(rows.places["after"], "after", f"{comes} on both sides; write {either}")
+        else:
+            others = (one.name for one in found if one is not rows) if len(table.faults.found) < 100 else ()
+            table.fault(rows.places["after"], "after", f"{comes} no other truck{suggestion(typed, others)}")
+    twice = [one for name, one in named["outbound"].items() if name in named["inbound"] and "after" not in one.fields]
     advice = "If it reloads, put its name in a column 'after'."
     _note_trucks(table, twice, "truck", f"{{}} is on both sides, and counts as two vehicles. {advice}")
 
@@ -313,6 +300,8 @@ def _subtotals(table: Table, lines: Sequence[Line]) -> set[int]:
         for index, (_, truck, product, _) in enumerate(lines)
         if product in totals or (truck in totals and (totals[truck] or releases[index] == ""))
     }
+    if not suspects:
+        return set()
     sums: Counter[tuple[str | None, str, str]] = Counter()
     for index, (side, truck, product, units) in enumerate(lines):
         if index not in suspects and truck and product and units:
@@ -323,8 +312,6 @@ def _subtotals(table: Table, lines: Sequence[Line]) -> set[int]:
         whose, what = (totals.get(name or "", folded(name or "")) for name in (truck, product))
         return units == sums[side, whose, "" if what == whose else what]
 
-    if not suspects:
-        return set()
     _, truck, product, _ = lines[min(suspects)]
     word, numbers = product if product in totals else truck, [table.rows[index].number for index in sorted(suspects)]
     if all(adds_up(*lines[index]) for index in suspects):

@@ -33,11 +33,8 @@ def own_start(instance: Instance) -> dict[str, Any]:
     if not instance.clock:
         return {}
     days = int((start := _start(instance)) // MINUTES_A_DAY)
-    kept: dict[str, Any] = {
-        "day_starts": time_of_day(start) + f" +{days}d" * bool(days),
-        "utc_offset": instance.utc_offset,
-    }
-    kept["first_day"] = instance.first_day and instance.first_day.isoformat()
+    text, first_day = time_of_day(start) + f" +{days}d" * bool(days), instance.first_day and str(instance.first_day)
+    kept = {"day_starts": text, "first_day": first_day, "utc_offset": instance.utc_offset}
     return {key: value for key, value in kept.items() if value is not None}
 
 
@@ -99,6 +96,27 @@ class PlanClock:
 
 
 def beside(instance: Instance, plan: Schedule) -> tuple[Instance, Schedule]:
+    """The day and the plan in force, ready for replanning: on one clock, and with a note if they seem a day apart."""
+    instance, plan = on_one_clock(instance, plan)
+    _remark_on_early_trucks(instance, plan)
+    return instance, plan
+
+
+def _remark_on_early_trucks(instance: Instance, plan: Schedule) -> None:
+    """A day that was read without its plan, or whose dates were not kept up, may put a delay on the day before."""
+    if not (instance.clock and plan.visits):
+        return
+    start = min(visit.start for visit in plan.visits) if plan.day_starts is None else plan.day_starts
+    for visit in plan.visits:
+        truck = instance.fleet.get((visit.side, visit.truck))
+        if truck and 0 < truck.release < min(start - HOUR, visit.start - 12 * HOUR):
+            times = f"{show_time(instance, truck.release)}, but was planned for {show_time(instance, visit.start)}"
+            cure = "If it is delayed past midnight, name its day, or in Python give read_instance the plan."
+            remark("the plan in force", f"truck {quoted(truck.name)} comes at {times}. {cure}")
+            return
+
+
+def on_one_clock(instance: Instance, plan: Schedule) -> tuple[Instance, Schedule]:
     """The day and the plan in force, both counted from the earlier of their first midnights."""
     if instance.first_day is None or not plan.visits:
         return instance, plan
