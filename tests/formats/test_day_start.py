@@ -8,6 +8,7 @@ from functools import partial
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from openpyxl import load_workbook
 
 from distributed_solver import InputError, read_instance, read_schedule, replan, solve, write_schedule
 from distributed_solver.formats.instances import read_day_beside
@@ -101,8 +102,9 @@ def test_a_night_shift_is_served_on_time(read):
     assert solve(day, **QUICK).cost == 4 * 20
 
 
-def test_a_closure_over_midnight_holds_on_the_first_morning_too(read):
-    day = read(table("A in 04:30", "B out 04:45 08:00"), site=site(("21:00", "05:30")))
+@pytest.mark.parametrize("opens", ["05:30", "05:30 +1d"])
+def test_a_closure_over_midnight_holds_on_the_first_morning_too(read, opens):
+    day = read(table("A in 04:30", "B out 04:45 08:00"), site=site(("21:00", opens)))
     assert starts(solve(day, **QUICK).schedule) == {"A": 330, "B": 350}
 
 
@@ -228,6 +230,16 @@ def test_now_needs_a_date_where_the_plan_has_that_time_twice(read, now):
         now_of(day, in_turn(day), now)
     assert now_of(day, in_turn(day), f"2026-05-05 {now}") // 1440 == 1
     assert now_of(day, in_turn(day), "15:00") == 900
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx", ".html"])
+def test_every_output_says_who_goes_short_of_what(read, tmp_path, suffix):
+    day = read(table("A in 08:00", "B out 08:30 10:00", "Chur out 08:30 10:00 Quince"), site=site(allow_shortage=True))
+    solve(day, output=(path := tmp_path / f"plan{suffix}"), **QUICK)
+    text = path.read_bytes().decode(errors="replace")
+    if suffix == ".xlsx":
+        text = str([[*sheet.values] for sheet in load_workbook(path)])
+    assert re.search("Chur.{,80}10 of Quince", text)
 
 
 def test_a_plan_read_from_csv_keeps_its_changes(read, tmp_path):

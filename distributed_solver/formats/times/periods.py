@@ -36,7 +36,10 @@ class Period(NamedTuple):
 
     @property
     def is_daily(self) -> bool:
-        return self.start.is_bare and self.end is not None and (self.end.is_bare or self.end.time == MINUTES_A_DAY)
+        """Also from 22:00 to 24:00, or to 06:00 +1d."""
+        if self.end is None or not self.start.is_bare:
+            return False
+        return self.end.is_bare or MINUTES_A_DAY <= self.end.time <= self.start.time + MINUTES_A_DAY
 
 
 def with_periods(day: Description, clock: DayClock, periods: Sequence[Period], since: Time) -> Description:
