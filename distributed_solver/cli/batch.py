@@ -8,6 +8,7 @@ import click
 
 from .objective import objective_option
 from .running import ALGORITHM_HELP, leave, parameter_values, run_options
+from .solve import doors_option, site_of
 
 if TYPE_CHECKING:
     from ..runner.batch.tally import Tally
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 @click.option("--seeds", default="1", metavar="N", help="Run seeds 0 to N-1, or a range such as 10-19 [1].")
 @objective_option
 @run_options
+@doors_option
 def command(
     paths: tuple[str, ...],
     algorithms: tuple[str, ...],
@@ -43,6 +45,7 @@ def command(
     address: str | None,
     results: str,
     site: str | None,
+    doors: int | None,
     **options: Any,
 ) -> None:
     """Run instances x algorithms x seeds; the same command again resumes.
@@ -56,7 +59,7 @@ def command(
     from ..runner.session import Session
     from .progress import ProgressLine
 
-    reader = reader_of(site, objective, parameter_values(vary, "--vary"))
+    reader = reader_of(site_of(site, doors), objective, parameter_values(vary, "--vary"))
     grid = grid_of(algorithms or "auto", seeds, parameter_values(assignments), **options)
     with Interrupts() as interrupts, ProgressLine() as line:
 

@@ -104,6 +104,12 @@ def test_each_combination_of_varied_fields_is_a_day_of_its_own():
     assert "two (Hall 1.5.doors=2, changeover_time=2.5)" in query("results")["instance"].to_pylist()
 
 
+def test_a_table_of_bookings_needs_only_a_number_of_doors_and_its_schedule_can_be_exported():
+    Path("slots.csv").write_text("truck,release,duration\nA,0,30\nB,0,20\n")
+    assert command("batch", "slots.csv", "--doors", "1", "--vary", "shared_doors=1,2", *QUICKLY).exit_code == 0
+    assert [export("results", run["run_id"]).makespan for run in rows(Path("results"))] == [50, 30]
+
+
 def test_the_narrower_field_outranks_the_wider_and_doors_outranks_the_days_own_counts():
     day = replace(easy_day(), docks=[Dock("A", inbound_doors=7, capacity=9), Dock("B", outbound_doors=7)])
     docks = varied(day, {"B.doors": 5, "B.inbound_doors": 4, "capacity": None, "doors": 2}).docks

@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ...cpus import usable_cpus
@@ -43,7 +44,7 @@ def batch(
     objective: Mapping[str, float] | None = None,
     workers: int | None = None,
     address: str | None = None,
-    site: StrPath | None = None,
+    site: StrPath | int | None = None,
     results: StrPath = "results",
     on_progress: Callable[[Tally], object] | None = None,
     vary: Mapping[str, Any] | None = None,
@@ -66,7 +67,7 @@ def batch(
         objective: Weights by term, which replace each day's own.
         workers: How many CPUs to use. The default is all, and 1 runs without Ray.
         address: A Ray cluster to join.
-        site: A file of docks and times, for days that list only trucks.
+        site: A file of docks and times, for days that list only trucks, or just a number of doors.
         results: The store: a folder or an `s3://` address.
         on_progress: Called with the tally so far, many times a second.
         vary: Values by field, such as `{"doors": [4, 5]}`. Each day is run with every combination.
@@ -105,7 +106,7 @@ def batch_in(
     on_progress: Callable[[Tally], object] | None,
 ) -> Tally:
     """What the function and the command share."""
-    origins = origins_of(instances, reader.site, session.notify)
+    origins = origins_of(instances, reader.site if isinstance(reader.site, Path) else None, session.notify)
     with Workers(checked_workers(workers), address, grid.algorithms, session.notify) as pool, Store(results) as store:
         tally = Tally(results=store.name, address=store.address)
         grid = grid.as_known_to(store.contents().code, session.notify)

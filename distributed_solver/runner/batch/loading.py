@@ -71,7 +71,7 @@ class LoadedInstance(NamedTuple):
 
 @dataclass(frozen=True)
 class Reader:
-    site: Path | None = None
+    site: Path | int | None = None  # a number stands for one dock with so many doors
     objective: Mapping[str, float] | None = None  # replaces each day's own, and so is a part of its hash
     variants: Sequence[Variant] = ({},)
 
@@ -101,15 +101,17 @@ class Reader:
 
 
 def reader_of(
-    site: str | os.PathLike[str] | None, objective: Mapping[str, float] | None, vary: Mapping[str, Any] | None
+    site: str | os.PathLike[str] | int | None, objective: Mapping[str, float] | None, vary: Mapping[str, Any] | None
 ) -> Reader:
     """A fault in these is the command's, not each run's."""
     faults = Faults()
     given = faults.attempt("objective", as_objective, objective)
     faults.raise_any()
     weights = {term: weight for term, weight in (given or {}).items() if weight}
-    reader = Reader(None if site is None else Path(site).absolute(), weights or None, variants_of(vary))
-    if reader.site:
+    reader = Reader(
+        Path(site).absolute() if isinstance(site, str | os.PathLike) else site, weights or None, variants_of(vary)
+    )
+    if reader.site is not None:
         read_site(reader.site)
     return reader
 
