@@ -31,6 +31,13 @@ def test_a_replanned_schedule_reads_back_and_passes_with_the_same_day(tmp_path, 
     assert set(plan.previous) == set(REPLANNED.previous)
 
 
+def test_a_summary_whose_columns_were_moved_still_says_when_the_plan_was_made(tmp_path):
+    write_schedule(DAY, REPLANNED, path := tmp_path / "plan.xlsx")
+    (book := load_workbook(path))["summary"].insert_cols(1)
+    book.save(path)
+    assert read_schedule(path, DAY).now == REPLANNED.now
+
+
 @pytest.fixture
 def typed(tmp_path):
     """Each entry is a sheet, a truck, a heading and a value."""

@@ -179,7 +179,6 @@ def test_a_solvers_bound_is_shown_as_proven_without_loading_numpy_or_matplotlib(
     script = f"""
 import sys
 from distributed_solver import plot
-from distributed_solver.generators.generate import real_day
 from tests.pictures.days import two_docks
 plot(*two_docks(lower_bound=25), {str(tmp_path / "plan.html")!r}, trust_bound=True)
 print({{"numpy", "matplotlib"}} & set(sys.modules))

@@ -15,7 +15,7 @@ from ...problem.schedule import Call, Schedule, Visit
 from ...problem.text import quoted
 from ...problem.times import Time
 from ..names import keyword
-from ..sheets.cells import Cell, Row, Sheet
+from ..sheets.cells import Cell, Sheet
 from ..sheets.table import cell_place, find_header
 from ..sheets.workbooks import Book, find_sheet, open_workbook
 from ..source import remark
@@ -25,6 +25,7 @@ from .marks import Notes, Typed, marked, merged, merged_notes, notes_on, typed_f
 from .table import SCHEDULE_COLUMNS, Listing, plan_table, read_listing
 
 BY_DOOR, BY_TRUCK, GOODS, SUMMARY, FLOOR, PREVIOUS = "by door", "by truck", "goods", "summary", "floor", "previous plan"
+SUMMARY_HEADER = ("item", "value")
 _NOW, _DAY_STARTS = "replanned at", "day starts"
 
 
@@ -69,7 +70,7 @@ def schedule_from_workbook(content: bytes, path: str | Path, instance: Instance)
     book, faults = open_workbook(content, Path(path).suffix.lower()), Faults()
     summary = book.sheet(name) if (name := find_sheet(book, SUMMARY)) else Sheet(SUMMARY, [])
     checksums = {cell for row in summary.rows for cell in row.cells}
-    day_starts = next((row.at(1) for row in _items(summary, _DAY_STARTS)), "")
+    day_starts = next((cell for _, cell in _values(summary, _DAY_STARTS)), "")
 
     def listing(name: str) -> Listing:
         return read_listing(plan_table(book.sheet(name), faults), instance, day_starts)
@@ -97,23 +98,27 @@ def schedule_from_workbook(content: bytes, path: str | Path, instance: Instance)
         status="feasible" if visits else "unknown",
         now=_now(summary, lists[name].clock),
         previous=previous.visits if previous else (),
-        assumptions=[str(row.at(1)) for row in _items(summary, ASSUMED)],
+        assumptions=[str(cell) for _, cell in _values(summary, ASSUMED)],
         notes=merged_notes(entry for cells in notes for entry in cells.items()),
     )
     entries = merged(entry for some in typed for entry in some.items())
     return lists[name].clock.stamp(marked(instance, planned, entries, next(iter(unedited.values()), None)))
 
 
-def _items(summary: Sheet, item: str) -> list[Row]:
-    return [row for row in summary.rows if keyword(str(row.at(0))) == keyword(item)]
+def _values(summary: Sheet, item: str) -> list[tuple[str, Cell]]:
+    """The cells that the summary has for an item, each with its place. Its columns may have been moved."""
+    header = next((row.cells for row in summary.rows if {*SUMMARY_HEADER} <= {*row.cells}), [*SUMMARY_HEADER])
+    items, values = map(header.index, SUMMARY_HEADER)
+    rows = (row for row in summary.rows if keyword(str(row.at(items))) == keyword(item))
+    return [(cell_place(summary, row.number, values), row.at(values)) for row in rows]
 
 
 def _now(summary: Sheet, clock: PlanClock) -> Time | None:
-    for row in _items(summary, _NOW):
+    for place, cell in _values(summary, _NOW):
         try:
-            return max(0, clock.time(row.at(1)))
+            return max(0, clock.time(cell))
         except InputError as error:
-            raise InputError(f"{cell_place(summary, row.number, 1)}: {error}") from None
+            raise InputError(f"{place}: {error}") from None
     return None
 
 

@@ -22,7 +22,18 @@ from ..sheets.workbook_writer import Page, write_workbook
 from ..times.clock import time_cell
 from .marks import MARK_HEADER, headings_of, mark_cells, notes_on
 from .table import Remarks, door_cell
-from .workbook_reader import BY_DOOR, BY_TRUCK, FLOOR, GOODS, PREVIOUS, SUMMARY, checksum, floor_checksum, record_rows
+from .workbook_reader import (
+    BY_DOOR,
+    BY_TRUCK,
+    FLOOR,
+    GOODS,
+    PREVIOUS,
+    SUMMARY,
+    SUMMARY_HEADER,
+    checksum,
+    floor_checksum,
+    record_rows,
+)
 
 _GOODS_HEADER = ["inbound truck", "outbound truck", "product", "quantity", "dock"]
 _BY_DOOR_HEADER = ["dock", "side", "door", "start", "end", "truck"]
@@ -55,7 +66,7 @@ def schedule_to_workbook(instance: Instance, schedule: Schedule, outlook: Outloo
     lists = [
         _visit_page(BY_DOOR, _BY_DOOR_HEADER, instance, schedule, by_door, remarks),
         _visit_page(BY_TRUCK, _BY_TRUCK_HEADER, instance, schedule, by_truck, remarks),
-        Page(GOODS, _GOODS_HEADER, goods, _TEXT_COLUMNS),
+        *([Page(GOODS, _GOODS_HEADER, goods, _TEXT_COLUMNS)] if instance.supply() else []),
     ]
     is_for_a_real_dock = bool(instance.clock or features(instance))
     floor = [_floor_page(instance, schedule)] if is_for_a_real_dock and remarks.is_valid else []
@@ -72,7 +83,7 @@ def schedule_to_workbook(instance: Instance, schedule: Schedule, outlook: Outloo
         ["checksum of goods", checksum(goods)],
         *(["checksum of floor", floor_checksum(page.rows)] for page in floor),
     ]
-    summary = Page(SUMMARY, ["item", "value"], rows, bold_rows=range(1, len(figures) + 1))
+    summary = Page(SUMMARY, SUMMARY_HEADER, rows, bold_rows=range(1, len(figures) + 1))
     findings = [*([_under_delays(outlook)] if outlook else ()), *(_reviews(remarks.review) if remarks.review else ())]
     pages = [summary, *findings, *lists, *floor] if figures or told else [*lists, *floor, summary]
     own = headings_of(schedule.notes.values())
