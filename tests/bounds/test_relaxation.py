@@ -30,11 +30,11 @@ def test_the_bound_is_never_above_the_optimum_even_with_times_near_a_million_tic
         assert relaxed(instance, 0.05)[0] <= best
 
 
-@pytest.mark.parametrize("family", ["corners", "shift", "replan"])
+@pytest.mark.parametrize("family", ["corners", "shift", "replan", "crewed", "crewed-corners", "bookings"])
 def test_no_prices_give_a_bound_above_a_valid_schedule(family):
     chance = np.random.default_rng(0)
     for seed in range(4):
-        instance, schedule = real_day(family, seed=seed, trucks=None if family == "corners" else 40)
+        instance, schedule = real_day(family, seed=seed, trucks=None if "corners" in family else 40)
         encoding = encode(instance)
         plan, trucks = encoding.plan(schedule), Trucks(encoding.day)
         assert not infeasibility(encoding)

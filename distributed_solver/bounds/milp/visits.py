@@ -139,14 +139,18 @@ class Routes:
     def _next_jobs(self, is_last: cp.Expression) -> Iterator[cp.Constraint]:
         """A truck drives from its last stop to the first of its next job, which may be planned or pinned."""
         real = self.real
+        # Visits of the past may have clashed, so that a truck leaves from one that is none of its stops.
+        latest_stop = real.left_at.copy()
+        np.maximum.at(latest_stop, real.stops[:, 0], real.stops[:, 3])
+        is_unclear = (real.rates.pinned_until > latest_stop)[self.truck]
         last, first = pairs_within(self.truck, real.after[self.truck])
         if len(last):
             has_begun = real.left_dock[self.truck[first]] >= 0
-            there = self._after_the_drive(last, np.where(has_begun, -1, self.dock[first]))
+            there = self._after_the_drive(last, np.where(has_begun | is_unclear[last], -1, self.dock[first]))
             yield there.not_after(self.starts.at(first), where=is_last[last] + self.is_first[first] - 1)
         last, pin = pairs_within(self.truck, real.leave_by[:, 0])
         if len(last):
-            there = self._after_the_drive(last, real.leave_by[pin, 1])
+            there = self._after_the_drive(last, np.where(is_unclear[last], -1, real.leave_by[pin, 1]))
             yield there.not_after(Times.fixed(real.leave_by[pin, 2]), where=is_last[last])
 
     def _after_the_drive(self, stop: Integers, dock: Integers) -> Times:
