@@ -24,7 +24,7 @@ EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
     default="compact",
     show_default=True,
     help="compact: a MILP for small days. paper: the published MILP. tree: branch and bound, stronger on small paper "
-    "days. relaxed: prices on doors and goods, for larger days. counting: no solver, for any size.",
+    "days. relaxed: prices on doors, crews and goods, for larger days. counting: no solver, for any size.",
 )
 @click.option("--solver", default="HIGHS", show_default=True, help="Any installed MILP solver that CVXPY knows.")
 @click.option("--time-limit", type=float, default=60, show_default=True, help="Seconds, building the model included.")

@@ -82,15 +82,6 @@ def test_the_bundled_shift_is_bounded_within_a_quarter_of_its_best_known_cost():
     assert 5409 / 1.25 < relaxed(read_instance(Path(__file__).parents[2] / "examples" / "shift.xlsx"), 0.5)[0] <= 5409
 
 
-def test_a_full_floor_holds_unloading_back_and_is_named():
-    outbound = [Truck("S1", {"A": 4}, 50, cost_weight=0)]
-    inbound = [Truck(f"R{n}", {"A": 2}) for n in (1, 2)]
-    instance = Instance([Dock("D1", doors=2, capacity=2)], inbound, outbound, objective={"turnaround": 1})
-    lower, reason = relaxed(instance, 1)
-    assert lower == optimum(instance) == 2 + 50
-    assert reason.startswith("trucks compete most for floor space from ")
-
-
 def test_work_that_fills_its_window_exactly_is_not_refuted_by_rounding():
     docks = [Dock(name, stock={name: 7}, products=[name]) for name in "AB"]
     for units in range(1, 8):

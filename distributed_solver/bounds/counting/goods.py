@@ -10,13 +10,13 @@ import numpy as np
 
 from ...problem.day import Day, Integers
 from ..tuning import WHOLE_LOAD_LINES, WHOLE_LOAD_STEPS, WHOLE_LOAD_STEPS_A_TIME, WHOLE_LOAD_TRUCKS
-from .zones import ROUNDING, Fleet, Zone
+from .zones import Fleet, Zone
 
 
 class Ranking:
     """A fleet's lines by product, and within a product by rising `key`."""
 
-    def __init__(self, fleet: Fleet, key: Integers | np.ndarray) -> None:
+    def __init__(self, fleet: Fleet, key: Integers) -> None:
         self.lines = np.lexsort((key, fleet.line_product))
         self.first = np.searchsorted(fleet.line_product[self.lines], np.arange(len(fleet.product_doors)))
         self.units_before = self.sums(fleet.line_units)
@@ -39,8 +39,6 @@ class Pace:
         self.soonest = Ranking(fleet, self.done)
         self.largest = Ranking(fleet, -fleet.line_units)
         self.shortest = Ranking(fleet, fleet.line_least)
-        self.cost = day.handling * np.maximum(fleet.line_least, fleet.line_units) + day.changeover
-        self.cheapest = Ranking(fleet, self.cost / fleet.line_units)
         self.opening = np.full(len(fleet.product_doors), release.max())
         np.minimum.at(self.opening, fleet.line_product, release[fleet.line_truck])
 
@@ -54,20 +52,11 @@ class Pace:
             return day.handling * (least[first + count] - least[first]) + day.changeover * count
 
         work = np.maximum(shortest(visits), day.handling * units + day.changeover * visits)
-        work = np.maximum(work, self._cheapest_work(product, units))
         # Even if the visits are dealt out evenly, some doors get one more than the others.
         rounds, busiest = (visits - 1) // doors + 1, (visits - 1) % doors + 1
         spans = -(-work // doors), -(-shortest(rounds * busiest) // busiest)
         at_doors = self.opening[product] + np.maximum(*spans) - day.changeover
         return np.maximum(at_doors, self.done[self.soonest.lines[self.soonest.place(product, units)]])
-
-    def _cheapest_work(self, product: Integers, units: Integers) -> Integers:
-        """The door time for `units` if the lines with the least for each unit go first, and the last only in part."""
-        ranking = self.cheapest
-        first, last, costs = ranking.first[product], ranking.place(product, units), ranking.sums(self.cost)
-        line = ranking.lines[last]
-        part = (units - (ranking.units_before[last] - ranking.units_before[first])) / self.fleet.line_units[line]
-        return np.ceil((costs[last] - costs[first] + part * self.cost[line]) * (1 - ROUNDING)).astype(np.int64)
 
 
 class Margins(NamedTuple):

@@ -115,19 +115,6 @@ def _candidates(day: Day, homes: np.ndarray, units: np.ndarray) -> Iterator[int]
     yield from (1 << dock for dock in range(count))
     distinct, kind = np.unique(homes, return_inverse=True)
     yield from distinct[np.argsort(-np.bincount(kind, units), kind="stable")[:MOST_PRODUCT_ZONES]].tolist()
-    yield from _peeled(day, units)
-
-
-def _peeled(day: Day, units: np.ndarray) -> Iterator[int]:
-    """Drop the least loaded dock, again and again: the usual way to find a dense part."""
-    group, left = 2 ** len(day.handles) - 1, np.ones(len(units), np.bool_)
-    load = day.handles @ units
-    for _ in range(len(load) - 1):
-        dock = int(np.argmin(load / day.doors.min(axis=0)))
-        dropped = left & day.handles[dock]
-        load -= day.handles[:, dropped] @ units[dropped]
-        load[dock], left, group = np.inf, left & ~dropped, group & ~(1 << dock)
-        yield group
 
 
 def openings(zone: Zone, fleet: Fleet, heads: Integers, trucks: Integers) -> Integers:

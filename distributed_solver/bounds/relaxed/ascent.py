@@ -50,7 +50,7 @@ class Ascent:
             rate = self.visit_cost(prices) / self._length
             excess = relaxation.excess(rate * self._length * FIRST_HEAT * (LAST_HEAT / FIRST_HEAT) ** share)
             pace = first_pace * (LAST_PACE / first_pace) ** share
-            scales = [rate * grid.step] * 2 + [GOODS_SHARE * rate * grid.period] * 2
+            scales = rate * grid.step, rate * grid.step, GOODS_SHARE * rate * grid.period
             for price, mean, square, slope, scale in zip(prices, means, squares, excess, scales, strict=True):
                 slope *= (price > 0) | (slope > 0)
                 mean += (1 - MEMORY) * (slope - mean)
@@ -62,6 +62,6 @@ class Ascent:
 
     def _rescale(self, prices: Rows) -> None:
         """With a deadline only the ratios of prices matter, and left alone they would all sink to 0."""
-        if total := float(self.relaxation.rent(prices) + prices.goods.sum() + prices.floor.sum()):
+        if total := float(self.relaxation.rent(prices) + prices.goods.sum()):
             for price in prices:
                 price *= DEADLINE_RATE * self._length * self.relaxation.trucks.count / total

@@ -47,4 +47,3 @@ def _candidates(encoding: Encoding, relaxation: Lagrangian, prices: Rows) -> Ite
         yield f"the crew of {dock_names(encoding, [each])}", 1, staffed == each
     for each in np.argsort(-np.bincount(product, prices.goods.sum(axis=1)))[:CANDIDATES].tolist():
         yield f"product {quoted(encoding.products[each])}", 2, product == each
-    yield "floor space", 3, np.ones(len(prices.floor), np.bool_)

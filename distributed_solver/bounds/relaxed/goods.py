@@ -5,8 +5,6 @@ small load. So there are also *covers*. A cover takes some outbound lines of a p
 there already. If the outbound ones then still lack `d` units, either they leave `d` units unloaded or other inbound
 lines bring them, and no line counts for more than `d`. Each outbound line has a cover of its own, and so have the
 first two that are due, the first three, and so on.
-
-One more row keeps what has come and not gone within the floor of all docks.
 """
 
 from collections.abc import Iterator
@@ -15,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...problem.day import UNLIMITED, Integers
+from ...problem.day import Integers
 from ..doors import NEVER, Floats
 from ..trucks import Trucks
 from ..tuning import COVERED_LINES, MOST_LINE_PAIRS, PIECES
-from .grid import Grid, added_up, so_far
+from .grid import Grid, so_far
 
 
 class Row(NamedTuple):
@@ -50,20 +48,6 @@ class Goods:
             np.cumsum([0, *(len(row.lines) for row in rows)]),
         )
         self._rows_of = csr_array(csr_array((np.ones(len(lines)), lines, edges), (len(rows), len(trucks.taken))).T)
-        self._mean_units = max(trucks.units.mean(), 1)
-        self.floor_use = np.where(trucks.inbound, 1, -1) * trucks.units / self._mean_units  # [truck]
-
-    def room(self, grid: Grid) -> Floats:
-        """[1, period]. The past may have overfilled a floor, and its goods on the way are left out.
-
-        On a day with breaks the floor has no price, since there a best schedule may lie between ticks.
-        """
-        day, real = self.trucks.day, self.trucks.real
-        if (day.capacity >= UNLIMITED).any() or len(real.breaks):
-            return np.zeros((0, grid.periods))
-        pins = real.pinned_goods[real.pinned_goods[:, 4] > 0]
-        pinned = added_up(grid.next_period(pins[:, 0]), pins[:, 3], grid.periods + 1)
-        return (np.maximum(day.capacity - real.stock.sum(axis=1), 0).sum() - so_far(pinned[None])) / self._mean_units
 
     def supply(self, grid: Grid) -> Floats:
         """[row, period]: opening stock and pinned visits. A cover leaves out what pinned visits load."""

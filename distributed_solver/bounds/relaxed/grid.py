@@ -17,7 +17,6 @@ class Rows(NamedTuple):
     doors: Floats  # [group, period], in steps of one door
     crews: Floats  # [dock with a roster, period], in steps of one person
     goods: Floats  # [row, period]
-    floor: Floats  # [1, period], of all docks together; empty where it has no price
 
 
 class Grid(NamedTuple):

@@ -47,7 +47,6 @@ class Lagrangian:
             np.outer([len(group.doors) for group in self.groups], steps).astype(np.float64),
             np.reshape(crew_time, (-1, grid.periods)),
             self.goods.supply(grid),
-            self.goods.room(grid),
         )
         cells = sum(limit.size for limit in self.limits) + trucks.count * grid.periods * bool(len(self.limits.goods))
         self.step_seconds = 1e-3 + 3e-8 * (len(single.truck) + 10 * len(several.truck) + cells)  # about, on one core
@@ -57,7 +56,7 @@ class Lagrangian:
 
     def bound(self, prices: Rows) -> float:
         """What the trucks pay for their cheapest options, less the price of all that is on offer."""
-        lasting = prices._replace(goods=from_then_on(prices.goods), floor=from_then_on(prices.floor))
+        lasting = prices._replace(goods=from_then_on(prices.goods))
         self._costs = [family.priced(lasting) for family in self.families]
         self._least = np.full(self.trucks.count, np.inf)
         for family, costs in zip(self.families, self._costs, strict=True):
@@ -83,8 +82,8 @@ class Lagrangian:
     def excess(self, temperature: float) -> Rows:
         """By how much those shares break each row."""
         used = [family.usage(*shares) for family, shares in zip(self.families, self._shares(temperature), strict=True)]
-        doors, crews, goods, floor = (sum(parts[1:], parts[0]) for parts in zip(*used, strict=True))
-        return Rows(*map(np.subtract, (doors, crews, so_far(goods), so_far(floor)), self.limits))
+        doors, crews, goods = (sum(parts[1:], parts[0]) for parts in zip(*used, strict=True))
+        return Rows(*map(np.subtract, (doors, crews, so_far(goods)), self.limits))
 
     def rent(self, prices: Rows) -> float:
         """The price of all doors and crews."""

@@ -22,7 +22,7 @@ class SingleVisits:
     """For a truck that makes one visit, an option is a group of doors and a range of starts.
 
     It has the cost of its first start, and pays for the time of a door and a crew that all its starts have in common.
-    For goods and floor space it pays the price at whichever end of its range is cheaper, so that the bound stays valid.
+    For goods it pays the price at whichever end of its range is cheaper, so that the bound stays valid.
     """
 
     def __init__(
@@ -49,8 +49,6 @@ class SingleVisits:
         self._working = np.reshape(working, (-1, grid.steps)) / grid.step  # the share of each step outside breaks
 
         self.moved = self.truck * (grid.periods + 1) + grid.next_period(np.where(inbound, ends + day.transfer, last))
-        self.stored = grid.next_period(np.where(inbound, ends + last - first + day.transfer, first))
-        self.floor_use = goods.floor_use[self.truck]
 
     def priced(self, prices: Rows) -> Floats:
         totals = self.grid.running_total(prices.doors).ravel()
@@ -61,8 +59,6 @@ class SingleVisits:
             costs += self.need * (totals[self.crew[1]] - totals[self.crew[0]])
         if prices.goods.any():
             costs += (self.goods @ prices.goods).ravel()[self.moved]
-        if prices.floor.any():
-            costs += self.floor_use * prices.floor[0][self.stored]
         return costs
 
     def usage(self, chosen: Integers, shares: Floats) -> Rows:
@@ -73,8 +69,7 @@ class SingleVisits:
             crews = grid.by_period(self._changes(self.crew, chosen, shares * self.need[chosen], staffed), self._working)
         if rows:
             goods = self.goods.T @ added_up(self.moved[chosen], shares, trucks * (grid.periods + 1)).reshape(trucks, -1)
-        floor = added_up(self.stored[chosen], shares * self.floor_use[chosen], grid.periods + 1)
-        return Rows(doors, crews, goods, floor[None])
+        return Rows(doors, crews, goods)
 
     def _changes(self, spans: Integers, chosen: Integers, amounts: Floats, rows: int) -> Floats:
         """[row, step]: amounts come at the first place of each span, and go at the second."""
@@ -137,11 +132,9 @@ class SeveralVisits:
         self.crews = CheapestTime(grid, no_crew, window, in_steps * (door_time - day.changeover * visits)[self.truck])
         self.need = (real.crew * is_staffed)[self.truck]
         self.owner, self.goods = _goods(trucks, goods, grid, self.truck, last)
-        self.stored = grid.next_period(np.where(trucks.inbound[self.truck], last + day.transfer, begins))
-        self.floor_use = goods.floor_use[self.truck]
 
     def priced(self, prices: Rows) -> Floats:
-        costs = self.cost + self.doors.priced(prices.doors) + self.floor_use * prices.floor.sum(axis=0)[self.stored]
+        costs = self.cost + self.doors.priced(prices.doors)
         if len(prices.crews):
             costs += self.need * self.crews.priced(prices.crews)
         return costs + (self.goods @ prices.goods.ravel())[self.owner]
@@ -150,8 +143,7 @@ class SeveralVisits:
         periods = self.grid.periods
         crews = self.crews.usage(chosen, shares * self.need[chosen]) if self.crews.rows else np.zeros((0, periods))
         moved = self.goods.T @ added_up(self.owner[chosen], shares, self.goods.shape[0])
-        floor = added_up(self.stored[chosen], shares * self.floor_use[chosen], periods + 1)
-        return Rows(self.doors.usage(chosen, shares), crews, moved.reshape(-1, periods + 1), floor[None])
+        return Rows(self.doors.usage(chosen, shares), crews, moved.reshape(-1, periods + 1))
 
 
 class CheapestTime:
