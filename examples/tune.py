@@ -44,10 +44,11 @@ def compare(tuned, days_of_a_size, seeds, results):
     """On days and seeds that the tuning never saw, and with a time limit that grows with the day."""
     days = [generate("shift", trucks=size, seed=100 + n) for size in (20, 40) for n in range(days_of_a_size)]
     protocol = {"seeds": range(10, 10 + seeds), "time_limit": "0.01/truck", "results": results, **ALONE}
-    rivals = {"IG": iterated_greedy, "FCFS": first_come, "SA": "sa", "tabu": "tabu"}
-    for algorithms, parameters in ((rivals, {}), ({"IG tuned": iterated_greedy}, tuned)):
-        if batch(days, algorithms=algorithms, parameters=parameters, **protocol).interrupted:
-            raise KeyboardInterrupt
+    # In one batch the contenders take turns, so a change in the machine's speed meets them all alike.
+    algorithms = {"tuned": iterated_greedy, "IG": iterated_greedy, "FCFS": first_come, "SA": "sa", "tabu": "tabu"}
+    parameters = {f"tuned.{name}": value for name, value in tuned.items()}
+    if batch(days, algorithms=algorithms, parameters=parameters, **protocol).interrupted:
+        raise KeyboardInterrupt
 
 
 def main():
