@@ -83,7 +83,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--against", type=Path, help="another checkout")
-    parser.add_argument("--days", type=int, default=4, help="of each set, evenly spread")
+    parser.add_argument("--days", type=int, default=3, help="of each set, evenly spread")
     parser.add_argument("--seconds", type=float, default=2.8, help="for a relaxation; exact methods get twice as long")
     parser.add_argument("--sets", nargs="+", help="only these")
     parser.add_argument("--each", action="store_true", help="also print each day's bounds")

@@ -9,7 +9,7 @@ from .causes import infeasibility
 from .counting.suppliers import suppliers_a_truck
 from .limits import FEATURES, MOST_SPLIT_OPTIONS, compact_constraints, refusal, split_options
 from .paper_day import is_paper_day_in_effect, without_restrictions
-from .proof import Formulation, Proof, Task
+from .proof import Budget, Formulation, Proof, Task
 from .trucks import Trucks
 from .tuning import (
     MANY_SUPPLIERS,
@@ -55,7 +55,7 @@ def proofs(task: Task, cutoffs: list[int]) -> Iterator[Proof]:
     """Ever better proofs, from each method in turn until one settles the day or the time is up."""
     proof = Proof(task.lower_bound)
     for method, share in _turns(task):
-        if proof.infeasible or proof.lower_bound >= min(cutoffs, default=math.inf) or task.seconds_left() <= 0:
+        if proof.infeasible or proof.lower_bound >= min(cutoffs, default=math.inf) or Budget(task).seconds_left() <= 0:
             return
         steps = method(task.part(share), cutoffs, proof)
         for proof in steps:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from ..problem.day import Plan
 from ..problem.encoding import Encoding
+from .tuning import OWED_SHARE
 
 Formulation = Literal["compact", "paper", "relaxed", "tree"]
 
@@ -34,6 +35,7 @@ class Task(NamedTuple):
     solver: str = "HIGHS"
     effort: float | None = None  # the relaxation's budget in seconds as reckoned from its size, so that it repeats
     threads: int = 1  # for the tree
+    overtime: float = 0  # seconds past the deadline for a relaxation that has had too little of the processor
 
     def seconds_left(self) -> float:
         return self.deadline - REPORTING_SECONDS - time.time()
@@ -50,9 +52,14 @@ class Budget:
     def __init__(self, task: Task) -> None:
         self.is_counted = task.effort is not None
         self._task, self._effort_left = task, math.inf if task.effort is None else task.effort
+        self._began = time.process_time()
 
     def seconds_left(self) -> float:
-        return self._effort_left if self.is_counted else self._task.seconds_left()
+        if self.is_counted:
+            return self._effort_left
+        left, overtime = self._task.seconds_left(), self._task.overtime
+        owed = OWED_SHARE * overtime - (time.process_time() - self._began)
+        return max(left, min(owed, left + overtime))
 
     def charge(self, seconds: float) -> None:
         """Record work that is reckoned to take this long. The clock needs no telling."""

@@ -17,7 +17,10 @@ KEPT_BYTES = str(2**27)
 
 
 class Prover:
-    """Raises `lower_bound` for `seconds`, looking only at schedules cheaper than `cutoff`. No method blocks."""
+    """Raises `lower_bound` for `seconds`, looking only at schedules cheaper than `cutoff`. No method blocks.
+
+    The other arguments are those of a `Task`.
+    """
 
     def __init__(
         self,
@@ -30,13 +33,14 @@ class Prover:
         solver: str = "HIGHS",
         effort: float | None = None,
         threads: int = 1,
+        overtime: float = 0,
     ) -> None:
-        self._deadline = time.monotonic() + seconds
+        self._deadline = time.monotonic() + seconds + overtime
         self._proof = Proof(lower_bound)
         self._silent = Event()
         self._outbox: SimpleQueue[Task | int | None] = SimpleQueue()
-        task = Task(encoding, time.time() + seconds, lower_bound, cutoff, formulation, solver, effort, threads)
-        self._outbox.put(task)
+        deadline = time.time() + seconds
+        self._outbox.put(Task(encoding, deadline, lower_bound, cutoff, formulation, solver, effort, threads, overtime))
         self._child = None
         try:
             self._child = spawn(__name__, OPENBLAS_NUM_THREADS="1", MALLOC_TOP_PAD_=KEPT_BYTES)

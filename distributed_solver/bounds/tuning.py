@@ -10,6 +10,7 @@ PROMISING_PAPER_TRUCKS = 300  # for prices on a paper day; on larger ones the se
 PROMISING_SPLIT_OPTIONS = 200_000  # 180 trucks of 33 units at 5 unlike docks
 MANY_SUPPLIERS = 3  # for each outbound truck; from here on, counting bounds a makespan better than prices do
 RELAXATION_SHARE = 0.25  # of the time, where a MILP follows
+OWED_SHARE = 0.2  # of its overtime: the CPU time that a relaxation gets even on a busy machine or after slow imports
 IDLE_AFTER = 2  # times the makespan's bound: a closure or break that begins so late is not expected to bind
 
 # Counting. Effort is counted in array entries or steps, so that the bound never depends on the clock.
@@ -31,6 +32,7 @@ TREE_FIRST_STEP, TREE_QUICK_TRIAL = 0.005, 1 / 100
 TREE_PATIENCE = 2.5  # seconds for a trial, at first
 TREE_PIVOTS_A_TURN = 2000  # about a hundredth of a second, which is how long a thread may have to wait for work
 FIRST_SCHEDULE_SHARE = 0.3  # of the MILP's time, where no schedule is known
+FIRST_SCHEDULE_SECONDS = 1  # on a small day, if one is found by then
 DIAGNOSIS_SECONDS = 5
 
 # The size of the relaxation

@@ -36,6 +36,7 @@ FEW_TRUCKS = 14
 RELAXED_SHARE, MOST_RELAXED_SECONDS = 0.35, 30.0  # of the time that is left: on two cores, an eighth of the processor
 EFFORT_A_MOVE = 1.5e-7  # seconds of it for each move of a counted run, which waits for it so that its bound repeats
 LEAST_EFFORT = 0.5
+SURELY_RELAXED_SECONDS = 6.0  # a run this long starts it even if setting up has left little time
 SECONDS_A_TRUCK = 0.003  # with less, its prices would not get past counting
 
 _SCOUTING_SECONDS = 0.3  # of search before a batch's MILP, for a cutoff
@@ -124,10 +125,14 @@ class Sidecar:
         if driver.deadline is None:
             self._start(_seconds_for(effort), cutoff, effort)
             return
-        seconds = min(RELAXED_SHARE * (driver.deadline - driver.now), MOST_RELAXED_SECONDS)
-        self._start(seconds if seconds >= SECONDS_A_TRUCK * len(driver.encoding.day.release) else 0, cutoff)
+        left = min(driver.deadline - driver.now, MOST_RELAXED_SECONDS / RELAXED_SHARE)
+        seconds = RELAXED_SHARE * left
+        if driver.deadline > SURELY_RELAXED_SECONDS:  # a slow start must not cost the run its bound
+            seconds = max(seconds, min(LEAST_SECONDS, left))
+        is_enough = seconds >= SECONDS_A_TRUCK * len(driver.encoding.day.release)
+        self._start(seconds if is_enough else 0, cutoff, overtime=left - seconds)
 
-    def _start(self, seconds: float, cutoff: int | None, effort: float | None = None) -> None:
+    def _start(self, seconds: float, cutoff: int | None, effort: float | None = None, overtime: float = 0) -> None:
         self._due, self._told = False, cutoff
         if self._formulation and seconds >= LEAST_SECONDS:
             encoding, bound = self._driver.encoding, self._counted.bound
@@ -139,6 +144,7 @@ class Sidecar:
                 formulation=_given(cutoff, self._formulation),
                 effort=effort,
                 threads=self._threads(),
+                overtime=overtime,
             )
 
     def _threads(self) -> int:

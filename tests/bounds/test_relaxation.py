@@ -1,5 +1,6 @@
 """The relaxation, in this process and with a counted budget."""
 
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from hypothesis import strategies as st
 from distributed_solver import Dock, Instance, Truck, generate, read_instance
 from distributed_solver.bounds.causes import infeasibility
 from distributed_solver.bounds.counting import counting_bound
+from distributed_solver.bounds.methods import proofs
+from distributed_solver.bounds.proof import Task
 from distributed_solver.bounds.relaxed.grid import Rows
 from distributed_solver.bounds.relaxed.lagrangian import Lagrangian
 from distributed_solver.bounds.trucks import Trucks
@@ -108,3 +111,10 @@ def test_every_term_has_a_bound_by_itself():
 def test_no_bound_is_above_a_known_schedule():
     for instance, best in list(real_references("corners", "tardiness"))[::2]:
         assert relaxed(instance, 0.04)[0] <= best, instance.name
+
+
+def test_a_relaxation_whose_time_went_on_starting_up_still_gets_some_of_the_processor():
+    encoding = encode(real_day("shift", seed=1, trucks=30)[0])
+    late = Task(encoding, time.time() - 1, counting_bound(encoding).cost, None, "relaxed")
+    assert list(proofs(late, [])) == []
+    assert list(proofs(late._replace(overtime=300), []))[-1].lower_bound > late.lower_bound

@@ -11,12 +11,19 @@ import numpy as np
 from ...problem.day import Integers, Plan
 from ...problem.encoding import Encoding, encode
 from ..causes import crowded_floor, no_way_through, remedy, surplus_without_room, with_a_sure_remedy
-from ..limits import LONGEST_HORIZON, highest_trial, serial_cost, serial_horizon
+from ..limits import LONGEST_HORIZON, compact_constraints, highest_trial, serial_cost, serial_horizon
 from ..paper_day import without_restrictions
 from ..proof import Budget, Proof, Task
 from ..trials import Trials
 from ..trucks import Trucks
-from ..tuning import DIAGNOSIS_SECONDS, FIRST_SCHEDULE_SHARE, MILP_FIRST_STEP, MILP_QUICK_TRIAL
+from ..tuning import (
+    DIAGNOSIS_SECONDS,
+    FIRST_SCHEDULE_SECONDS,
+    FIRST_SCHEDULE_SHARE,
+    MILP_FIRST_STEP,
+    MILP_QUICK_TRIAL,
+    PROMISING_MILP_CONSTRAINTS,
+)
 from ..words import listed
 from .compact import compact_model
 from .model import Model, Outcome, exact_plan, solve_model, trusted, values
@@ -49,8 +56,12 @@ class MilpBound:
             return min([highest + 1, *self.cutoffs]) - 1
 
         is_compact = self.task.formulation != "paper"
-        if is_compact and not self.cutoffs and self.bound <= highest:
-            yield from self._attempt(highest, FIRST_SCHEDULE_SHARE * self.task.seconds_left(), is_exact=True)
+        # On a small day any first schedule will do, since the trials below it are far quicker than this loose model.
+        is_small = compact_constraints(self.trucks) <= PROMISING_MILP_CONSTRAINTS
+        for most_seconds in (FIRST_SCHEDULE_SECONDS, math.inf) if is_small else (math.inf,):
+            if is_compact and not self.cutoffs and self.bound <= highest:
+                seconds = min(FIRST_SCHEDULE_SHARE * self.task.seconds_left(), most_seconds)
+                yield from self._attempt(highest, seconds, is_exact=True)
         # On a paper day most trials have no schedule even with fractions of units, where there is far less to branch
         # on. And asking only whether there is one is quicker than asking for the shortest. So that comes first.
         is_paper_day = without_restrictions(self.task.encoding) is not None
