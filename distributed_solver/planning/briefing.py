@@ -11,6 +11,7 @@ from .lateness import cause_line, why_late, why_unavoidable
 from .review import TOP_CAUSES, WEAK_BOUND, Review, is_gap_wide
 
 _MOST_LATE_TRUCKS, _MOST_NEW_TIMES, _MOST_NOTICES = 10, 20, 10
+_MOST_TRUCKS_EXPLAINED = 20_000  # for more, that takes longer than a usual time limit
 
 
 def briefing(instance: Instance, schedule: Schedule) -> list[str]:
@@ -18,6 +19,7 @@ def briefing(instance: Instance, schedule: Schedule) -> list[str]:
     if not schedule.visits:
         return []
     review = Review(instance, schedule)
+    explains = len(instance.fleet) <= _MOST_TRUCKS_EXPLAINED or all(t.due is None for t in instance.fleet.values())
     sections = {
         "wide gap": [WEAK_BOUND] * is_gap_wide(instance, cost(instance, schedule.visits), schedule.lower_bound),
         **{
@@ -25,9 +27,9 @@ def briefing(instance: Instance, schedule: Schedule) -> list[str]:
             for title, lines in review.notices.items()
         },
         "turnaround": _turnaround(review),
-        "unavoidable": _unavoidable(review),
-        "top causes": _causes(review),
-        "late trucks": _late_trucks(review),
+        "unavoidable": _unavoidable(review) if explains else [],
+        "top causes": _causes(review) if explains else [],
+        "late trucks": _late_trucks(review) if explains else ["too many trucks to explain here; a page or workbook does"],
         "changes": _changes(review),
     }
     return [

@@ -130,17 +130,6 @@ def as_real(day: Day) -> Real:
     )
 
 
-def closed_by_door(day: Day) -> Integers:
-    """`Real.closed` with a row for each door in place of EVERY_DOOR. Its size grows with the number of doors."""
-    closed = as_real(day).closed
-    dock, side, door = closed.T[:3]
-    copies = np.where(door == EVERY_DOOR, day.doors[side, dock], 1)
-    rows = np.repeat(closed, copies, axis=0)
-    number = np.arange(len(rows)) - np.repeat(np.cumsum(copies) - copies, copies)
-    rows[:, 2] = np.where(rows[:, 2] == EVERY_DOOR, number, rows[:, 2])
-    return rows
-
-
 def ends_with_breaks(breaks: Integers, dock: Integers, start: Integers, work: Integers) -> Integers:
     """When each visit ends, if it starts outside a break and its `work` stops for each of `Real.breaks`."""
     end = start + work

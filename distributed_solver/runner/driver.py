@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import timedelta
 
+from ..problem.day import Day
 from ..problem.encoding import Encoding
 from ..results.result import Result
 from .islands import Islands
@@ -20,6 +21,11 @@ _LEAST_SEARCH = 0.5  # seconds, or half the limit: what the search gets even if 
 _GRACE_FOR_EPOCHS = 0.3  # seconds past the deadline to wait for epochs that are still out
 _GRACE_FOR_FIRST_SCHEDULE = 2.0
 _SECONDS_TO_JUDGE_PACE = 0.5
+_SECONDS_A_LINE_FOR_A_START = 4e-5  # where floors are tight; otherwise it is a tenth of that
+
+
+def seconds_for_a_start(day: Day) -> float:
+    return _SECONDS_A_LINE_FOR_A_START * len(day.line_units)
 
 
 @dataclass
@@ -50,7 +56,7 @@ class Driver:
 
     @property
     def is_searching(self) -> bool:
-        grace = _GRACE_FOR_EPOCHS if self.islands.best else _GRACE_FOR_FIRST_SCHEDULE
+        grace = _GRACE_FOR_EPOCHS if self.islands.best else _GRACE_FOR_FIRST_SCHEDULE + seconds_for_a_start(self.encoding.day)
         if self.run.settings.plugin:
             grace = GRACE + _GRACE_FOR_EPOCHS
         is_late = self.deadline is not None and self.now > self.deadline + grace

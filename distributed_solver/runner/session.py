@@ -21,6 +21,7 @@ class Session:
     interrupted: Callable[[], bool]
     notify: Callable[[str], None] = logging.getLogger("distributed_solver").warning
     clock: Clock = field(default_factory=Clock)
+    expect_slow_end: Callable[[float], None] = lambda seconds: None
 
 
 def load_kernels(workers: Workers, session: Session) -> None:

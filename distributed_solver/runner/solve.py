@@ -13,7 +13,7 @@ from ..problem.instance import Instance, with_objective
 from ..problem.schedule import Schedule
 from ..problem.values import as_objective
 from ..results.result import Result
-from .driver import Driver
+from .driver import Driver, seconds_for_a_start
 from .interrupts import Interrupts
 from .milp import Sidecar
 from .outputs import Outputs, StrPath
@@ -26,6 +26,8 @@ from .start import starting_point
 from .verdict import Verdict
 
 Watcher = Callable[[Driver], None]
+
+_NOTICEABLE_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -59,15 +61,29 @@ def solve(
     results: StrPath | None = None,
     on_improvement: Callable[[Result], object] | None = None,
 ) -> Result:
-    """Search for the cheapest schedule, for `time_limit` seconds (10 by default) or `iterations` moves an island.
+    """Search for the cheapest schedule. Ctrl-C ends the search, and the result so far comes back as `interrupted`.
 
-    With `iterations`, the same `seed` and `islands` give the same visits on any number of `workers`. The result is
-    never worse than `initial`. Nothing is written unless `output` names files or `results` a store.
-    `algorithm` is one of ours, or your own: "FILE.py:NAME", "MODULE:NAME", or the function or class itself.
-    `objective` replaces the instance's own. `on_improvement` is called in this thread with the result so far,
-    whenever the best schedule gets cheaper.
+    Args:
+        instance: The day.
+        time_limit: Wall-clock seconds, 10 by default. Text such as `"0.05/truck"` scales with the day.
+        iterations: Moves for each island, instead of a time limit. The same `seed` and `islands` then give the same
+            visits on any number of `workers`.
+        algorithm: One of ours, or your own: `"FILE.py:NAME"`, `"MODULE:NAME"`, or the function or class itself.
+        parameters: The algorithm's own, by name.
+        seed: Governs every random choice.
+        islands: Chains in the run. The default is one for each worker, or 4 with `iterations`.
+        topology: Which islands send solutions to which: `"ring"`, `"full"` or `"none"`.
+        milp: Whether to prove a better bound beside the search than counting gives.
+        objective: Weights by term, which replace the day's own.
+        workers: How many CPUs to use. The default is all, and 1 runs without Ray.
+        address: A Ray cluster to join.
+        initial: A valid schedule or its file. The search starts from it, and the result is never worse.
+        output: Files to write the schedule to. Without these or `results`, nothing is written.
+        results: A store to add the run to: a folder or an `s3://` address.
+        on_improvement: Called in this thread with the result so far, whenever the best schedule gets cheaper.
 
-    Ctrl-C ends the search, and the result so far comes back as `interrupted`. Bad input raises `InputError`.
+    Raises:
+        InputError: For a bad argument, or an output that cannot be written.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as read_instance gives, not {type(instance).__name__}")
@@ -87,7 +103,7 @@ def solve(
     with Interrupts() as interrupts:
         outputs = Outputs([output] if isinstance(output, str | os.PathLike) else output, results)
         request = Request(with_objective(instance, weights), settings, outputs, initial, workers, address)
-        result = solve_in(Session(interrupts.caught), request, _improvements_to(on_improvement))
+        result = solve_in(Session(interrupts.caught, expect_slow_end=interrupts.expect_slow_end), request, _improvements_to(on_improvement))
     interrupts.pass_on_termination()
     if outputs.errors:
         raise outputs.errors[0]
@@ -104,6 +120,8 @@ def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
         session.notify(note)
     settings.require_able(instance)
     encoding = encode(instance)
+    reserve = outputs.seconds_to_reserve(encoding.day)
+    _warn_of_a_huge_day(session, encoding.day, settings.time_limit, reserve)
     run = Run(settings, initial=encoding.plan(start) if start.visits else None, earlier=earlier)
     with _workers_for(session, request, encoding.day) as workers:
         driver = Driver(session, workers, run, encoding, Verdict.by_counting(encoding))
@@ -111,7 +129,7 @@ def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
             if driver.verdict.infeasible and not run.initial:
                 milp.explain_infeasibility()
             else:
-                driver.start(reserve=outputs.seconds_to_reserve(encoding.day))
+                driver.start(reserve)
                 watch(driver)
                 while driver.is_searching:
                     driver.step()
@@ -127,6 +145,18 @@ def solve_in(session: Session, request: Request, watch: Watcher) -> Result:
         session.notify(run.failure.traceback)
     outputs.save(result)
     return result
+
+
+def _warn_of_a_huge_day(session: Session, day: Day, time_limit: float | None, reserve: float) -> None:
+    """`reserve` is what checking and saving take, beyond the moment that a run may always overstay."""
+    start = seconds_for_a_start(day)
+    if reserve + start > _NOTICEABLE_SECONDS:
+        session.expect_slow_end(reserve + start)
+        if time_limit is not None and (needed := session.clock.now() + start + reserve) > time_limit:
+            session.notify(
+                f"The time limit of {time_limit:g} s may not hold: a day of {len(day.release):,} trucks can take "
+                f"{needed:.0f} s for a first schedule and for checking and saving it. The run ends as soon as it can."
+            )
 
 
 def _workers_for(session: Session, request: Request, day: Day) -> Workers:

@@ -165,7 +165,7 @@ class Decoder:
         complete(s, wished._replace(door=0 * wished.door - 1))
         if loads and ((s.portion[wished.portion] != wished.units).any() or not _is_balanced(s)):
             raise InputError("loads has more of a product leave a dock than can come to it")
-        return best_plan(s) if dispatch_with_care(s) or decode(s, False, True) else None
+        return best_plan(s) if dispatch_with_care(s) or decode(s, True, True) else None
 
     def _time(self, order: Sequence[int], keep: bool) -> bool:
         _count_call()

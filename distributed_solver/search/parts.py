@@ -87,7 +87,7 @@ def join(day: Day, states: Sequence[State]) -> State:
     later *= solution.visit // len(day.capacity) >= day.inbound_count
     solution = solution._replace(start=solution.start + later, end=solution.end + later)
     once = np.unique(solution.visit, return_index=True)[1]  # parts by product share visits
-    profiles, trucks, prices = (np.max([state.weights[field] for state in states], axis=0) for field in range(3))
+    profiles, trucks, prices = (np.max(each, axis=0) for each in zip(*(s.weights[:3] for s in states), strict=True))
     return replace(
         leader,
         solution=solution.select(once, np.arange(len(solution.portion))),

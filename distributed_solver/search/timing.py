@@ -1,11 +1,10 @@
-"""What all methods know of time. The functions of a visit serve shops and the published algorithms, on paper days.
+"""What all methods know of time, without Numba. The functions of a visit serve shops and the published algorithms.
 
 Each takes a `Day`, or any struct that has its times. The engine's own, for every rule, are in solution/visits.py.
 """
 
 from typing import Any
 
-from ..jit import kernel
 from ..problem.day import Day, as_real
 
 INBOUND, OUTBOUND = 0, 1
@@ -19,15 +18,6 @@ def visit_lengths(day: Any, units: Any) -> Any:
 def earliest_starts_after(day: Any, end: Any) -> Any:
     """At a door whose last visit ends at `end`."""
     return end + day.changeover
-
-
-visit_length, earliest_start_after = kernel(visit_lengths), kernel(earliest_starts_after)  # for compiled callers
-
-
-@kernel
-def cost_with(cost: int, end: int) -> int:
-    """The cost of a schedule that gains a visit which ends at `end`."""
-    return max(cost, end)
 
 
 def is_makespan_only(day: Day) -> bool:

@@ -1,6 +1,7 @@
 """What a batch runs: the contenders and seeds, the variants of each day, and the keys by which runs are known again."""
 
 import hashlib
+import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,6 +15,7 @@ from ...problem.errors import InputError
 from ...problem.instance import DOCK_FIELDS, SETTINGS, Instance
 from ...problem.text import listed, printable, quoted, shortened, suggestion
 from ...results.known import StoredCode
+from ...search.algorithms import ALGORITHMS
 from ...search.algorithms.protocol import Algorithm
 from ..plugins.forms import Plugin
 from ..settings import AnyAlgorithm, Settings, checked_algorithm, checked_settings, whole_number
@@ -194,6 +196,11 @@ def _owners(entrants: Sequence[_Entrant], given: str) -> tuple[str, list[int]]:
     if owners := owners or [index for index in everyone if owner in entrants[index].names]:
         return name, owners
     known = list(dict.fromkeys(entrant.label or entrant.method.name for entrant in entrants))
+    is_misspelt = owner in ALGORITHMS or suggestion(owner, known)
+    if {} in declared and not is_misspelt:  # a user's method that lists no parameters takes any name
+        note = f"Note: the batch has no algorithm {quoted(owner)}, so {quoted(given)} is the name of a parameter."
+        logging.getLogger("distributed_solver").warning(note)
+        return given, everyone
     hint = suggestion(owner, known) or f"; it has {printable(', '.join(known))}"
     raise InputError(f"the parameter {quoted(given)}: the batch has no algorithm {quoted(owner)}{hint}")
 

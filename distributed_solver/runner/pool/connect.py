@@ -3,6 +3,7 @@
 import os
 import secrets
 import socket
+from importlib.util import find_spec
 from urllib.parse import urlsplit
 
 _OBJECT_STORE_BYTES_PER_CPU = 80 * 2**20
@@ -52,6 +53,8 @@ def start_private_ray(cpus: int, folder: str) -> None:
 
 def join_cluster(address: str) -> None:
     os.environ.setdefault("RAY_ENABLE_UV_RUN_RUNTIME_ENV", "0")
+    if address.startswith("ray://") and not find_spec("grpc"):
+        raise ValueError("a ray:// address needs the extra `cluster`: run pip install '.[cluster]' in the checkout")
     if address != "auto":
         _knock(address)
     import ray

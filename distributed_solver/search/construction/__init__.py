@@ -15,31 +15,27 @@ from .by_product import split_by_product
 from .by_truck import split_by_truck
 from .dispatch import dispatch
 
-_CAUTIONS = (0.0, 0.35, 0.6, 0.85, 1.0)  # tried in turn, until no floor overflows
+_CAUTIONS = (0.0, 0.35, 0.6, 1.0)  # tried in turn, until no floor gets stuck
 
 
 def construct(s: Workspace, day: Day, random: np.random.Generator, by_product: bool) -> float:
     """Leave a solution in the workspace, and give its cost: infinity if it is not valid, as on a tight floor.
 
-    A product that is kept at one dock never waits for another's goods, which suits a makespan and a tight floor. A
-    truck that is kept at one dock leaves sooner. The other way is tried if the one asked for fails.
+    Keeping each product at one dock suits a makespan, and keeping each truck at one suits a sum. Where the way asked
+    for gets a floor stuck, the split that spares floors is tried.
     """
-    for keeps_products in (by_product, not by_product)[: s.dock_count]:
-        complete(s, split_by_product(s, day, random) if keeps_products else EMPTY)
-        if dispatch_with_care(s):
+    for spares_floors in (False, True)[: s.dock_count]:
+        given = split_by_product(s, day, random) if by_product and not spares_floors else EMPTY
+        complete(s, given, spares_floors)
+        may_be_cautious = by_product or spares_floors or s.dock_count == 1
+        if dispatch_with_care(s) if may_be_cautious else dispatch(s, 0.0):
             return int(s.now["exact_cost"])
-    return int(s.now["exact_cost"]) if decode(s, False, True) else math.inf
+    return int(s.now["exact_cost"]) if decode(s, True, True) else math.inf
 
 
 def dispatch_with_care(s: Workspace) -> bool:
     """Says whether that gave a valid schedule."""
-    numbers = visit_numbers(s)
-    wishes = s.visit["start"][numbers]
-    for caution in _CAUTIONS if s.has_floors else _CAUTIONS[:1]:
-        s.visit["start"][numbers] = wishes
-        if dispatch(s, caution):
-            return True
-    return False
+    return any(dispatch(s, caution) for caution in _CAUTIONS[: None if s.has_floors else 1])
 
 
 def construct_on_enough_docks(s: Workspace, day: Day, random: np.random.Generator, by_product: bool) -> int:
@@ -69,12 +65,12 @@ def construct_on_enough_docks(s: Workspace, day: Day, random: np.random.Generato
     return useful
 
 
-def complete(s: Workspace, given: Solution) -> None:
+def complete(s: Workspace, given: Solution, spares_floors: bool = False) -> None:
     """Keep what is `given`, place all other units, and have each new visit wish to start at its truck's release."""
     load_solution(s, given)
     wishes = s.truck["release"] + (np.arange(s.truck_count) >= s.inbound_count)
     s.order["visit"][: s.truck_count] = np.argsort(wishes, kind="stable")
-    split_by_truck(s)
+    split_by_truck(s, spares_floors)
     new = np.setdiff1d(visit_numbers(s), given.visit, assume_unique=True)
     s.visit["start"][new] = s.visit["end"][new] = wishes[new // s.dock_count]
     s.visit["door"][new], s.visit["hold"][new] = ANY_DOOR, 0

@@ -1,4 +1,4 @@
-"""A split of the loads that gives each truck few stops, and then balances the docks."""
+"""A split of the loads that is made truck by truck, and then balances the docks."""
 
 from ...jit import entry, kernel
 from ...jit.bitsets import has, lowest, rest
@@ -9,15 +9,23 @@ from ..solution.workspace import NOBODY, Workspace
 
 _NETTING = 1.0  # what a unit that evens out a dock's stock is worth, beside one that merely saves a visit
 _CROWDING = 0.5  # what a visit's length of work at each door costs, in truckloads
+_FULLNESS = 20.0  # the same for a full floor
 
 
 @entry
-def split_by_truck(s: Workspace) -> None:
-    """Place all units that have no dock yet, taking the trucks as `order` lists them."""
+def split_by_truck(s: Workspace, spares_floors: bool) -> None:
+    """Place all units that have no dock yet, taking the trucks as `order` lists them.
+
+    Each truck makes as few stops as it can. With `spares_floors` it first goes wherever its goods are waiting or are
+    waited for, and takes the rest to an empty floor. That makes more stops, but no goods lie longer than they must.
+    """
     for index in range(2 * s.dock_count):
         s.path[index] = 0  # here the units that each side of each dock has so far
+        s.dock[index // 2].level = s.dock[index // 2].opening
     for index in range(s.truck_count):
-        while _add_visit(s, s.order[index].visit):
+        if spares_floors:
+            _even_out(s, s.order[index].visit)
+        while _add_visit(s, s.order[index].visit, spares_floors):
             pass
     for product in range(s.product_count):
         for dock in range(s.dock_count):
@@ -34,7 +42,30 @@ def _unplaced(s: Workspace, line: int) -> int:
 
 
 @kernel
-def _add_visit(s: Workspace, index: int) -> bool:
+def _even_out(s: Workspace, index: int) -> None:
+    truck = s.truck[index]
+    for anywhere in range(2):
+        for line in range(truck.first_line, truck.end_line):
+            docks = s.line[line].allowed & (-1 if anywhere else truck.docks)
+            while docks:
+                dock, docks = lowest(docks), rest(docks)
+                _place(
+                    s, line, dock, min(_unplaced(s, line), -truck.flow * s.profile[profile_of(s, line, dock)].balance)
+                )
+
+
+@kernel
+def _place(s: Workspace, line: int, dock: int, units: int) -> None:
+    if units > 0:
+        truck, profile = s.line[line].truck, s.profile[profile_of(s, line, dock)]
+        s.path[2 * dock + (truck >= s.inbound_count)] += units if s.truck[truck].flow else int(s.truckload)
+        s.dock[dock].level -= max(0, profile.balance)
+        change_portion(s, line, dock, units)
+        s.dock[dock].level += max(0, profile.balance)
+
+
+@kernel
+def _add_visit(s: Workspace, index: int, spares_floors: bool) -> bool:
     """Go to the dock that takes most of what is left, and lacks or has those goods, and is least crowded."""
     truck, side, chosen, best = s.truck[index], index >= s.inbound_count, NOBODY, -1e300
     for dock in range(s.dock_count):
@@ -47,14 +78,15 @@ def _add_visit(s: Workspace, index: int) -> bool:
         if covered:
             crowding = _CROWDING * s.path[2 * dock + side] / s.group[2 * dock + side].doors
             worth = covered + _NETTING * netted - crowding + s.truckload * (0.2 * uniform(s) + has(truck.docks, dock))
+            if spares_floors and truck.flow > 0:
+                worth -= _FULLNESS * s.truckload * s.dock[dock].level / max(1, s.dock[dock].capacity)
             if worth > best:
                 chosen, best = dock, worth
     if chosen == NOBODY:
         return False
     for line in range(truck.first_line, truck.end_line):
-        if has(s.line[line].allowed, chosen) and _unplaced(s, line):
-            s.path[2 * chosen + side] += _unplaced(s, line) if truck.flow else int(s.truckload)
-            change_portion(s, line, chosen, _unplaced(s, line))
+        if has(s.line[line].allowed, chosen):
+            _place(s, line, chosen, _unplaced(s, line))
     return True
 
 

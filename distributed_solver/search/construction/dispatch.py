@@ -10,18 +10,19 @@ from ..timetable.stock import available_from, lacking, space_of
 from ..timing import INBOUND, NEVER, OUTBOUND
 
 _WINDOW, _WIDE_WINDOW = 512, 16_384  # the waiting trucks that are looked at: usually, and when none of those can go
+_MOST_WIDE_LOOKS = 200
 
 
 @entry
 def dispatch(s: Workspace, caution: float) -> bool:
-    """Give every visit a door and a time, serving them by their wishes. Says whether the schedule is valid.
+    """Give every visit a door and a time, serving them by their wishes. Says whether that gave a valid schedule.
 
     A floor that fills with goods for which no truck is complete is stuck. So once less than the share `caution` of
     it is free, inbound trucks are chosen by how near they bring an outbound truck to leaving.
     """
     clear_day(s)
     _line_up(s)
-    window = _WINDOW
+    window, wide_looks = _WINDOW, 0
     while s.now.served < s.now.visits:
         index = _next_group(s)
         if s.group[index].clock < NEVER:
@@ -30,11 +31,11 @@ def dispatch(s: Workspace, caution: float) -> bool:
         elif s.now.next_pinned < s.pinned_count:
             serve_pinned(s, s.pinned_goods[s.now.next_pinned].time, True)
             _wake_groups(s)
-        elif window == _WINDOW and not s.now.forced:
-            window = _WIDE_WINDOW
+        elif window == _WINDOW and wide_looks < _MOST_WIDE_LOOKS:
+            window, wide_looks = _WIDE_WINDOW, wide_looks + 1
             _wake_groups(s)
         else:
-            _force(s)
+            return False
     serve_pinned(s, NEVER, True)
     judge(s, s.trial_order, s.now.visits)
     adopt_times(s, s.trial_order, s.now.visits)
@@ -75,7 +76,7 @@ def _serve_one(s: Workspace, index: int, caution: float, window: int) -> bool:
         serve_pinned(s, group.clock, True)
         free = s.door[first_free_door(s, group)].free
         is_careful = index % 2 == INBOUND and s.stock[space_of(s, dock)].units < caution * s.dock[dock].capacity
-        v = _most_wanted(s, dock, free, window, True) if is_careful else _soonest(s, group, free, window)
+        v = _most_wanted(s, dock, free, window) if is_careful else _soonest(s, group, free, window)
     if v == NOBODY:
         group.clock = NEVER
         return False
@@ -133,13 +134,13 @@ def _soonest(s: Workspace, group: Row, free: int, window: int) -> int:
 
 
 @kernel
-def _most_wanted(s: Workspace, dock: int, free: int, window: int, must_fit: bool) -> int:
-    if _rate_products(s, dock, window) and must_fit:
+def _most_wanted(s: Workspace, dock: int, free: int, window: int) -> int:
+    if _rate_products(s, dock, window):
         return NOBODY
     chosen, best, v = NOBODY, -1.0, s.group[2 * dock + INBOUND].pending
     while v != NOBODY and window:
         visit = s.visit[v]
-        if not (must_fit and must_wait(s, visit, True)):
+        if not must_wait(s, visit, True):
             worth = 1e-9
             for line in range(s.truck[visit.truck].first_line, s.truck[visit.truck].end_line):
                 wanted = s.wanted[s.line[line].product]
@@ -176,16 +177,3 @@ def _rate_products(s: Workspace, dock: int, window: int) -> bool:
 def _lacking(s: Workspace, line: int, dock: int) -> int:
     units = s.portion[line * s.dock_count + dock]
     return units and lacking(s.stock[profile_of(s, line, dock)], units)
-
-
-@kernel
-def _force(s: Workspace) -> None:
-    """Nothing can go, so overfill each stuck floor, or else load goods that are not there, for the search to mend."""
-    forced = s.now.forced
-    for side in range(2):
-        for dock in range(s.dock_count if s.now.forced == forced else 0):
-            group = s.group[2 * dock + side]
-            if group.pending != NOBODY:
-                free = s.door[first_free_door(s, group)].free
-                _serve(s, s.visit[_most_wanted(s, dock, free, _WINDOW, False) if side == INBOUND else group.pending])
-                s.now.forced += 1

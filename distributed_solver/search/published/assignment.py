@@ -1,7 +1,8 @@
 """Figs. 1 and 2: the greedy first solution, and from the receiving, shipping and dock sequences to a schedule."""
 
 from ...jit import Column, kernel
-from ..timing import INBOUND, NEVER, OUTBOUND, cost_with
+from ..paper_kernels import cost_with
+from ..timing import INBOUND, NEVER, OUTBOUND
 from .resources import clear_doors, clear_stock, end_of
 from .routing import fits, free_floors, is_satisfied, receive, ship
 from .workspace import NONE, Workspace

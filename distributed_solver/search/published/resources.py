@@ -1,7 +1,8 @@
 """What a visit may have to wait for: other visits, a door, goods and floor space."""
 
 from ...jit import kernel
-from ..timing import NEVER, earliest_start_after
+from ..paper_kernels import earliest_start_after
+from ..timing import NEVER
 from .workspace import GAPS, NONE, Workspace
 
 _MOST_ROUNDS = 16  # of passing delays on, after which they count as a deadlock

@@ -5,7 +5,8 @@ that are equally early it takes the first in the dock sequence.
 """
 
 from ...jit import kernel
-from ..timing import INBOUND, NEVER, OUTBOUND, visit_length
+from ..paper_kernels import visit_length
+from ..timing import INBOUND, NEVER, OUTBOUND
 from .resources import (
     end_of,
     first_opening,

@@ -6,7 +6,8 @@ longest path through each place is known exactly.
 
 from ...jit import Row, entry, kernel
 from ...jit.rng import below, uniform
-from ..timing import NEVER, earliest_start_after
+from ..paper_kernels import earliest_start_after
+from ..timing import NEVER
 from .graph import NOBODY, Graph, drive, find_starts, find_tails, keep_if_best, sort_by_start, tail_before
 
 _CANDIDATES = 4  # critical visits tried in a step

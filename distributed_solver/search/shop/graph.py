@@ -10,7 +10,8 @@ import numpy as np
 
 from ...jit import Column, Row, by_reference, entry, kernel, record, table
 from ...problem.day import Day
-from ..timing import NEVER, OUTBOUND, cost_with, earliest_start_after
+from ..paper_kernels import cost_with, earliest_start_after
+from ..timing import NEVER, OUTBOUND
 from .reduction import Shop
 
 NOBODY = -1

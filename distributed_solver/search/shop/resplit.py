@@ -5,7 +5,8 @@ Once every truck has come and none has another stop to make, only the sum of a d
 
 from ...jit import Row, entry, kernel
 from ...jit.rng import below, exponential
-from ..timing import NEVER, earliest_start_after
+from ..paper_kernels import earliest_start_after
+from ..timing import NEVER
 from .graph import MOST_RESPLIT, NOBODY, Graph, find_starts, find_tails, keep_if_best, sort_by_start
 
 _SECOND_HALF = 1 << MOST_RESPLIT // 2  # where its subsets begin

@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from ...problem.day import Integers
 
 ALL_DOCKS = -1  # as a bit mask
@@ -28,6 +30,6 @@ class Solution(NamedTuple):
     portion: Integers  # line * dock_count + dock
     units: Integers
 
-    def select(self, visits: Integers, portions: Integers) -> "Solution":
+    def select(self, visits: np.ndarray, portions: np.ndarray) -> "Solution":
         """Only these rows."""
         return Solution(*(column[visits] for column in self[:5]), *(column[portions] for column in self[5:]))

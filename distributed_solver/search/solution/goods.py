@@ -41,7 +41,7 @@ def _classes(day: Day, real: Real) -> tuple[np.ndarray, np.ndarray]:
     supply, demand = (np.bincount(day.line_product, day.line_units * side, products) for side in (~outbound, outbound))
     _, _, pinned_product, pinned_units, _ = real.pinned_goods.T
     all_demand = demand + np.bincount(pinned_product, -pinned_units.clip(None, 0), products)
-    is_plentiful = ((real.stock >= all_demand) | ~day.handles).all(0)
+    is_plentiful = np.logical_and.reduce((real.stock >= all_demand) | ~day.handles)
     is_simple = (np.bincount(pinned_product, minlength=products) == 0) & (real.stock >= 0).all(0)
     stock = real.stock.sum(0)
     is_precedence = (customers == 1) & (stock + supply == demand) | (suppliers == 1) & (stock == 0)
