@@ -1,4 +1,4 @@
-"""Runs the commands that the benchmarks measure, and finds the instances and tools that they use."""
+"""Runs the commands that the benchmarks measure."""
 
 import hashlib
 import os
@@ -17,8 +17,6 @@ from platformdirs import user_cache_path
 from distributed_solver import query
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-SHARED = CHECKOUT.parent / "shared"
-TOOLS = SHARED / "tools"
 
 
 class Finished(NamedTuple):
@@ -30,15 +28,14 @@ class Finished(NamedTuple):
 
 
 def environment():
-    """`offline` moves HOME, and with it the folder of compiled kernels, unless that is named."""
+    """No run joins a cluster, and all use one folder of compiled kernels."""
     defaults = {"DISTRIBUTED_SOLVER_CACHE": str(user_cache_path("distributed-solver"))}
     return defaults | {name: value for name, value in os.environ.items() if name != "RAY_ADDRESS"}
 
 
 def solver_command(*arguments):
-    """Our command line, where only loopback exists if `offline` is at hand. Our own Ray contacts nobody either way."""
-    offline = [TOOLS / "offline"] if (TOOLS / "offline").exists() else []
-    return [*map(str, [*offline, Path(sys.executable).with_name("distributed-solver"), *arguments])]
+    """Its private Ray contacts nobody."""
+    return [*map(str, [Path(sys.executable).with_name("distributed-solver"), *arguments])]
 
 
 def code_version():

@@ -1,7 +1,7 @@
 """What more workers are worth.
 
     python -m benchmarks.workers islands zoned:500:1000000 zoned:120:250000 --picture docs/workers.png
-    python -m benchmarks.workers timed ../shared/instances/large/*.json
+    python -m benchmarks.workers timed instances/medium/*.json
     python -m benchmarks.workers huge
 
 `islands` takes days as FAMILY:TRUCKS:N or FILE:N. With N moves each, K islands do what K workers would in the time of

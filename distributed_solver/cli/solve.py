@@ -102,7 +102,9 @@ def solve_and_exit(
                     line.show(lambda: _progress(driver))
 
             request = Request(day, settings, outputs, initial, workers, address)
-            result = solve_in(Session(interrupts.caught, line.notify, clock, interrupts.expect_slow_end), request, watch)
+            result = solve_in(
+                Session(interrupts.caught, line.notify, clock, interrupts.expect_slow_end), request, watch
+            )
         click.echo("\n".join([str(result), *briefing(result.instance or day, result.schedule)]))
         for path in outputs.written:
             click.echo(f"written to   {printable(path)}")

@@ -29,7 +29,9 @@ def briefing(instance: Instance, schedule: Schedule) -> list[str]:
         "turnaround": _turnaround(review),
         "unavoidable": _unavoidable(review) if explains else [],
         "top causes": _causes(review) if explains else [],
-        "late trucks": _late_trucks(review) if explains else ["too many trucks to explain here; a page or workbook does"],
+        "late trucks": _late_trucks(review)
+        if explains
+        else ["too many trucks to explain here; a page or workbook does"],
         "changes": _changes(review),
     }
     return [

@@ -56,7 +56,11 @@ class Driver:
 
     @property
     def is_searching(self) -> bool:
-        grace = _GRACE_FOR_EPOCHS if self.islands.best else _GRACE_FOR_FIRST_SCHEDULE + seconds_for_a_start(self.encoding.day)
+        grace = (
+            _GRACE_FOR_EPOCHS
+            if self.islands.best
+            else _GRACE_FOR_FIRST_SCHEDULE + seconds_for_a_start(self.encoding.day)
+        )
         if self.run.settings.plugin:
             grace = GRACE + _GRACE_FOR_EPOCHS
         is_late = self.deadline is not None and self.now > self.deadline + grace

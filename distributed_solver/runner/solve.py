@@ -103,7 +103,11 @@ def solve(
     with Interrupts() as interrupts:
         outputs = Outputs([output] if isinstance(output, str | os.PathLike) else output, results)
         request = Request(with_objective(instance, weights), settings, outputs, initial, workers, address)
-        result = solve_in(Session(interrupts.caught, expect_slow_end=interrupts.expect_slow_end), request, _improvements_to(on_improvement))
+        result = solve_in(
+            Session(interrupts.caught, expect_slow_end=interrupts.expect_slow_end),
+            request,
+            _improvements_to(on_improvement),
+        )
     interrupts.pass_on_termination()
     if outputs.errors:
         raise outputs.errors[0]

@@ -45,7 +45,8 @@ def should_reheat(is_exact: bool, progress: float, random: np.random.Generator) 
 
 
 def plan_cycle(method: Method, now: Situation) -> Cycle:
-    stages = [each for each in method.stages if each[0] is not settings.POLISHING or now.trucks < settings.LARGE_TRUCKS]
+    may_be_exact = method is settings.EXACT or now.trucks < settings.LARGE_TRUCKS
+    stages = [(stage, share) for stage, share in method.stages if may_be_exact or stage.view != View.EXACT]
     phases = [Phase(stage, share / sum(share for _, share in stages)) for stage, share in stages]
     end = _cycle_end(now, method.moves_per_pair)
     if method is settings.EXACT and not now.reheats:
