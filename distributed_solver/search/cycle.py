@@ -55,7 +55,7 @@ def plan_cycle(method: Method, now: Situation) -> Cycle:
     elif method is not settings.EXACT and now.is_first and now.reheats:  # a schedule that the user gave
         last = [phase for phase in phases if phase.stage.view != View.EXACT][-1]
         phases, end = [Phase(last.stage, 1, 0.4)], min(1, now.progress + settings.INITIAL_SHARE)
-    elif now.reheats and phases[0].stage.view != View.PACKED:
+    elif now.reheats:
         cycles_left = round((1 - now.progress) / (end - now.progress))
         phases[0] = phases[0]._replace(skipped=settings.REHEAT_SKIPS[cycles_left % len(settings.REHEAT_SKIPS)])
     return Cycle(now.progress, end, tuple(phases))

@@ -21,7 +21,6 @@ from .timing import NEVER
 
 MOST_TRUCKS = 1 << 10  # on a side: a leader's number is kept in the low bits of its end
 _BITS = 10
-_LAST_DOOR = 0.2  # the weight of the makespan in the cost, beside the mean of the followers' doors
 
 
 class Hub(NamedTuple):
@@ -147,7 +146,7 @@ def _cost(s: Workspace, hub: Hub) -> float:
         total += hub.free[door]
     last_leader = hub.ended[hub.lead_doors + hub.leaders - 1] >> _BITS
     hub.now.makespan = max(hub.free[hub.follow_doors - 1], last_leader) - s.changeover
-    return _LAST_DOOR * hub.now.makespan + (1 - _LAST_DOOR) * total / hub.follow_doors
+    return hub.now.makespan + s.params.softness * (total / hub.follow_doors - hub.now.makespan)
 
 
 @kernel

@@ -96,23 +96,31 @@ POLISHING = EXPLORING._replace(temperature=Fade(0.05, 0.005), candidates=Fade(60
 
 POOLING = Stage(
     View.POOLED,
-    _shares(0.13, 0.1, 0.19, 0, 0, 0.02, 0.1, 0.2, 0.08, 0.1, 0.1),
-    temperature=Fade(0.65, 0.042),
+    _shares(0.13, 0.1, 0.21, 0, 0, 0.02, 0.08, 0.2, 0.08, 0.1, 0.1),
+    loads=0.62,
+    leaning=0.1,
+    temperature=Fade(0.65, 0.03),
     candidates=Fade(3, 50),
-    reach=0.85,
+    reach=1.05,
     aim=0.1,
-    visit_price=0.8,
-    credit=Fade(2.0, 1.0),
-    noise=0.4,
-    flow_weight=Fade(0.2, 0.02),
+    visit_price=0.55,
+    credit=Fade(2.6, 1.3),
+    noise=0.27,
+    flow_weight=Fade(0.12, 0.012),
     visit_weight=Fade(0.01, 0.001),
+    unit_weight=Fade(1.2, 2.4),
+    overlap_weight=Fade(2.0, 2.8),
+    door_weight=Fade(0.29, 1.8),
+    floor_weight=Fade(0.14, 1.9),
+    floor_reserve=0.065,
 )
 PACKING = Stage(
     View.PACKED,
     _shares(0.22, 0.07, 0.25, 0.09, 0.05, 0.02, 0.03, 0.06, 0.04, 0.06, 0.13),
-    temperature=Fade(0.23, 0.015),
+    leaning=0.1,
+    temperature=Fade(0.13, 0.011),
     candidates=Fade(20, 300),
-    reach=1.9,
+    reach=1.65,
     aim=0.1,
     margin=0.04,
     floor_margin=0.04,
@@ -125,12 +133,18 @@ PACKING = Stage(
     unit_weight=Fade(1.8, 2.3),
     overlap_weight=Fade(1.3, 15.0),
     door_weight=Fade(4.0, 45.0),
-    floor_weight=Fade(2.6, 45.0),
+    floor_weight=Fade(2.1, 45.0),
     floor_step=0.09,
-    floor_reserve=0.18,
+    floor_reserve=0.28,
 )
 # With few doors at one dock there is nothing to pool, so packing has to start hot.
-HOT_PACKING = PACKING._replace(temperature=Fade(6.0, 0.04), flow_weight=Fade(0.003, 0.0001))
+HOT_PACKING = PACKING._replace(
+    moves=_shares(0.3, 0.02, 0.53, 0.1, 0.05, 0.02, 0.03, 0.06, 0.04, 0.06, 0.13),
+    leaning=0,
+    temperature=Fade(12.0, 0.02),
+    reach=4.0,
+    flow_weight=Fade(0.003, 0.0001),
+)
 # A crew is no door that could be packed, so pooling has to end cold.
 CREWED_POOLING = POOLING._replace(temperature=Fade(0.65, 0.02), door_weight=Fade(0.25, 12.0))
 # For polish.py, which has no time to mend a broken rule
@@ -206,7 +220,8 @@ LARGE_TARGET_POOLING = TARGET_POOLING._replace(
 HURRIED_TARGET_POOLING = LARGE_TARGET_POOLING._replace(loads=Fade(3.2, 1.7), pressure=Fade(8.4, 2.6))
 HUGE_TARGET_POOLING = HURRIED_TARGET_POOLING._replace(loads=Fade(3.2, 0.8), pressure=Fade(8.4, 4.0), closes_up=True)
 LARGE_TARGET_PACKING = TARGET_PACKING._replace(temperature=Fade(0.012, 0.003), aim=0.55)
-ORDERING = EXPLORING._replace(view=View.ORDERED, temperature=Fade(0.7, 0.035))
+# Here `softness` is the share of the cost that is the mean end of the doors.
+ORDERING = EXPLORING._replace(view=View.ORDERED, temperature=Fade(1.2, 0.06), softness=0.8)
 
 
 class Method(NamedTuple):
@@ -217,8 +232,8 @@ class Method(NamedTuple):
 
 
 EXACT = Method(((EXPLORING, 1),), 600)
-SUM = Method(((POOLING, 0.6), (PACKING, 0.33), (POLISHING, 0.07)), 1000)
-FEW_DOORS = Method(((HOT_PACKING, 0.93), (POLISHING, 0.07)), 200)
+SUM = Method(((POOLING, 0.65), (PACKING, 0.28), (POLISHING, 0.07)), 1000)
+FEW_DOORS = Method(((HOT_PACKING, 0.93), (POLISHING, 0.07)), 50)
 CREWED = Method(((CREWED_POOLING, 0.7), (POLISHING, 0.3)), 1000)
 TARGET = Method(((TARGET_POOLING, 0.45), (TARGET_PACKING, 0.45), (POLISHING, 0.1)), 300)
 ONE_DOCK_TARGET = Method(((HOT_TARGET_PACKING, 0.9), (POLISHING, 0.1)), 100)

@@ -19,9 +19,10 @@ def choose_method(s: Workspace, day: Day, makespan: int, budget: float, may_orde
         if budget >= settings.HURRIED_MOVES * s.truck_count:
             return settings.LARGE_TARGET
         return settings.HURRIED_TARGET if s.truck_count < settings.HUGE_TRUCKS else settings.HUGE_TARGET
-    if s.has_crews and _crew_binds(day, makespan):
+    if s.prices_crews and _crew_binds(day, makespan):
         return settings.CREWED
-    return settings.FEW_DOORS if s.dock_count == 1 and day.doors.max() < settings.FEW_DOORS_BELOW else settings.SUM
+    has_few_doors = s.dock_count == 1 and day.doors.max() < settings.FEW_DOORS_BELOW
+    return settings.FEW_DOORS if has_few_doors or not s.waiting_helps else settings.SUM
 
 
 def fits_a_target(s: Workspace, day: Day, makespan: int) -> bool:

@@ -49,9 +49,8 @@ def _even_out(s: Workspace, index: int) -> None:
             docks = s.line[line].allowed & (-1 if anywhere else truck.docks)
             while docks:
                 dock, docks = lowest(docks), rest(docks)
-                _place(
-                    s, line, dock, min(_unplaced(s, line), -truck.flow * s.profile[profile_of(s, line, dock)].balance)
-                )
+                wanted = -truck.flow * s.profile[profile_of(s, line, dock)].balance
+                _place(s, line, dock, min(_unplaced(s, line), wanted))
 
 
 @kernel

@@ -211,7 +211,7 @@ def _visit_near(s: Workspace, door: int, time: int) -> int:
 @kernel
 def _listed_near(s: Workspace, visit: Row, time: int) -> int:
     first, step, group = place_at(s, time), 2 * below(s, 2) - 1, 2 * visit.dock + visit.side
-    both_sides = (s.dock[visit.dock].shared > 0 or s.has_crews) and below(s, 2) > 0
+    both_sides = (s.dock[visit.dock].shared > 0 or s.prices_crews) and below(s, 2) > 0
     for index in range(first, max(-1, min(first + 8 * step * s.dock_count, s.now.visits)), step):
         place = s.order[index]
         if place.group | both_sides == group | both_sides and place.visit != visit.id:

@@ -34,7 +34,7 @@ def price_move(s: Workspace, limit: float) -> float:
     change = trucks_change(s)
     if now.has_target:
         change += work_change(s) if now.in_view == View.PACKED else backlog_change(s)
-    elif s.has_crews or counts_doors(s):
+    elif s.prices_crews or counts_doors(s):
         change += doors_and_crews_change(s)
     if change > limit + (params.aimed_margin if now.aimed else params.margin):
         return math.inf

@@ -37,7 +37,7 @@ def _change_use(s: Workspace, saved: Row, visit: Row) -> int:
         group = s.group[group_of(s, visit)]
         for use in range(group.first_use, group.end_use):
             change += _move_span(s, s.use[use], saved, visit, s.changeover, QUANTA)
-    if crew_needed(s, visit):
+    if s.prices_crews and crew_needed(s, visit):
         change += _move_span(s, s.dock[visit.dock].crew, saved, visit, 0, _crew_height(s, visit))
     return change
 
@@ -85,7 +85,7 @@ def rebuild_resources(s: Workspace, learn: bool) -> float:
     _measure_use(s)
     for resource in range(s.resource_count):
         is_floor, squares = s.resource[resource] == FLOOR, 0
-        if is_floor or s.resource[resource] == CREW or counts_doors(s):
+        if is_floor or (s.prices_crews if s.resource[resource] == CREW else counts_doors(s)):
             step, share = (weights.floor_step, 1.0) if is_floor else (weights.door_step, weights.door_share)
             reserve = int(is_floor * weights.floor_reserve * QUANTA)
             for period in range(periods):

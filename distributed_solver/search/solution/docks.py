@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,13 @@ Interval = tuple[int, int]
 Closures = tuple[Interval, ...]
 
 _LARGEST_HEIGHT = 2**28  # so that a resource's sums stay within 32 bits
+_FEWEST_TRUCKS_FOR_CLOSURES = 20
 
 
 def dock_tables(day: Day, real: Real, truckload: float) -> dict[str, Any]:
-    doors, docks = _Doors(day, real), len(day.capacity)
-    capacity, roster = _capacities(day, real), _binding_roster(day, real)
+    docks, capacity, roster = len(day.capacity), _capacities(day, real), _binding_roster(day, real)
+    unstaffed = _unstaffed_doors(day, real, roster)
+    doors = _Doors(day, real._replace(closed=np.concatenate([real.closed, unstaffed])))
     resources = _Resources(day.changeover)
     uses = resources.of_doors(doors)
     crew = [resources.of_crew(roster[roster[:, 0] == dock, 1:]) for dock in range(docks)]
@@ -61,9 +64,10 @@ def dock_tables(day: Day, real: Real, truckload: float) -> dict[str, Any]:
         "door_count": len(doors.table),
         "resource_count": len(resources.kinds),
         "opening_count": len(resources.openings),
-        "has_closures": bool(len(real.closed)),
+        "has_closures": bool(len(real.closed) or len(unstaffed)),
         "has_breaks": bool(len(real.breaks)),
         "has_crews": bool(len(roster)),
+        "prices_crews": bool(len(roster) and not len(unstaffed)),
         "has_floors": bool((capacity < UNLIMITED).any()),
     }
 
@@ -85,6 +89,25 @@ def _binding_roster(day: Day, real: Real) -> Integers:
     dock, since, size = real.roster.T
     binds = np.isin(dock, dock[size < most_needed[dock]])
     return np.column_stack([dock, since, np.minimum(size, most_needed[dock])])[binds]
+
+
+def _unstaffed_doors(day: Day, real: Real, roster: Integers) -> Integers:
+    """Closures that stand in for a crew, so that the packed view can keep it exactly.
+
+    If each truck needs one of the crew for just as long as it needs any door of a pool, a crew of k is k open doors.
+    That rules out a few schedules, which matters only on a day small enough to be solved to the optimum.
+    """
+    sides = [side for side, count in enumerate((day.inbound_count, len(day.release) - day.inbound_count)) if count]
+    is_one_pool = len(sides) == 1 or (day.doors == real.shared).all()
+    are_alike = not (day.changeover or len(real.closed) or (real.crew != 1).any() or (real.door_type >= 0).any())
+    rows = []
+    if is_one_pool and are_alike and len(day.release) >= _FEWEST_TRUCKS_FOR_CLOSURES:
+        work = (real.visit_time + real.handling * np.bincount(day.line_truck, day.line_units)).sum()
+        beyond = int(max(roster[:, 1].max(initial=0), day.release.max()) + work)
+        for (dock, since, size), (next_dock, until, _) in pairwise([*roster.tolist(), (-1, 0, 0)]):
+            span = since, until if next_dock == dock else beyond
+            rows += [(dock, side, door, *span) for side in sides for door in range(size, day.doors[side, dock])]
+    return np.array(rows, np.int64).reshape(-1, 5)
 
 
 class _Doors:

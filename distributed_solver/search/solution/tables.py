@@ -97,7 +97,9 @@ def _tables(day: Day) -> dict[str, Any]:
     truck, dock, number = real.rates.announced.T
     told = door_index(at_docks["group"], at_docks["usable"], dock, side[truck], number)
     terms, is_plain = _terms(day, real)
-    must_wait = day.inbound_count or len(real.pinned_goods) or docks > 1 or at_docks["has_crews"] or not is_plain.all()
+    must_wait = (
+        day.inbound_count or len(real.pinned_goods) or docks > 1 or at_docks["prices_crews"] or not is_plain.all()
+    )
     return {
         **at_docks,
         **goods,

@@ -110,6 +110,7 @@ class Workspace(NamedTuple):
     has_closures: bool
     has_breaks: bool
     has_crews: bool
+    prices_crews: bool  # unless closures stand in for them
     has_floors: bool
     has_followers: bool
     has_past_goods: bool  # which may fill a floor, however patiently visits wait for room
