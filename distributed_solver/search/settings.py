@@ -145,6 +145,9 @@ HOT_PACKING = PACKING._replace(
     reach=4.0,
     flow_weight=Fade(0.003, 0.0001),
 )
+# Where no truck gains by waiting, what counts is which trucks get the doors' time, and then to fill every gap.
+FULL_POOLING = POOLING._replace(temperature=Fade(2.0, 0.1), flow_weight=0.003, door_share=1)
+FULL_PACKING = HOT_PACKING._replace(moves=_shares(0.1, 0, 0.45, 0.4, 0.05, *[0] * 6), temperature=Fade(0.4, 0.02))
 # A crew is no door that could be packed, so pooling has to end cold.
 CREWED_POOLING = POOLING._replace(temperature=Fade(0.65, 0.02), door_weight=Fade(0.25, 12.0))
 # For polish.py, which has no time to mend a broken rule
@@ -234,8 +237,9 @@ class Method(NamedTuple):
 EXACT = Method(((EXPLORING, 1),), 600)
 SUM = Method(((POOLING, 0.65), (PACKING, 0.28), (POLISHING, 0.07)), 1000)
 FEW_DOORS = Method(((HOT_PACKING, 0.93), (POLISHING, 0.07)), 50)
+FULL_DOORS = Method(((FULL_POOLING, 0.5), (FULL_PACKING, 0.47), (POLISHING, 0.03)), 100)
 CREWED = Method(((CREWED_POOLING, 0.7), (POLISHING, 0.3)), 1000)
-TARGET = Method(((TARGET_POOLING, 0.45), (TARGET_PACKING, 0.45), (POLISHING, 0.1)), 300)
+TARGET = Method(((TARGET_POOLING, 0.48), (TARGET_PACKING, 0.48), (POLISHING, 0.04)), 300)
 ONE_DOCK_TARGET = Method(((HOT_TARGET_PACKING, 0.9), (POLISHING, 0.1)), 100)
 LARGE_TARGET = Method(((LARGE_TARGET_POOLING, 0.68), (LARGE_TARGET_PACKING, 0.32)), 300)
 HURRIED_TARGET = Method(((HURRIED_TARGET_POOLING, 0.68), (LARGE_TARGET_PACKING, 0.32)), 300)

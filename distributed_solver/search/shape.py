@@ -21,8 +21,9 @@ def choose_method(s: Workspace, day: Day, makespan: int, budget: float, may_orde
         return settings.HURRIED_TARGET if s.truck_count < settings.HUGE_TRUCKS else settings.HUGE_TARGET
     if s.prices_crews and _crew_binds(day, makespan):
         return settings.CREWED
-    has_few_doors = s.dock_count == 1 and day.doors.max() < settings.FEW_DOORS_BELOW
-    return settings.FEW_DOORS if has_few_doors or not s.waiting_helps else settings.SUM
+    if s.dock_count == 1 and day.doors.max() < settings.FEW_DOORS_BELOW:
+        return settings.FEW_DOORS
+    return settings.SUM if s.waiting_helps else settings.FULL_DOORS
 
 
 def fits_a_target(s: Workspace, day: Day, makespan: int) -> bool:
