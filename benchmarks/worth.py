@@ -56,16 +56,15 @@ PARTS = {
     "cut-off few doors": ((("bookings", 60), ("shift", 30)), {"FEW_DOORS_BELOW": 0}, 1),
     "cut-off crew": ((("crewed", 80), ("crewed", 300)), {"CREW_BINDS_BELOW": 0}, 1),
     "dwelling": ((("zoned", 5000),), {"DWELL": 0}, 1),
-    "team on a makespan": ((("zoned", 1500),), {"SHARED_TRUCKS": 10**9}, 4),
-    "team on a sum": ((("shift", 1500),), {"SHARED_TRUCKS": 10**9}, 4),
-    "product cuts on a makespan": ((("zoned", 1500),), {"MOST_PRODUCT_PARTS": 0}, 4),
-    "product cuts on a sum": ((("shift", 1500),), {"MOST_PRODUCT_PARTS": 0}, 4),
+    "team on a makespan": ((("zoned", 1000),), {"SHARED_TRUCKS": 10**9}, 4),
+    "team on a sum": ((("replan", 1000),), {"SHARED_TRUCKS": 10**9}, 4),
+    "product cuts": ((("zoned", 1000),), {"MOST_PRODUCT_PARTS": 0}, 4),
 }
 
 
 def run(family, trucks, seed, islands, seconds):
     """Each seed has a day of its own."""
-    budget = {"time_limit": seconds} if islands == 1 else {"iterations": int(seconds * 400_000)}
+    budget = {"time_limit": seconds} if islands == 1 else {"iterations": int(seconds * 1_000_000)}
     with patch("distributed_solver.runner.run.POLISHING_SHARE", 0):
         return float(
             solve(generate(family, trucks=trucks, seed=2000 + seed), islands=islands, workers=1, milp=False, **budget).cost

@@ -2,9 +2,10 @@
 
 Goods never move between docks, and a change within a window of time leaves the stock outside it as it was. So a part
 may be some docks and a window, with the trucks that call there then. Such parts find good times, but few better docks.
-So every other pooled epoch is cut by product: a member moves its products among all docks, and times the visits that
-have no others. Parts still meet at their edges, where a truck may end up in two places, or goods or a door may be
-counted on twice. The next epoch cuts elsewhere, and charges for that and mends it.
+So with a target, every other pooled epoch is cut by product: a member moves its products among all docks, and times
+the visits that have no others. A sum loses by that, as all members then crowd into the same periods. Parts still meet
+at their edges, where a truck may end up in two places, or goods or a door may be counted on twice. The next epoch cuts
+elsewhere, and charges for that and mends it.
 """
 
 import math
@@ -30,7 +31,7 @@ def cut(day: Day, state: State, members: int, random: np.random.Generator) -> Se
     if not state.goes_on or not (stage.view == View.POOLED or stage.has_target):
         return []
     count = min(members, settings.MOST_PRODUCT_PARTS, len(products) // settings.PRODUCTS_IN_A_PART)
-    if state.cuts % 2 and stage.view == View.POOLED and count > 1 and len(day.capacity) > 1:
+    if state.cuts % 2 and stage.has_target and stage.view == View.POOLED and count > 1 and len(day.capacity) > 1:
         sharers = math.ceil(_ALIKE * count)
         parts = [Part(ALL_DOCKS, -UNLIMITED, UNLIMITED, sharers, own, True) for own in np.array_split(products, count)]
     else:
