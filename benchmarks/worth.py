@@ -67,7 +67,9 @@ def run(family, trucks, seed, islands, seconds):
     budget = {"time_limit": seconds} if islands == 1 else {"iterations": int(seconds * 1_000_000)}
     with patch("distributed_solver.runner.run.POLISHING_SHARE", 0):
         return float(
-            solve(generate(family, trucks=trucks, seed=2000 + seed), islands=islands, workers=1, milp=False, **budget).cost
+            solve(
+                generate(family, trucks=trucks, seed=2000 + seed), islands=islands, workers=1, milp=False, **budget
+            ).cost
         )
 
 

@@ -86,6 +86,7 @@ def command(
 
 
 def _facts(day: Instance, result: BoundResult, formulation: str) -> Iterator[tuple[str, str]]:
+    from ..planning.review import is_gap_wide
     from ..problem.times import relative_gap
     from ..results.result import cost_origin
 
@@ -99,6 +100,8 @@ def _facts(day: Instance, result: BoundResult, formulation: str) -> Iterator[tup
         if result.cost is not None:
             gap = 0 if result.status == "optimal" else relative_gap(result.cost, result.lower_bound, cost_origin(day))
             yield "gap", "none above a bound of 0" if gap is None else f"{gap:.2%}"
+            if is_gap_wide(day, result.cost, result.lower_bound):
+                yield "wide gap", "`solve` may well find a better plan, and the bound may be weak too"
         if result.relaxed_bound is None:
             yield "by counting", f"{_cost(day, result.counting_bound)}: {result.bottleneck}"
         else:

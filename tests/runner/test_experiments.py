@@ -63,6 +63,12 @@ def test_a_parameter_may_be_for_one_algorithm_or_label():
     assert (done.exit_code, runs) == (0, [("hot", "sa", 2), ("hot", "sa", 3), (None, "sa", 0.5), (None, "tabu", 0.5)])
 
 
+def test_a_method_that_lists_no_parameters_may_have_a_dot_in_the_name_of_one():
+    Path("mine.py").write_text("def mine(instance, run):\n    return None\n")
+    command("batch", "day.json", "--algorithm", "mine.py:mine", "--set", "lp.method=2", "--workers", "1")
+    assert ["lp.method" in run["settings"] for run in rows(Path("results"))] == [True]
+
+
 def test_a_list_of_configurations_is_run_as_it_is_and_each_once():
     tally = batch("day.json", algorithms="tabu", parameters=[{"heat": 2}, {"tenure": [3, 4]}, {"heat": 2.0}], **QUICK)
     assert (tally.total, sorted(query("results")["settings"].to_pylist())) == (3, ["heat=2", "tenure=3", "tenure=4"])

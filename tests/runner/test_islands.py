@@ -63,9 +63,7 @@ def test_a_team_runs_one_epoch_and_regroups_only_when_all_are_back(monkeypatch):
     regrouped = []
     monkeypatch.setattr(islands_module, "LARGEST_TEAM", 2)
     monkeypatch.setattr("distributed_solver.search.settings.SHARED_TRUCKS", 0)
-    monkeypatch.setattr(
-        islands_module, "regroup", lambda _, __, chains: regrouped.append(len(chains)) or chains
-    )
+    monkeypatch.setattr(islands_module, "regroup", lambda _, __, chains: regrouped.append(len(chains)) or chains)
     islands = Run(Settings(islands=3)).begin(DAY, 0)
     first, second, loner = (islands.next_turn(DAY, now, 3) for now in (0.1, 0.2, 0.3))
     assert first.epoch == second.epoch != loner.epoch

@@ -1,5 +1,7 @@
 import os
 import signal
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -7,7 +9,7 @@ import pytest
 
 from distributed_solver import Dock, InputError, Instance, Schedule, Truck, check, generate, read_schedule, solve
 from distributed_solver.problem.encoding import encode
-from distributed_solver.runner import milp, run
+from distributed_solver.runner import driver, milp, run
 from distributed_solver.runner.verdict import Verdict
 from distributed_solver.search.algorithms import ALGORITHMS
 from tests.runner.support import PATIENCE, easy_day, hard_day, rows
@@ -206,3 +208,24 @@ def test_a_bound_that_a_schedule_refutes_is_not_shown():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         solve(easy_day(), **options)
+
+
+def test_a_day_too_large_for_its_time_limit_is_told_so_and_a_signal_is_answered(monkeypatch, caplog, capfd):
+    monkeypatch.setattr(driver, "_SECONDS_A_LINE_FOR_A_START", 100)
+    solve(hard_day(), time_limit=PATIENCE, workers=1, on_improvement=lambda _: signal.raise_signal(signal.SIGINT))
+    assert f"The time limit of {PATIENCE} s may not hold" in caplog.text
+    assert "Signal again to end now" in capfd.readouterr().err
+
+
+def test_a_second_signal_ends_a_slow_end():
+    program = """
+from signal import SIGTERM, raise_signal
+from distributed_solver.runner.interrupts import Interrupts
+with Interrupts() as interrupts:
+    interrupts.expect_slow_end(9)
+    for count in "12":
+        raise_signal(SIGTERM)
+        print(count, flush=True)
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (ended.returncode, ended.stdout) == (-signal.SIGTERM, "1\n")

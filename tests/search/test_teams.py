@@ -31,9 +31,10 @@ def test_only_our_search_forms_teams_and_only_on_a_large_day(large):
     )
 
 
-@pytest.mark.parametrize("by_product", [False, True])
-def test_parts_cover_the_solution(large, by_product):
-    day, state = large.day, replace(started(large.day, 1, 2000)[0].state, cuts=int(by_product))
+@pytest.mark.parametrize("cuts", [0, 1])
+def test_parts_cover_the_solution(large, cuts):
+    day, state = large.day, replace(started(large.day, 1, 2000)[0].state, cuts=cuts)
+    by_product = cuts == 1 and state.course.stage.has_target
     whole, cut = state.solution, parts.cut(day, state, 8, np.random.default_rng(0))
     assert len(cut) > 1
     assert {each.part.by_product for each in cut} == {by_product}
