@@ -51,7 +51,8 @@ class Decoder:
 
     Each truck in turn takes the door where it can start soonest. One that lacks goods or floor space lets later ones
     pass until they are there. At which docks each truck moves which goods is fixed once, by `like` or `loads`, or else
-    by a short search that always gives the same. An order that would lock a floor is drawn toward that plan's own.
+    by a short search that always gives the same. An order that would lock a floor is drawn toward that plan's own, and
+    one that is near it keeps that plan's doors if they are cheaper.
 
     Args:
         instance: the day.
@@ -162,8 +163,11 @@ class Decoder:
         wished = wished_solution(s, self._encoding, visits)
         if not self._can_be_placed or len(wished.portion) < sum(len(visit.load) or 1 for visit in visits):
             raise InputError("loads sends goods to a dock that does not exist, or cannot take them or their truck")
+        allowed = s.line["allowed"].copy()
+        s.line["allowed"][wished.portion // s.dock_count] = 0  # so that only the other trucks balance the docks
         complete(s, wished._replace(door=0 * wished.door - 1))
-        if loads and ((s.portion[wished.portion] != wished.units).any() or not _is_balanced(s)):
+        s.line["allowed"] = allowed
+        if loads and not _is_balanced(s):
             raise InputError("loads has more of a product leave a dock than can come to it")
         return best_plan(s) if dispatch_with_care(s) or decode(s, True, True) else None
 

@@ -1,5 +1,6 @@
 """Timing the visits of a solution again, in another order of trucks. This is the kernel of `Decoder`."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..jit.bitsets import lowest, rest
 from .solution.convert import visit_numbers
 from .solution.visits import insertion_sort, profile_of, put, work_of
 from .solution.workspace import Workspace
-from .timetable.exact import guiding_cost, keep_if_best, want_doors
+from .timetable.exact import guiding_cost, keep_if_best, time_by_start, want_doors
 from .timetable.overflow import overflow
 from .timetable.serve import clear_day, note_departure, serve_willing
 from .timetable.stock import supply
@@ -35,8 +36,8 @@ def make_orders(s: Workspace) -> Orders:
 def time_in_order(s: Workspace, orders: Orders, count: int, keep: bool) -> int:
     """Serve the first `count` trucks of the order, and set `now.exact_cost`. With `keep`, that schedule is the best.
 
-    An order can lock a floor, with goods that nobody can fetch until others are in. It is then drawn toward the
-    solution's own order, which does not.
+    A good plan owes much to its doors, and to who waits for floor space. So an order near the solution's own is also
+    timed as the search would, at the solution's doors, and the cheaper schedule counts.
     """
     s.now.stamp += 1
     for index in range(count):
@@ -44,7 +45,21 @@ def time_in_order(s: Workspace, orders: Orders, count: int, keep: bool) -> int:
         if not 0 <= truck < s.truck_count or s.truck[truck].stamp == s.now.stamp:
             return NO_ORDER
         s.truck[truck].stamp = s.now.stamp
-    s.now.any_door, s.now.best_cost, is_whole = 1, 2 * NEVER if keep else -1, count == s.truck_count
+    s.now.best_cost, s.now.any_door, least = 2 * NEVER if keep else -1, 0, 2 * NEVER
+    if count == s.truck_count and _is_near(s, orders):
+        time_by_start(s, s.trial_order, _list_by_truck(s, orders, count, 1.0), math.inf)
+        least = least if s.now.broken else s.now.exact_cost
+    if _time_at_any_door(s, orders, count):
+        least = min(least, s.now.exact_cost)
+    s.now.exact_cost = least
+    return TIMED if least < 2 * NEVER else NO_SCHEDULE
+
+
+@kernel
+def _time_at_any_door(s: Workspace, orders: Orders, count: int) -> bool:
+    """An order can lock a floor, with goods that nobody can fetch until others are in. It is then drawn toward the
+    solution's own order, which does not."""
+    s.now.any_door, is_whole = 1, count == s.truck_count
     for faith in _FAITHS:
         visits = _list_by_truck(s, orders, count, faith)
         want_doors(s, s.trial_order, visits)
@@ -55,8 +70,17 @@ def time_in_order(s: Workspace, orders: Orders, count: int, keep: bool) -> int:
             guiding_cost(s)
             if not is_whole or not (s.now.broken or (s.has_past_goods and overflow(s, s.trial_order, visits))):
                 keep_if_best(s, s.trial_order, visits)
-                return TIMED
-    return NO_SCHEDULE
+                return True
+    return False
+
+
+@kernel
+def _is_near(s: Workspace, orders: Orders) -> bool:
+    """Whether trucks start within half a visit of the solution's times, on average."""
+    moved = 0
+    for index in range(s.truck_count):
+        moved += abs(orders.turn[index] - orders.first_start[orders.order[index]])
+    return 2 * moved <= s.visit_length * s.truck_count
 
 
 @kernel

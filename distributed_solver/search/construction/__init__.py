@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...problem.day import Day, as_real
+from .. import settings
 from ..solution import ALL_DOCKS, Solution
 from ..solution.arrays import masks
 from ..solution.convert import EMPTY, load_solution, save_solution, visit_numbers
@@ -16,18 +17,20 @@ from .by_truck import split_by_truck
 from .dispatch import dispatch
 
 _CAUTIONS = (0.0, 0.35, 0.6, 1.0)  # tried in turn, until no floor gets stuck
+_DRAWS = 4
 
 
 def construct(s: Workspace, day: Day, random: np.random.Generator, by_product: bool) -> float:
     """Leave a solution in the workspace, and give its cost: infinity if it is not valid, as on a tight floor.
 
     Keeping each product at one dock suits a makespan, and keeping each truck at one suits a sum. Where the way asked
-    for gets a floor stuck, the split that spares floors is tried.
+    for gets a floor stuck, the split that spares floors is tried. A large day, which the search could not mend in time,
+    then gets a few draws of the split by product.
     """
-    for spares_floors in (False, True)[: s.dock_count]:
-        given = split_by_product(s, day, random) if by_product and not spares_floors else EMPTY
-        complete(s, given, spares_floors)
-        may_be_cautious = by_product or spares_floors or s.dock_count == 1
+    ways = [(by_product, False), (False, True), *[(True, False)] * _DRAWS * (s.truck_count >= settings.LARGE_TRUCKS)]
+    for keeps_products, spares_floors in ways[: None if s.dock_count > 1 else 1]:
+        complete(s, split_by_product(s, day, random) if keeps_products else EMPTY, spares_floors)
+        may_be_cautious = keeps_products or spares_floors or s.dock_count == 1
         if dispatch_with_care(s) if may_be_cautious else dispatch(s, 0.0):
             return int(s.now["exact_cost"])
     return int(s.now["exact_cost"]) if decode(s, True, True) else math.inf
