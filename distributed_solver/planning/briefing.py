@@ -42,7 +42,8 @@ def briefing(instance: Instance, schedule: Schedule) -> list[str]:
 
 
 def _turnaround(review: Review) -> Iterator[str]:
-    if (figure := review.turnaround()) in review.figures():
+    if "turnaround" in review.instance.weights or any(route.due is not None for route in review.routes):
+        figure = review.turnaround()
         yield f"mean {figure.value}, {figure.note}"
 
 

@@ -11,7 +11,7 @@ from ..problem.schedule import Cost, Schedule
 from ..problem.text import counted, listed
 from ..problem.times import thousandths
 from .changes import Change, changes
-from .lateness import LateTruck, explain_lateness
+from .lateness import Lateness, LateTruck, explain_lateness
 from .timeline import routes_of
 
 TOP_CAUSES = 3
@@ -63,10 +63,13 @@ class Review:
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
         self.instance, self.routes = instance, routes_of(instance, schedule.visits)
         self.times = Times(instance, max(route.leaves for route in self.routes))
-        self.lateness = explain_lateness(instance, self.routes)
         self.notices = notices(instance, schedule)
         self.changes = changes(instance, schedule)
         self.has_earlier_plan = bool(schedule.now is not None or schedule.previous or instance.announced)
+
+    @cached_property
+    def lateness(self) -> Lateness:
+        return explain_lateness(self.instance, self.routes)
 
     @cached_property
     def late(self) -> dict[tuple[Side, str], LateTruck]:
