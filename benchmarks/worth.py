@@ -55,7 +55,6 @@ PARTS = {
     "cut-off hurried": ((("zoned", 5000),), {"HURRIED_MOVES": 0}, 1),
     "cut-off few doors": ((("bookings", 60), ("shift", 30)), {"FEW_DOORS_BELOW": 0}, 1),
     "cut-off crew": ((("crewed", 80), ("crewed", 300)), {"CREW_BINDS_BELOW": 0}, 1),
-    "dwelling": ((("zoned", 5000),), {"DWELL": 0}, 1),
     "team on a makespan": ((("zoned", 1000),), {"SHARED_TRUCKS": 10**9}, 4),
     "team on a sum": ((("replan", 1000),), {"SHARED_TRUCKS": 10**9}, 4),
     "product cuts": ((("zoned", 1000),), {"MOST_PRODUCT_PARTS": 0}, 4),

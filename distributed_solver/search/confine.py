@@ -13,7 +13,7 @@ _LEEWAY = 0.75  # mean visits by which a start may leave its window
 def confine(s: Workspace, part: Part, trucks: Integers) -> None:
     now, leeway = s.now, int(_LEEWAY * s.visit_length)
     now["docks"], now["opens"], now["closes"] = part.docks, part.opens - leeway, max(1, part.closes + leeway)
-    now["movable"], now["focus"], s.movable[: len(trucks)] = len(trucks), trucks[0], trucks
+    now["movable"], s.movable[: len(trucks)] = len(trucks), trucks
     s.truck["frozen"] = s.product["keeps_spare"] = True
     s.truck["frozen"][trucks] = s.product["keeps_spare"][part.products] = False
     if part.by_product:

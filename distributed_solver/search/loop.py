@@ -3,8 +3,8 @@
 import math
 
 from ..jit import Row, entry, kernel
-from ..jit.rng import below, exponential, uniform
-from .moves.propose import any_truck, propose
+from ..jit.rng import below, exponential
+from .moves.propose import propose
 from .pricing.price import keep_move, price_move, undo_move
 from .pricing.review import find_trouble
 from .solution.workspace import MEMORY_SIZE, NOBODY, Workspace
@@ -24,8 +24,6 @@ def make_moves(s: Workspace, moves: int) -> None:
         if params.candidates:
             now.evaluations += _tabu_step(s, min(int(params.candidates), end - now.evaluations))
         else:
-            if params.dwell and uniform(s) * params.dwell < 1:
-                now.focus = any_truck(s)
             _annealing_step(s)
             now.evaluations += 1
 

@@ -250,7 +250,7 @@ HUB = Method(((ORDERING, 0.85), (TARGET_PACKING, 0.15)), 100)
 EXACT_BELOW = 20  # trucks; the default of the parameter `exact_below`
 MELTING_TRUCKS = 4  # with more, the share of an exact cycle that melts its start soon falls
 LARGE_TRUCKS = 100  # from here on, timing the whole day at each move is too slow, and a target pools longer
-SHARED_TRUCKS = 400  # from here on, a team shares one solution, and moves dwell on one truck while it is in the cache
+SHARED_TRUCKS = 400  # from here on, a team shares one solution
 HUGE_TRUCKS = 20_000  # there packing is so slow that it seldom beats dispatching
 HURRIED_MOVES = 400  # for each truck, in a whole run
 FEW_DOORS_BELOW = 6  # for a side of a single dock
@@ -269,7 +269,6 @@ FEWEST_REVIEWS = 300  # in a cycle, or prices, weights and the target have no ti
 DECODE_EVERY = 8  # reviews, in the pooled view of a sum
 MIRROR_EVERY = 8  # reviews, in the ordered view
 PERIODS_A_VISIT = 10
-DWELL = 16  # moves
 TRUCKS_A_DOOR, MOST_STRETCH = 14, 8  # with more trucks for each door, moves reach further, up to this factor
 
 # Teams

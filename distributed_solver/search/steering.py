@@ -73,7 +73,7 @@ def set_parameters(s: Workspace, stage: Stage, progress: float, worth: float, ch
         values["candidates"] = max(1, values["candidates"] / chosen["heat"])
         values["tenure"], values["wear"] = chosen["tenure"], chosen["wear"] * values["temperature"]
     else:
-        values["candidates"], values["dwell"] = 0, settings.DWELL * (s.truck_count >= settings.SHARED_TRUCKS)
+        values["candidates"] = 0
     for name in s.params.dtype.names:
         s.params[name] = values.get(name, 0)
     _share_moves(s, stage, values["loads"])

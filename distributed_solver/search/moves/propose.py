@@ -15,8 +15,8 @@ _TRIES = 16
 @kernel
 def propose(s: Workspace) -> int:
     """Write a random move into the journal and give its kind, or NOBODY if there seems to be none."""
-    for attempt in range(_TRIES):
-        v = _choose_visit(s, attempt < _TRIES // 4)
+    for _ in range(_TRIES):
+        v = _choose_visit(s)
         if v == NOBODY:
             continue
         s.now.any_door, kind, draw = 0, 0, uniform(s)
@@ -29,18 +29,13 @@ def propose(s: Workspace) -> int:
 
 
 @kernel
-def any_truck(s: Workspace) -> int:
-    return s.movable[below(s, s.now.movable)]
-
-
-@kernel
-def _choose_visit(s: Workspace, in_focus: bool) -> int:
+def _choose_visit(s: Workspace) -> int:
     s.now.aimed = s.now.troubled > 0 and uniform(s) < s.params.aim
     if s.now.aimed:
         v = s.troubled[below(s, s.now.troubled)]
         if s.visit[v].units:
             return v
-    truck = s.now.focus if in_focus and s.params.dwell else any_truck(s)
+    truck = s.movable[below(s, s.now.movable)]
     docks = s.truck[truck].docks & s.now.docks
     return truck * s.dock_count + any_of(s, docks) if docks else NOBODY
 

@@ -73,7 +73,7 @@ MEMORY = record(i8="until uses")
 NOW = record(
     i8="in_view has_target target horizon periods is_supplied stamp evaluations step visits trial_visits "
     "edits shifts changes spans delays dirty_trucks dirty_profiles dirty_groups "  # counts of the move being tried
-    "troubled next_look aimed focus any_door first_block end_block "
+    "troubled next_look aimed any_door first_block end_block "
     "docks movable opens closes by_product sharers first_period end_period "  # what a member of a team may change
     "served woken next_pinned forced events exact_cost makespan "  # of the last exact timing
     "best_cost best_makespan best_rows least_overflow bound",
@@ -81,7 +81,7 @@ NOW = record(
 )
 # settings.py explains these.
 PARAMETERS = record(
-    f8="temperature candidates tenure wear aim look_every dwell reach same_door margin aimed_margin floor_margin "
+    f8="temperature candidates tenure wear aim look_every reach same_door margin aimed_margin floor_margin "
     "visit_price credit noise repay_in_full pause flow_weight visit_weight makespan_weight overlap_weight "
     "short_weight unit_weight door_weight floor_weight broken_weight growth growth_step kept "
     "door_step floor_step door_share floor_reserve pressure work_weight deep_weight softness"
