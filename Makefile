@@ -9,9 +9,10 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/installed
 	$(BIN)/distributed-solver solve examples/shift.xlsx --output results/plan.json --output results/plan.xlsx --output results/plan.html
 
+# Three workers suit two cores, since the tests of clusters mostly wait.
 test quick: .venv/installed
 	$(MAKE) --jobs 2 kernels lint docs
-	$(BIN)/pytest -q --numprocesses 2 $(if $(filter quick,$@),-m quick)
+	$(BIN)/pytest -q --numprocesses 3 $(if $(filter quick,$@),-m quick)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

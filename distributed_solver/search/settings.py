@@ -252,7 +252,7 @@ MELTING_TRUCKS = 4  # with more, the share of an exact cycle that melts its star
 LARGE_TRUCKS = 100  # from here on, timing the whole day at each move is too slow, and a target pools longer
 SHARED_TRUCKS = 400  # from here on, a team shares one solution
 HUGE_TRUCKS = 20_000  # there packing is so slow that it seldom beats dispatching
-HURRIED_MOVES = 400  # for each truck, in a whole run
+HURRIED_MOVES = 1000  # for each truck, in a whole run
 FEW_DOORS_BELOW = 6  # for a side of a single dock
 CREW_BINDS_BELOW = 0.8  # of the crew that working every door would take
 
