@@ -95,12 +95,14 @@ def _wait_for_others(s: Tables, visit: Row) -> None:
     if visit.is_inbound:
         return
     for index in range(visit.first_line, visit.last_line):
-        shelf, spare = s.shelf[s.line[index].shelf], s.line[index].spare
+        shelf, spare, blame = s.shelf[s.line[index].shelf], s.line[index].spare, NOBODY
         for place in range(shelf.last_lot - 1, shelf.first_lot - 1, -1):
             lot = s.lot[place]
             spare -= lot.units
+            if lot.blame != NOBODY:  # a punctual lot is waited for only because a delayed one now comes after it
+                blame = lot.blame
             if spare < 0 or lot.time <= visit.start:
-                _wait(visit, lot.time, lot.blame)
+                _wait(visit, lot.time, blame)
                 break
 
 

@@ -159,3 +159,16 @@ def test_a_plan_that_is_not_valid_is_refused(function):
         function(DAY, Schedule([], status="unknown"))
     with pytest.raises(InputError, match="must be a Schedule, not a list"):
         function(DAY, PLAN.visits)
+
+
+def test_a_truck_that_waits_for_a_punctual_load_instead_of_a_delayed_one_blames_the_delayed_one():
+    day = Instance(
+        [Dock("D", doors=2)],
+        [Truck("A", {"P": 5}), Truck("B", {"P": 5}, 3)],
+        [Truck("X", {"P": 5})],
+        allow_surplus=True,
+    )
+    starts = {("inbound", "A"): (1, 0), ("inbound", "B"): (2, 3), ("outbound", "X"): (1, 5)}
+    visits = [Visit(*truck, "D", door, start, start + 5, {"P": 5}) for truck, (door, start) in starts.items()]
+    leaves, blame, _ = Replay(day, visits).under(np.array([[60_000, 0, 0]]))
+    assert (leaves[0, 2], blame[0, 2]) == (13_000, 0)
