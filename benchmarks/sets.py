@@ -80,10 +80,8 @@ def table(names, ours, theirs, known):
     for name, runs, other_runs in zip(names, ours, theirs, strict=True):
         cost, other, (best, offset) = mean_cost(runs), other_runs and mean_cost(other_runs), known.get(name, (None, 0))
         differences.append([above(cost and cost - offset, best), above(cost, other)])
-        figures = [
-            "" if value is None else number(value) for value in (cost, runs[0][1], best and best + offset, other)
-        ]
-        rows.append([name, *figures, *("" if share is None else percent(share) for share in differences[-1])])
+        figures = map(number, (cost, runs[0][1], best and best + offset, other))
+        rows.append([name, *figures, *map(percent, differences[-1])])
     columns = ([share for share in column if share is not None] for column in zip(*differences, strict=True))
     rows.append(["mean", "", "", "", "", *(f"{fmean(column):+.3%}" if column else "" for column in columns)])
     return markdown(["day", "cost", "bound", "best known", "other", "above best known", "above other"], rows)
